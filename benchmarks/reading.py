@@ -16,8 +16,8 @@ import numpy as np
 import pandas as pd
 
 import hovercell
-from scenarios.tables.read import MOST_BYTES
-from scenarios.tables.workbook import MOST_UNPACKED_BYTES
+from scenarios.readers.tables.read import MOST_BYTES
+from scenarios.readers.tables.workbook import MOST_UNPACKED_BYTES
 
 YEAR_S, MOST_RATIO, REFUSAL_S = 2.0, 12.0, 1.0
 REPEATS = 3

@@ -6,11 +6,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from hovercell import run_folder
-from hovercell.entrants import Entrant, PlannerLike, checked_limits, enter
 from hovercell.results import Comparison, PathLike, Result
-from hovercell.running import Planned, add_bought_saving, execute, execute_as_planned, make_plan
-from hovercell.storage import file_name
+from hovercell.runs.execute import Planned, add_bought_saving, execute, execute_as_planned, make_plan
+from hovercell.runs.planner_specs import PlannerLike, PlannerSpec, checked_limits, resolve_planners
+from hovercell.storage import run_folder
+from hovercell.storage.atomic import file_name
 from scenarios.errors import InputError
 from scenarios.graph import warn_of_unreachable_areas
 from scenarios.load import Overrides, Source, load
@@ -46,11 +46,11 @@ def run(
 ) -> Result:
     """Plan and simulate. With `out`, write a run folder there, unless the planner failed."""
     limits = checked_limits(time_limit_s, gap, seed)
-    (entrant,) = enter([planner], options)
+    (planner_spec,) = resolve_planners([planner], options)
     loaded = load_scenario(scenario)
     if out is not None:
         run_folder.check_run_folder(Path(out))
-    return _run(loaded, entrant, limits, seed, progress, None if out is None else Path(out), {})
+    return _run(loaded, planner_spec, limits, seed, progress, None if out is None else Path(out), {})
 
 
 def compare(
@@ -69,21 +69,21 @@ def compare(
     If a planner answers Ctrl-C with its best plan so far, those after it are left out.
     """
     limits = checked_limits(time_limit_s, gap, seed)
-    entrants = enter(planners, options)
+    planner_specs = resolve_planners(planners, options)
     loaded = load_scenario(scenario)
-    folders = {} if out is None else {each.name: Path(out) / file_name(each.name) for each in entrants}
+    folders = {} if out is None else {each.name: Path(out) / file_name(each.name) for each in planner_specs}
     for folder in folders.values():
         run_folder.check_comparison_folder(folder.parent)
         run_folder.check_run_folder(folder)
     results: dict[str, Result] = {}
 
     def finished() -> list[Result]:
-        return [results[each.name] for each in entrants if each.name in results]
+        return [results[each.name] for each in planner_specs if each.name in results]
 
     # The others' saving on energy bought is relative to MC-NES, so it goes first.
-    for entrant in sorted(entrants, key=lambda each: each.name != _REFERENCE):
-        result = _run(loaded, entrant, limits, seed, progress, folders.get(entrant.name), results)
-        results[entrant.name] = result
+    for planner_spec in sorted(planner_specs, key=lambda each: each.name != _REFERENCE):
+        result = _run(loaded, planner_spec, limits, seed, progress, folders.get(planner_spec.name), results)
+        results[planner_spec.name] = result
         if out is not None:
             run_folder.write_comparison(Path(out), {file_name(each.planner): each.summary for each in finished()})
         if result.summary["interrupted"]:
@@ -93,7 +93,7 @@ def compare(
 
 def _run(
     scenario: Scenario,
-    entrant: Entrant,
+    planner_spec: PlannerSpec,
     limits: Limits,
     seed: int,
     progress: Progress | None,
@@ -101,10 +101,10 @@ def _run(
     earlier: Mapping[str, Result],
 ) -> Result:
     if progress:
-        progress(entrant.name, None, None)
-        limits = replace(limits, progress=partial(progress, entrant.name))
-    result = execute(scenario, make_plan(scenario, entrant, limits), seed)
-    if reference := (result if entrant.name == _REFERENCE else earlier.get(_REFERENCE)):
+        progress(planner_spec.name, None, None)
+        limits = replace(limits, progress=partial(progress, planner_spec.name))
+    result = execute(scenario, make_plan(scenario, planner_spec, limits), seed)
+    if reference := (result if planner_spec.name == _REFERENCE else earlier.get(_REFERENCE)):
         add_bought_saving(result.summary, reference.summary)
     if folder and result.status != "failed":
         result.save(folder)

@@ -6,8 +6,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from hovercell import run_folder
-from hovercell.storage import file_name
+from hovercell.storage import run_folder
+from hovercell.storage.atomic import file_name
 from scenarios.errors import InputError
 from scenarios.load import load
 from scenarios.scenario import Scenario
@@ -108,7 +108,7 @@ class Result:
 
     def to_geojson(self, path: PathLike) -> None:
         """Write the sites, the areas and the flight paths, to open in a GIS."""
-        from hovercell.geojson import write_geojson
+        from hovercell.storage.geojson import write_geojson
 
         write_geojson(self.scenario, self.plan, Path(path))
 

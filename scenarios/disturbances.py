@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from radio.network import Floats
-from scenarios.disturbance_spec import Draw
+from scenarios.schema.disturbances import Draw
 
 
 class Cut(NamedTuple):

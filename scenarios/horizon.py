@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.errors import InputError, show
-from scenarios.schema import Time
+from scenarios.schema.spec import Time
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,12 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from scenarios.consistency import respell_sites
 from scenarios.errors import InputError, show, suggest, warn
 from scenarios.overrides import apply_override, plain
-from scenarios.resolve import resolve
+from scenarios.readers.text import read_text
+from scenarios.resolve.scenario import resolve
 from scenarios.scenario import Scenario
-from scenarios.text import read_text
+from scenarios.schema.consistency import respell_sites
 
 BUNDLED = Path(__file__).parent / "bundled"
 MOST_BYTES = 128 * 2**20

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from scenarios.errors import InputError, show, suggest
-from scenarios.ids import id_key
-from scenarios.series_spec import PANEL_KEYS, SKY_KEYS, SeriesFile
+from scenarios.schema.ids import id_key
+from scenarios.schema.series import PANEL_KEYS, SKY_KEYS, SeriesFile
 
 MOST_NESTING = 12
 

@@ -9,11 +9,11 @@ import numpy as np
 import tomli_w
 
 from radio.network import Floats, Network
-from scenarios.disturbance_spec import Draw
 from scenarios.disturbances import Disturbances
 from scenarios.horizon import Horizon
-from scenarios.schema import Spec
-from scenarios.series_spec import Daily
+from scenarios.schema.disturbances import Draw
+from scenarios.schema.series import Daily
+from scenarios.schema.spec import Spec
 
 
 def read_only(array: Any) -> Any:

@@ -12,9 +12,9 @@ from statistics import NormalDist
 import numpy as np
 
 from radio.network import Floats
-from scenarios.disturbance_spec import Draw
 from scenarios.disturbances import Disturbances
 from scenarios.horizon import Horizon
+from scenarios.schema.disturbances import Draw
 
 _NORMAL = NormalDist()
 _SMALLEST_FACTOR = 1e-9

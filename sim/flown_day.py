@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator, Mapping
 import numpy as np
 
 from radio.network import Floats
-from scenarios.disturbance_spec import Draw
 from scenarios.disturbances import Disturbances
 from scenarios.graph import arc_energies_wh, slot_graph
 from scenarios.scenario import Scenario
+from scenarios.schema.disturbances import Draw
 from sim.audit import audit
 from sim.cautious_uav import CautiousUav
 from sim.cell import ThriftyCell

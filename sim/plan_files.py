@@ -17,7 +17,7 @@ from scenarios.scenario import Scenario
 from sim.plan import Grant, Plan, Step
 
 if TYPE_CHECKING:
-    from scenarios.tables import Table
+    from scenarios.readers.tables import Table
 
 PLAN_COLUMNS = ("uav", *Step._fields)
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
@@ -104,7 +104,7 @@ class _Sheet:
     """The checked columns of a plan or grants file."""
 
     def __init__(self, path: Path, names: Sequence[str], kind: str, scenario: Scenario) -> None:
-        from scenarios.tables import read_table
+        from scenarios.readers.tables import read_table
 
         self.table: Table = read_table(path, expect=names)
         self.columns = {name: column for name in names if (column := self.table.find(name))}

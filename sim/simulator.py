@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from scenarios.errors import InputError
 from scenarios.graph import arc_energies_wh, slot_graph
-from scenarios.resolve import MOST_RECORDS
+from scenarios.resolve.scenario import MOST_RECORDS
 from scenarios.scenario import Scenario
 from sim.audit import audit
 from sim.cell import Cell

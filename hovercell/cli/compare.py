@@ -21,8 +21,8 @@ def command(
 ) -> None:
     """Plan and simulate under each planner, side by side, with a run folder for each."""
     from hovercell.api import compare
-    from hovercell.run_folder import to_json
-    from hovercell.storage import file_name
+    from hovercell.storage.atomic import file_name
+    from hovercell.storage.run_folder import to_json
 
     loaded = flags.scenario_from(scenario, sets)
     folder = out or Path("results", file_name(loaded.name))

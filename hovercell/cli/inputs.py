@@ -29,7 +29,7 @@ def command(scenario: flags.ScenarioArgument, sets: flags.Sets = None, plot: Plo
     for note in loaded.notes:
         tell(note)
     if plot:
-        from hovercell.inputs_plot import save_inputs
+        from hovercell.plot.inputs import save_inputs
 
         save_inputs(loaded, plot)
     writer = csv.writer(sys.stdout, lineterminator="\n")

@@ -15,7 +15,7 @@ def command(
     force: Annotated[bool, typer.Option("--force", help="Overwrite FILE if it exists.")] = False,
 ) -> None:
     """Write a commented scenario to start from."""
-    from hovercell.storage import whole_file
+    from hovercell.storage.atomic import whole_file
     from scenarios.errors import InputError
 
     if file.exists() and not force:

@@ -20,7 +20,7 @@ def command(
 ) -> None:
     """Redraw the paper's figures and test its claims. On two cores it takes 15 minutes, or 2 with --quick."""
     from hovercell.paper import claims, design, folder, measurements
-    from hovercell.run_folder import to_json
+    from hovercell.storage.run_folder import to_json
 
     chosen = design.QUICK if quick else design.FULL
     folder.check_folder(out, chosen)

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 def command(json: flags.Json = False) -> None:
     """List the installed planners and their options."""
-    from hovercell.run_folder import to_json
+    from hovercell.storage.run_folder import to_json
     from planners.discovery import installed
 
     with stdout_to_stderr():

@@ -25,8 +25,8 @@ def command(
 ) -> None:
     """Plan and simulate under one planner, and write a run folder."""
     from hovercell.api import run
-    from hovercell.run_folder import to_json
-    from hovercell.storage import file_name
+    from hovercell.storage.atomic import file_name
+    from hovercell.storage.run_folder import to_json
     from planners.discovery import find
     from scenarios.errors import InputError
 
@@ -64,7 +64,7 @@ def command(
 
 def _check_geojson(path: Path) -> None:
     """`--geojson town.toml` must not cost the user a scenario, nor a bad path the time of planning."""
-    from hovercell.storage import check_writable
+    from hovercell.storage.atomic import check_writable
     from scenarios.errors import InputError
 
     check_writable(path.parent)

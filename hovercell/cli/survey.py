@@ -52,9 +52,9 @@ def command(
     json: flags.Json = False,
 ) -> None:
     """Make a scenario of your own town from drive-test logs."""
-    from hovercell.run_folder import to_json
-    from hovercell.storage import whole_file
-    from hovercell.survey_map import save_map
+    from hovercell.plot.survey_map import save_map
+    from hovercell.storage.atomic import whole_file
+    from hovercell.storage.run_folder import to_json
     from scenarios.survey.account import account, account_lines
     from scenarios.survey.town import survey
     from scenarios.survey.write import scenario_toml
@@ -94,7 +94,7 @@ def command(
 def _zone(typed: str) -> str:
     from pydantic import TypeAdapter, ValidationError
 
-    from scenarios.fields import ZoneName
+    from scenarios.schema.fields import ZoneName
 
     try:
         return TypeAdapter(ZoneName).validate_python(typed)
@@ -105,7 +105,7 @@ def _zone(typed: str) -> str:
 def _day(typed: str | None) -> date | None:
     from pydantic import TypeAdapter, ValidationError
 
-    from scenarios.schema import Moment
+    from scenarios.schema.spec import Moment
 
     try:
         return None if typed is None else TypeAdapter(Moment).validate_python(typed).date()
@@ -114,7 +114,7 @@ def _day(typed: str | None) -> date | None:
 
 
 def _file_or_count(typed: str | None) -> Path | int | None:
-    from scenarios.schema import MOST_AREAS
+    from scenarios.schema.spec import MOST_AREAS
 
     if typed is None:
         return None
@@ -127,8 +127,8 @@ def _file_or_count(typed: str | None) -> Path | int | None:
 
 def _check_outputs(out: Path, inputs: list[Path], force: bool) -> Path:
     """Refuse, before any work, to lose a file. Returns where the map goes."""
-    from hovercell.storage import check_writable
-    from hovercell.survey_map import is_survey_map
+    from hovercell.plot.survey_map import is_survey_map
+    from hovercell.storage.atomic import check_writable
 
     if os.path.isdir(out) or not out.name:
         raise InputError(f"{out}: is a folder. Give --out a file's name, such as town.toml.")

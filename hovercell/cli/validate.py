@@ -20,7 +20,7 @@ def command(
 ) -> None:
     """Execute a plan, and list every rule that it breaks."""
     from hovercell.api import validate
-    from hovercell.run_folder import COMPARISON, SUMMARY, to_json
+    from hovercell.storage.run_folder import COMPARISON, SUMMARY, to_json
     from scenarios.errors import InputError
     from sim.metrics import METRICS
 

@@ -8,8 +8,8 @@ from itertools import product
 import pandas as pd
 import psutil
 
-from hovercell.entrants import enter
 from hovercell.paper.design import MIDDAY, PRICE, SCENARIO, TABLE_5_PRICES
+from hovercell.runs.planner_specs import resolve_planners
 from hovercell.sweeps import fingerprints, tasks
 from hovercell.sweeps.pools import LocalPool, cores, replies
 from sim.problem import Limits
@@ -29,14 +29,14 @@ _SAMPLE_S = 0.05
 
 def measure(time_limit_s: float, progress: Callable[[int, int], None]) -> pd.DataFrame:
     """One run at a time, each in a new process with every core, so that none inherits another's memory."""
-    runs = list(product(enter(["jmate", "bbsr"], None), TABLE_5_PRICES))
+    runs = list(product(resolve_planners(["jmate", "bbsr"], None), TABLE_5_PRICES))
     engine, limits = fingerprints.of_engine(), Limits(time_limit_s=time_limit_s, gap=GAP, threads=cores())
     rows: list[tasks.Row] = []
     progress(0, len(runs))
-    for entrant, price in runs:
+    for planner_spec, price in runs:
         checked = tasks.check(SCENARIO, [*MIDDAY.items(), (PRICE, price)])
         assert isinstance(checked, tasks.Checked)
-        task = tasks.Task(engine, checked.scenario, entrant, limits, [0])
+        task = tasks.Task(engine, checked.scenario, planner_spec, limits, [0])
         with closing(LocalPool(1)) as pool, _sampled_memory() as samples_mb:
             ((_, reply),) = replies(pool, [(None, task)])
         outcome = task.failed(reply.fault) if reply.fault else reply.value

@@ -5,14 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from hovercell import run_folder
 from hovercell.paper import effort, figures
 from hovercell.paper.claims import Verdict
 from hovercell.paper.design import PRICE, SCENARIO, Design
 from hovercell.paper.measurements import Measurements
 from hovercell.plot.style import planner_title
-from hovercell.running import versions
-from hovercell.storage import check_writable, whole_folder
+from hovercell.runs.execute import versions
+from hovercell.storage import run_folder
+from hovercell.storage.atomic import check_writable, whole_folder
 from hovercell.sweeps.folder import check_folder as check_sweep_folder
 from scenarios.errors import InputError
 

@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from hovercell import run_folder
 from hovercell.reports.days import days_page
 from hovercell.reports.drawing import report_style
 from hovercell.reports.reading import SWEEP, read_results, read_sweep
 from hovercell.reports.rendering import render
 from hovercell.reports.sweeps import sweep_page
 from hovercell.results import PathLike
-from hovercell.storage import whole_file
+from hovercell.storage import run_folder
+from hovercell.storage.atomic import whole_file
 from scenarios.errors import InputError
 
 __all__ = ["report"]

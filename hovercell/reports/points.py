@@ -11,7 +11,7 @@ from hovercell.plot.ranking import FEASIBLE
 from hovercell.plot.sweeps import best_metric
 from hovercell.reports.reading import Sweep
 from planners.discovery import fold
-from scenarios.schema import Spec
+from scenarios.schema.spec import Spec
 
 DATE = "time.start"
 """Nobody chooses the date, so a choice is judged by its mean over the dates."""

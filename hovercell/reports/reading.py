@@ -8,9 +8,9 @@ from typing import Annotated, Any, Literal
 import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from hovercell import run_folder
 from hovercell.reports.metrics import NUMERIC_KEYS
 from hovercell.results import Result, load_result
+from hovercell.storage import run_folder
 from scenarios.errors import InputError, show
 
 SWEEP = "sweep.json"

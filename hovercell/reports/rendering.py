@@ -8,7 +8,7 @@ from markupsafe import Markup
 import hovercell
 from hovercell.plot.style import ACTION_COLOURS, ACTION_WORDS, planner_colour, planner_title
 from hovercell.reports.metrics import count, number
-from hovercell.run_folder import REPORT_MARK
+from hovercell.storage.run_folder import REPORT_MARK
 
 
 def render(template: str, content: dict[str, Any]) -> str:

@@ -7,10 +7,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
-from hovercell.entrants import PlannerLike, checked_limits, enter
 from hovercell.results import PathLike, Result
-from hovercell.run_folder import read_stored_table
-from hovercell.running import execute
+from hovercell.runs.execute import execute
+from hovercell.runs.planner_specs import PlannerLike, checked_limits, resolve_planners
+from hovercell.storage.run_folder import read_stored_table
 from hovercell.sweeps import fingerprints
 from hovercell.sweeps.coordinator import Coordinator, Progress
 from hovercell.sweeps.grid import Grid
@@ -87,7 +87,7 @@ def fill_folder(
     count, jobs = _counted("--runs", runs, MOST_RUNS) or 1, _counted("--jobs", jobs, MOST_JOBS)
     seeds = range(int(seed), int(seed) + count)
     checked_limits(time_limit_s, gap, seeds[-1])
-    if (rows := grid.points * len(grid.entrants) * count) > MOST_RUNS:
+    if (rows := grid.points * len(grid.planner_specs) * count) > MOST_RUNS:
         raise InputError(f"{rows:,} runs are past a sweep's limit of {MOST_RUNS:,}. Split it into several.")
     read_document(scenario)
     coordinator = Coordinator(scenario, overrides, grid, limits, seeds, progress or (lambda *_: None))
@@ -96,12 +96,12 @@ def fill_folder(
 
 def stored_result(out: Path, scenario: Scenario, planner: str, time_limit_s: float) -> Result:
     """The whole result of a run that a sweep into `out` has made, with the default options and gap."""
-    (entrant,) = enter([planner], None)
+    (planner_spec,) = resolve_planners([planner], None)
     limits = Limits(time_limit_s=float(time_limit_s))
-    engine, code = fingerprints.of_engine(), fingerprints.of_planner(entrant)
-    key = fingerprints.of_job(engine, fingerprints.of_scenario(scenario), entrant, code, [], limits)
+    engine, code = fingerprints.of_engine(), fingerprints.of_planner(planner_spec)
+    key = fingerprints.of_job(engine, fingerprints.of_scenario(scenario), planner_spec, code, [], limits)
     with open_store(out) as store:
-        return execute(scenario, unpacked(store.plan(key), entrant, limits), 0)
+        return execute(scenario, unpacked(store.plan(key), planner_spec, limits), 0)
 
 
 def _counted(flag: str, count: int | None, most: int) -> int | None:

@@ -38,7 +38,7 @@ class Coordinator:
     _agenda: Agenda = field(default_factory=Agenda)
     _engine: str = field(default_factory=fingerprints.of_engine)
     _planners: list[str] = field(default_factory=list)
-    """Each entrant's digest."""
+    """Each planner_spec's digest."""
     _files: dict[tuple[str, str], str] = field(default_factory=dict)
     """By planner's digest and path, the digests of the files that options name."""
     _warned: set[str] = field(default_factory=set)
@@ -46,7 +46,7 @@ class Coordinator:
     def run(self, out: Path, statistics: bool, jobs: int | None, scheduler: str | None) -> dict[str, Any]:
         """Fill the folder, and return what its sweep.json says."""
         with closing(self._agenda), ExitStack() as pools:
-            self._planners = [fingerprints.of_planner(entrant) for entrant in self.grid.entrants]
+            self._planners = [fingerprints.of_planner(planner_spec) for planner_spec in self.grid.planner_specs]
             folder.check_folder(out)
             pool: Pool = pools.enter_context(closing(LocalPool(jobs if scheduler is None else None)))
             self._check(pool)
@@ -99,9 +99,9 @@ class Coordinator:
         for point in range(self.grid.points):
             scenario = self._agenda.digest(self.grid.scenario_point(point))
             for planner, code in enumerate(self._planners):
-                entrant = self.grid.entrant(point, planner)
-                files = [self._content(code, path) for path in option_files.named(entrant.options)]
-                key = fingerprints.of_job(self._engine, scenario, entrant, code, files, self.limits)
+                planner_spec = self.grid.planner_spec(point, planner)
+                files = [self._content(code, path) for path in option_files.named(planner_spec.options)]
+                key = fingerprints.of_job(self._engine, scenario, planner_spec, code, files, self.limits)
                 self._agenda.add_job(Job(key, point, planner))
 
     def _content(self, planner: str, path: str) -> str:
@@ -113,7 +113,7 @@ class Coordinator:
         """Each missing plan, with its first seed."""
         held = Counter(store.has_plan(job.key) for job in self._agenda.distinct_jobs())
         limits = replace(self.limits, threads=pool.threads(held[False]))
-        neighbours = [sources.neighbours(each.found) if travels else None for each in self.grid.entrants]
+        neighbours = [sources.neighbours(each.found) if travels else None for each in self.grid.planner_specs]
         missing = (
             (job, replace(self._task(job, [self.seeds[0]]), limits=limits, neighbours=neighbours[job.planner]))
             for job in self._agenda.distinct_jobs()
@@ -137,7 +137,7 @@ class Coordinator:
 
     def _task(self, job: Job, seeds: list[int]) -> tasks.Task:
         scenario = self._agenda.scenario(self.grid.scenario_point(job.point))
-        return tasks.Task(self._engine, scenario, self.grid.entrant(job.point, job.planner), self.limits, seeds)
+        return tasks.Task(self._engine, scenario, self.grid.planner_spec(job.point, job.planner), self.limits, seeds)
 
     def _perform(
         self, stage: str, done: int, total: int, work: Iterable[tuple[Job, tasks.Task]], pool: Pool, store: Store

@@ -10,8 +10,8 @@ from typing import Any
 import cloudpickle
 
 import hovercell
-from hovercell.entrants import Entrant
-from hovercell.running import versions
+from hovercell.runs.execute import versions
+from hovercell.runs.planner_specs import PlannerSpec
 from hovercell.sweeps import sources
 from planners.discovery import InFile, Installed
 from scenarios.errors import InputError
@@ -29,8 +29,8 @@ def of_scenario(scenario: Scenario) -> str:
     return _digest(json.dumps(scenario.inline_document(), sort_keys=True, default=str))
 
 
-def of_planner(entrant: Entrant) -> str:
-    found = entrant.found
+def of_planner(planner_spec: PlannerSpec) -> str:
+    found = planner_spec.found
     if isinstance(found, Installed):
         point = found.entry_point
         package = point.module.partition(".")[0]
@@ -46,13 +46,15 @@ def of_planner(entrant: Entrant) -> str:
         return _digest(found.planner, [] if package == "__main__" else sources.of_module(package))
     except Exception as error:
         raise InputError(
-            f"{entrant.name} cannot be sent to another process: {error}. Give its class, or file.py:Class."
+            f"{planner_spec.name} cannot be sent to another process: {error}. Give its class, or file.py:Class."
         ) from None
 
 
-def of_job(engine: str, scenario: str, entrant: Entrant, planner: str, files: list[str], limits: Limits) -> str:
+def of_job(
+    engine: str, scenario: str, planner_spec: PlannerSpec, planner: str, files: list[str], limits: Limits
+) -> str:
     """A plan's key, from the digests of its parts. Neither the seed nor the number of cores is one of them."""
-    who = (entrant.name, planner, entrant.options, [content for content in files if content])
+    who = (planner_spec.name, planner, planner_spec.options, [content for content in files if content])
     return _digest(engine, versions(), scenario, who, limits.time_limit_s, limits.gap)
 
 

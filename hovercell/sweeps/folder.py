@@ -7,9 +7,9 @@ from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from hovercell import run_folder
-from hovercell.running import add_bought_saving, versions
-from hovercell.storage import check_writable, whole_folder
+from hovercell.runs.execute import add_bought_saving, versions
+from hovercell.storage import run_folder
+from hovercell.storage.atomic import check_writable, whole_folder
 from hovercell.sweeps.agenda import Agenda
 from hovercell.sweeps.grid import Grid
 from hovercell.sweeps.statistics import FIGURES, NEEDS, over_seeds
@@ -44,7 +44,9 @@ def check_folder(folder: Path) -> None:
 def check_keys(grid: Grid, agenda: Agenda) -> None:
     for axis in grid.axes:
         if axis.key in (*agenda.blank, "runs", *FIGURES):
-            way_out = f"Write it as {grid.entrants[axis.option[0]].name}.{axis.key}" if axis.option else "Leave it out"
+            way_out = (
+                f"Write it as {grid.planner_specs[axis.option[0]].name}.{axis.key}" if axis.option else "Leave it out"
+            )
             raise InputError(f"--vary {axis.key}: the results have a column of that name already. {way_out}.")
 
 
@@ -80,7 +82,7 @@ def write(folder: Path, grid: Grid, agenda: Agenda, store: Store, seeds: range, 
             "scenario": agenda.blank["scenario"],
             "currency": agenda.blank["currency"],
             "varied": list(typed),
-            "planners": [entrant.name for entrant in grid.entrants],
+            "planners": [planner_spec.name for planner_spec in grid.planner_specs],
             "runs": len(seeds),
             "disturbed": agenda.disturbed,
             "statuses": dict(statuses),
@@ -101,7 +103,7 @@ def read_rows(path: Path) -> Iterator[Row]:
 
 def _plans(grid: Grid, agenda: Agenda, store: Store, seeds: range) -> Iterator[tuple[int, str, Iterator[Row]]]:
     for point, jobs in groupby(agenda.jobs(), lambda job: job.point):
-        keys = {grid.entrants[job.planner].name: job.key for job in jobs}
+        keys = {grid.planner_specs[job.planner].name: job.key for job in jobs}
         for planner, key in keys.items():
             rows = store.rows(key, seeds)
             yield point, planner, _with_saving(rows, store.rows(keys["mc-nes"], seeds)) if "mc-nes" in keys else rows

@@ -8,13 +8,13 @@ from datetime import date
 from itertools import islice
 from typing import Any
 
-from hovercell.entrants import Entrant, PlannerLike, enter
+from hovercell.runs.planner_specs import PlannerLike, PlannerSpec, resolve_planners
 from hovercell.sweeps.values import MOST_POINTS, check_count, expand
 from planners import discovery, options
 from planners.discovery import fold
 from scenarios.errors import InputError, show, suggest, warn
 from scenarios.overrides import parse_value, plain
-from scenarios.schema import Spec
+from scenarios.schema.spec import Spec
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Grid:
         firsts = {key: values[0] for key, values in listed.items() if not _is_in_scenario(key)}
         chosen: list[PlannerLike] = [planners] if isinstance(planners, str) else list(planners or ())
         _refuse_misspelt(firsts, chosen)
-        self.entrants = enter(chosen, {**(given or {}), **firsts})
+        self.planner_specs = resolve_planners(chosen, {**(given or {}), **firsts})
         self.axes = [
             self._option_axis(key, values) if key in firsts else _scenario_axis(key, values, isinstance(vary[key], str))
             for key, values in listed.items()
@@ -79,26 +79,26 @@ class Grid:
     def overrides(self, point: int) -> list[tuple[str, Any]]:
         return [(axis.key, value) for axis, value in self._values(point) if not axis.option]
 
-    def entrant(self, point: int, planner: int) -> Entrant:
+    def planner_spec(self, point: int, planner: int) -> PlannerSpec:
         own = {a.option[1]: value for a, value in self._values(point) if a.option and a.option[0] == planner}
-        entrant = self.entrants[planner]
-        return replace(entrant, given=entrant.given | own, options=entrant.options | own)
+        planner_spec = self.planner_specs[planner]
+        return replace(planner_spec, given=planner_spec.given | own, options=planner_spec.options | own)
 
     def _values(self, point: int) -> list[tuple[Axis, Any]]:
         return [(axis, axis.values[i]) for axis, i in zip(self.axes, self.positions(point), strict=True)]
 
     def _option_axis(self, key: str, values: list[Any]) -> Axis:
         owner, _, typed = key.rpartition(".")
-        names = [fold(entrant.name) for entrant in self.entrants]
+        names = [fold(planner_spec.name) for planner_spec in self.planner_specs]
         planner = names.index(fold(owner.rpartition(":")[2])) if owner else 0
-        entrant = self.entrants[planner]
-        name = typed if typed in entrant.given else typed.replace("-", "_").lower()
+        planner_spec = self.planner_specs[planner]
+        name = typed if typed in planner_spec.given else typed.replace("-", "_").lower()
         try:
-            declared = {name: options.declared(entrant.found.load())[name]}
+            declared = {name: options.declared(planner_spec.found.load())[name]}
         except (Exception, SystemExit):
             # A planner that cannot be loaded fails in rows of its own.
             return Axis(key, _distinct(key, values), (planner, name))
-        checked = [options.check(entrant.name, declared, {name: value})[name] for value in values]
+        checked = [options.check(planner_spec.name, declared, {name: value})[name] for value in values]
         return Axis(key, _distinct(key, checked), (planner, name))
 
 

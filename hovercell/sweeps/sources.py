@@ -9,7 +9,7 @@ from pathlib import Path
 
 from planners.discovery import Found, InFile
 
-ENGINE = ("energy", "radio", "scenarios", "sim", "planners", "hovercell.running")
+ENGINE = ("energy", "radio", "scenarios", "sim", "planners", "hovercell.runs.execute")
 
 _NEVER_FOLLOWED = {"__main__", "hovercell", *ENGINE, *sys.stdlib_module_names}
 

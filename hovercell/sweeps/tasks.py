@@ -13,13 +13,13 @@ from typing import Any, NamedTuple
 import cloudpickle
 
 from hovercell.api import load_scenario
-from hovercell.entrants import Entrant
-from hovercell.running import Planned, execute, execute_seeds, make_plan
+from hovercell.runs.execute import Planned, execute, execute_seeds, make_plan
+from hovercell.runs.planner_specs import PlannerSpec
 from hovercell.sweeps import fingerprints, option_files
 from planners.discovery import InFile
 from scenarios.errors import InputError
-from scenarios.kept_files import keeping_files
 from scenarios.load import Source
+from scenarios.readers.cache import keeping_files
 from scenarios.scenario import Scenario
 from sim.flown_day import may_differ
 from sim.plan import Grant, Plan, Step
@@ -65,7 +65,7 @@ class Task:
 
     engine: str
     scenario: bytes
-    entrant: Entrant
+    planner_spec: PlannerSpec
     limits: Limits
     seeds: list[int]
     plan: bytes | None = None
@@ -81,8 +81,8 @@ class Task:
             )
         scenario = self._scenario()
         if self.plan is not None:
-            return Outcome(_rows(scenario, unpacked(self.plan, self.entrant, self.limits), self.seeds))
-        with option_files.noting_writes(option_files.named(self.entrant.options)) as written:
+            return Outcome(_rows(scenario, unpacked(self.plan, self.planner_spec, self.limits), self.seeds))
+        with option_files.noting_writes(option_files.named(self.planner_spec.options)) as written:
             planned = self._make_plan(scenario)
         # A plan that Ctrl-C cut short would be taken for the finished one ever after.
         if planned.plan and planned.plan.interrupted:
@@ -90,18 +90,18 @@ class Task:
         return Outcome(_rows(scenario, planned, self.seeds), _packed(planned), written)
 
     def failed(self, error: str) -> Outcome:
-        planned = Planned(self.entrant.name, self.entrant.options, self.limits, None, error=error)
+        planned = Planned(self.planner_spec.name, self.planner_spec.options, self.limits, None, error=error)
         return Outcome(_rows(self._scenario(), planned, self.seeds), None if self.plan else _packed(planned))
 
     def _scenario(self) -> Scenario:
         return pickle.loads(zlib.decompress(self.scenario))
 
     def _make_plan(self, scenario: Scenario) -> Planned:
-        entrant, found = self.entrant, self.entrant.found
+        planner_spec, found = self.planner_spec, self.planner_spec.found
         if self.neighbours and isinstance(found, InFile):
             folder = Path(_laid_out(tuple(self.neighbours.items())).name)
-            entrant = replace(entrant, found=replace(found, path=folder / found.path.name))
-        return make_plan(scenario, entrant, self.limits)
+            planner_spec = replace(planner_spec, found=replace(found, path=folder / found.path.name))
+        return make_plan(scenario, planner_spec, self.limits)
 
 
 _own_engine = cache(fingerprints.of_engine)
@@ -123,14 +123,14 @@ def _packed(planned: Planned) -> bytes:
     return zlib.compress(json.dumps(document, separators=(",", ":"), check_circular=False).encode(), 1)
 
 
-def unpacked(packed: bytes, entrant: Entrant, limits: Limits) -> Planned:
+def unpacked(packed: bytes, planner_spec: PlannerSpec, limits: Limits) -> Planned:
     seconds, error, fields = json.loads(zlib.decompress(packed))
     plan = None
     if fields:
         missions = {uav: [Step(*step) for step in steps] for uav, steps in fields["missions"].items()}
         grants = fields["grants"] and [Grant(*grant) for grant in fields["grants"]]
         plan = Plan(**fields | {"missions": missions, "grants": grants})
-    return Planned(entrant.name, entrant.options, limits, plan, seconds, error)
+    return Planned(planner_spec.name, planner_spec.options, limits, plan, seconds, error)
 
 
 def _rows(scenario: Scenario, planned: Planned, seeds: Iterable[int]) -> list[Row]:

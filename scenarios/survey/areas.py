@@ -13,7 +13,7 @@ from scipy.spatial import KDTree
 
 from scenarios.errors import InputError, warn
 from scenarios.geo import Floats, to_degrees
-from scenarios.schema import MOST_AREAS
+from scenarios.schema.spec import MOST_AREAS
 from scenarios.survey.drive import Drive
 from scenarios.survey.misplaced import misplaced
 from scenarios.survey.places import positions_m, read_places, refuse

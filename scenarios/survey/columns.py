@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from scenarios.errors import InputError, show, suggest, warn
+from scenarios.readers.tables import Table
+from scenarios.readers.tables.table import squeezed, words
 from scenarios.survey.cells import is_blank
 from scenarios.survey.wording import listed
-from scenarios.tables import Table
-from scenarios.tables.table import squeezed, words
 
 
 def _with_id(*stems: str) -> tuple[str, ...]:

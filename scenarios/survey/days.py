@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from scenarios.errors import InputError, show, warn
-from scenarios.tables import Table
+from scenarios.readers.tables import Table
 
 MOST_STAMPS = 2000
 """Spread evenly over a log, these many show its days as well as all would."""

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from scenarios.geo import Floats
+from scenarios.readers.tables import Table
 from scenarios.survey.settings import DECIMALS
-from scenarios.tables import Table
 
 _NUMBER = r"(\d{1,3}(?:[.,]\d+)?)"
 _ANGLE = re.compile(

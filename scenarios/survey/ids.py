@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from scenarios.errors import InputError, show, warn
+from scenarios.readers.tables import Table
 from scenarios.survey.cells import is_blank, is_mangled, tidy
 from scenarios.survey.columns import SECTORS, LogColumns, MastHolds
 from scenarios.survey.degrees import EAST_WEST, NORTH_SOUTH, on_earth, read_degrees
-from scenarios.tables import Table
 
 _UNAVAILABLE = frozenset(2**bits - 1 for bits in (63, 32, 31, 28, 24, 23, 20))
 """Android's and 3GPP's marks for an unknown cell, and what is left of them once the sector is taken off."""

@@ -12,6 +12,7 @@ import pandas as pd
 
 from radio.cqi import HIGHEST_CQI, LOWEST_CQI
 from scenarios.errors import InputError, show, warn
+from scenarios.readers.tables import Table, read_table
 from scenarios.survey.columns import LOG_HEADER, LogColumns, log_columns, missing_columns
 from scenarios.survey.days import logged_days
 from scenarios.survey.degrees import EAST_WEST, NORTH_SOUTH, on_earth, read_degrees
@@ -20,7 +21,6 @@ from scenarios.survey.operators import read_operators
 from scenarios.survey.pairs import with_pair_split
 from scenarios.survey.settings import Settings
 from scenarios.survey.wording import counted, listed
-from scenarios.tables import Table, read_table
 
 RSRP_RANGE_DBM = (-140, -30)
 _HIGHEST_3G_CQI = 30

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from scenarios.errors import InputError, show, warn
+from scenarios.readers.tables import Table
 from scenarios.survey.cells import is_blank, tidy
 from scenarios.survey.columns import LogColumns
-from scenarios.tables import Table
 
 
 def read_operators(table: Table, columns: LogColumns) -> dict[str, pd.Categorical]:

@@ -10,8 +10,10 @@ from typing import Protocol
 import numpy as np
 
 from scenarios.errors import InputError, show, warn
-from scenarios.fields import LARGEST
 from scenarios.geo import Floats, to_metres
+from scenarios.readers.tables import read_table
+from scenarios.readers.text import read_text
+from scenarios.schema.fields import LARGEST
 from scenarios.survey.cells import is_blank, is_mangled, tidy
 from scenarios.survey.columns import LATITUDE, LONGITUDE, find_column
 from scenarios.survey.degrees import EAST_WEST, NORTH_SOUTH, read_degrees
@@ -19,8 +21,6 @@ from scenarios.survey.features import read_features
 from scenarios.survey.pairs import with_pair_split
 from scenarios.survey.settings import DECIMALS
 from scenarios.survey.wording import listed
-from scenarios.tables import read_table
-from scenarios.text import read_text
 
 MOST_BYTES = 64 * 2**20
 MOST_PLACES = 200_000

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from scenarios import schema
 from scenarios.errors import InputError, warn
 from scenarios.geo import to_degrees, to_metres
+from scenarios.schema import spec as schema
 from scenarios.survey.columns import MAST
 from scenarios.survey.drive import Drive
 from scenarios.survey.ids import logged_position, match

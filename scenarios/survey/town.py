@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from scenarios.errors import InputError, warn
 from scenarios.geo import Floats
-from scenarios.schema import MOST_SITES
+from scenarios.schema.spec import MOST_SITES
 from scenarios.survey.areas import Area, choose_areas, read_areas
 from scenarios.survey.days import busiest_day
 from scenarios.survey.drive import Drive, read_drive

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import tomli_w
 
 from scenarios.errors import show
-from scenarios.schema import FORMAT, Prices
+from scenarios.schema.spec import FORMAT, Prices
 from scenarios.survey.account import account_lines
 from scenarios.survey.areas import Area
 from scenarios.survey.links import Link

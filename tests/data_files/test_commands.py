@@ -7,7 +7,7 @@ import pytest
 from matplotlib.image import imread
 
 import hovercell
-from hovercell.inputs_plot import draw_inputs, save_inputs
+from hovercell.plot.inputs import draw_inputs, save_inputs
 from tests import support
 from tests.data_files.exports import hourly
 

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from scenarios.errors import HovercellWarning, InputError
-from scenarios.tables import grid, read, workbook
+from scenarios.readers.tables import grid, read, workbook
 from tests.data_files.exports import hourly, scenario_on
 
 pytestmark = pytest.mark.filterwarnings("error::scenarios.errors.HovercellWarning")

@@ -9,7 +9,7 @@ import pandas as pd
 
 import hovercell
 from hovercell import Grant, Limits, Plan, Problem, Step
-from hovercell.running import Planned, execute, execute_seeds
+from hovercell.runs.execute import Planned, execute, execute_seeds
 from scenarios.load import load
 
 TABLES = ("uavs", "sites", "areas", "cells")

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 from hovercell import compare, load_scenario
 from hovercell.cli.app import app
-from hovercell.survey_map import draw_map
+from hovercell.plot.survey_map import draw_map
 from scenarios.errors import InputError
 from tests.support import PUBLISHED, hovercell, needs_published_files
 from tests.survey.towns import TOTALS, drive, surveyed, write, write_places

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import hovercell
-from hovercell.entrants import enter
+from hovercell.runs.planner_specs import resolve_planners
 from hovercell.sweeps import fingerprints
 from tests.sweeps.bench import PLAIN, assert_same, is_gone, wait_for
 
@@ -92,10 +92,10 @@ def test_a_file_that_an_option_names_and_the_planner_reads_is_an_input(bench):
 
 
 def test_another_version_of_hovercell_has_other_keys(monkeypatch):
-    (entrant,) = enter(["nc"], None)
+    (planner_spec,) = resolve_planners(["nc"], None)
 
     def key():
-        return fingerprints.of_job(fingerprints.of_engine(), "", entrant, "", [], hovercell.Limits())
+        return fingerprints.of_job(fingerprints.of_engine(), "", planner_spec, "", [], hovercell.Limits())
 
     before = key()
     assert key() == before
@@ -109,7 +109,7 @@ def test_a_module_that_a_plug_in_imports_through_another_is_part_of_it(tmp_path)
     digests = []
     for text in ("SLOTS = 1", "SLOTS = 1", "SLOTS = 2"):
         (tmp_path / "far.py").write_text(text)
-        digests.append(fingerprints.of_planner(*enter([f"{tmp_path / 'mine.py'}:Mine"], None)))
+        digests.append(fingerprints.of_planner(*resolve_planners([f"{tmp_path / 'mine.py'}:Mine"], None)))
     assert digests[0] == digests[1] != digests[2]
 
 

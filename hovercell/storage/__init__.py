@@ -1,0 +1,1 @@
+"""Write and read what hovercell keeps on disk."""

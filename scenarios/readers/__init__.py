@@ -1,0 +1,1 @@
+"""Read users' files as they save them: text, tables and time series."""

@@ -1,0 +1,24 @@
+"""What reading a series needs to know of its scenario."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+from scenarios.horizon import Horizon
+from scenarios.schema.spec import Location
+
+Kind = Literal["price", "throughput", "solar", "weight"]
+
+
+@dataclass(frozen=True)
+class Context:
+    horizon: Horizon
+    location: Location
+    currency: str | None
+    folder: Path
+    notes: list[str] = field(default_factory=list)
+    """Gains a line for each file, saying how it was read."""
+    currencies: dict[str, set[str]] = field(default_factory=dict)
+    """What each price file read so far may be in."""
+    opened: dict[object, Any] = field(default_factory=dict)
+    """So that a file which many sites or areas name is read once."""

@@ -1,0 +1,68 @@
+"""A column of the panels' output, as kW per kWp."""
+
+import numpy as np
+
+from energy.solar import Floats
+from scenarios.errors import InputError, show, warn
+from scenarios.readers.timeseries.daylight import check_not_a_total, check_step, sun_is_high
+from scenarios.readers.timeseries.descriptions import descriptions
+from scenarios.readers.timeseries.units import (
+    OUTPUT_UNITS,
+    output_unit_in,
+)
+from scenarios.readers.timeseries.window import Window
+from scenarios.schema.series import SeriesFile
+from scenarios.schema.spec import Location
+
+MOST_KW_PER_KWP = 1.5
+_STANDBY_KW_PER_KWP = 0.02
+
+
+def read_output(
+    window: Window, column: str, spec: SeriesFile | None, values: Floats, location: Location
+) -> tuple[Floats, str]:
+    """With the unit as the note gives it. A pandas Series, which has no `spec`, is in kW per kWp already."""
+    check_step(window)
+    values, unit = _per_kwp(window, column, spec, values, location) if spec else (values, "kW per kWp")
+    window.refuse(
+        values > MOST_KW_PER_KWP,
+        column,
+        f"or over {MOST_KW_PER_KWP} kW per kWp, which no panel gives",
+        "Check unit and kwp, or correct a missing-value code." if spec else "Divide it by the array's kWp.",
+    )
+    standby = (values < 0) & (values > -_STANDBY_KW_PER_KWP)
+    standby[standby] = ~sun_is_high(window.middle_s[standby], location)
+    if standby.any():
+        values, unit = np.where(standby, 0, values), f"{unit}, with the inverter's own use at night as 0"
+    return values, unit + (", with nights that have no values as 0" if window.idle.any() else "")
+
+
+def _per_kwp(window: Window, column: str, spec: SeriesFile, values: Floats, location: Location) -> tuple[Floats, str]:
+    source = window.source
+    path = source.table.path
+    texts = [text for group in descriptions(window, column)[:3] for text in group]
+    own, per_kwp = next(filter(None, map(output_unit_in, texts)), (None, False))
+    unit, kwp = spec.unit or own, spec.kwp or (1.0 if per_kwp else source.remarks.kwp)
+    if not unit or not kwp or kwp < 0:
+        needs = {
+            "its unit": "" if unit else 'unit = "w", "kw", "wh" or "kwh"',
+            "the size of the array": ""
+            if kwp and kwp > 0
+            else "kwp, the array's peak power in kW (1 if the values are per kWp)",
+        }
+        needs = {what: key for what, key in needs.items() if key}
+        raise InputError(
+            f"{path}: has {show(column)}, but not {' or '.join(needs)}. Add {', and '.join(needs.values())}."
+        )
+    if own and own != unit:
+        warn(f'{path}: gives {show(column)} in {_spelt(own)}, but it was read as unit = "{unit}" says.')
+    if source.remarks.kwp and not per_kwp and not np.isclose(kwp, source.remarks.kwp):
+        warn(f"{path}: is for {source.remarks.kwp:g} kWp, but was read as kwp = {kwp:g} says. A site's size is pv_kwp.")
+    if unit.endswith("h"):
+        check_not_a_total(window, column, values, location)
+    hours = window.length_s / 3600 if unit.endswith("h") else 1
+    return values * OUTPUT_UNITS[unit] / hours / kwp, f"{_spelt(unit)} from {kwp:g} kWp"
+
+
+def _spelt(unit: str) -> str:
+    return unit.replace("w", "W").replace("m", "M")

@@ -1,0 +1,174 @@
+"""A user's file or pandas table, with the time of each row worked out."""
+
+import os
+import re
+from dataclasses import dataclass, replace
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scenarios.errors import InputError, show
+from scenarios.readers.cache import parsed
+from scenarios.readers.context import Context
+from scenarios.readers.tables import Table, read_sheets
+from scenarios.readers.tables.frame import from_pandas
+from scenarios.readers.tables.reshape import stack
+from scenarios.readers.timeseries import recurring
+from scenarios.readers.timeseries.doubts import warn_of_doubts
+from scenarios.readers.timeseries.names import column_named, listed, rows_where
+from scenarios.readers.timeseries.remarks import Remarks, read_remarks
+from scenarios.readers.timeseries.time_columns import read_times
+from scenarios.readers.timeseries.timeline import Timeline, build_timeline, settle_zone
+from scenarios.readers.timeseries.times import Times
+from scenarios.readers.timeseries.wide import lengthened, rows_named
+from scenarios.readers.timeseries.zones import DAY_S, Zone, spell, standard_time
+from scenarios.schema.series import DataFile
+
+_LABELS = {"start": "stamps start each step", "end": "stamps end each step", "instant": "stamps are instants"}
+
+
+@dataclass(frozen=True)
+class Source:
+    table: Table
+    remarks: Remarks
+    times: Times
+    line: Timeline
+    unreadable: NDArray[np.intp]
+    """The rows that have no time."""
+    span: str
+
+    @property
+    def zone(self) -> str:
+        return "each stamp's own offset" if np.isfinite(self.times.offset_s).all() else str(self.times.zone)
+
+    def timing(self, step_s: NDArray[np.float64]) -> str:
+        """How the time was read, for the note. `step_s` holds the lengths of the rows that were used."""
+        times = self.times
+        steps, counts = np.unique(np.round(step_s), return_counts=True)
+        common = " and ".join(spell_step(step) for step in steps[counts >= counts.max() / 5][:3])
+        label = (
+            "each row has its start and end" if np.isfinite(times.length_s).all() else _LABELS[times.label or "start"]
+        )
+        return f"time from {listed(times.columns)}; zone {self.zone}; step {common}, {label}; span {self.span}"
+
+
+def spell_step(step_s: float) -> str:
+    size, unit = next(
+        pair for pair in ((DAY_S, "d"), (3600, "h"), (60, "min"), (1, "s")) if not round(step_s) % pair[0]
+    )
+    return f"{round(step_s) // size} {unit}"
+
+
+def open_source(stated: Any, context: Context, *, sunny: bool) -> Source:
+    """`stated` is a DataFile or a pandas table. `sunny` is for weather and solar output."""
+    if not isinstance(stated, DataFile):
+        table = from_pandas(stated)
+        spec = DataFile(file="", time_column=table.columns[0] if table.indexed_by_time else None)
+        return _timed([table], spec, context, sunny)
+    path = _path(stated.file, context.folder)
+    if path not in context.opened:
+        context.opened[path] = parsed(read_sheets, path)
+    sheets = _sheets(context.opened[path], stated)
+    key = (path, id(sheets[0]), sunny, repr([getattr(stated, n) for n in DataFile.model_fields if n != "column"]))
+    source = context.opened.get(key) or _timed(sheets, stated, context, sunny)
+    # In a wide table, `column` has already chosen the rows.
+    if not source.table.was_wide:
+        context.opened[key] = source
+    return source
+
+
+def _path(file: str, folder: Path) -> Path:
+    if re.match(r"\s*(?:[a-zA-Z][\w+.-]+://|\\\\)", file) or (os.name == "nt" and file.startswith("//")):
+        raise InputError(
+            f"{show(file, 200)} is on a network, and nothing is ever fetched. Download it, and give its path."
+        )
+    if file.startswith("pvlib:") and (pvlib := find_spec("pvlib")):
+        return Path(pvlib.origin or "").parent / "data" / Path(file.removeprefix("pvlib:")).name
+    path = folder / os.path.expanduser(file)
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+
+
+def _sheets(sheets: list[Table], spec: DataFile) -> list[Table]:
+    """The sheets that may hold the series."""
+    if spec.sheet is not None:
+        named = [table for table in sheets if (table.sheet or spec.sheet).casefold() == spec.sheet.casefold()]
+        if not named:
+            names = [table.sheet or "" for table in sheets]
+            raise InputError(f"{sheets[0].path}: has no sheet {show(spec.sheet)}. Choose from {listed(names)}.")
+        return named
+    if len(sheets) > 1 and spec.column:
+        return [table for table in sheets if _has(table, spec.column)] or sheets
+    return sheets
+
+
+def _has(table: Table, column: str) -> bool:
+    try:
+        return bool(column_named(table, column, "column"))
+    except InputError:
+        return False
+
+
+def _timed(sheets: list[Table], spec: DataFile, context: Context, sunny: bool) -> Source:
+    """Sheets with the same columns, such as one a month, are one table. Sheets without times are notes."""
+    alike: dict[tuple[str, ...], list[Table]] = {}
+    for table in sorted(sheets, key=len, reverse=True):
+        alike.setdefault(table.columns, []).append(table)
+    sources, faults = [], []
+    for group in alike.values():
+        try:
+            sources.append(_read(stack(sorted(group, key=sheets.index)), spec, context, sunny))
+        except InputError as error:
+            if len(group[0]) > 20 * max((len(source.table) for source in sources), default=0):
+                faults.append(error)
+    sources = [source for source in sources if len(source.table) > 2 or source is sources[0]]
+    if not sources or (faults and len(sources[0].table) <= 2):
+        raise faults[0] if faults else InputError(f"{sheets[0].path}: has a header but no rows. Export it again.")
+    if len(sources) > 1:
+        names = [source.table.sheet or "" for source in sources]
+        raise InputError(
+            f"{sheets[0].path}: sheets {listed(names)} all hold series. Choose one, as in sheet = {show(names[0])}."
+        )
+    return sources[0]
+
+
+def _read(table: Table, spec: DataFile, context: Context, sunny: bool) -> Source:
+    horizon, local = context.horizon, ZoneInfo(context.horizon.timezone)
+    if not len(table):
+        raise InputError(f"{table.path}: has a header but no rows. Export it again.")
+    table, remarks = read_remarks(table, local)
+    table = lengthened(rows_where(table, spec.where or {}))
+    if table.was_wide and spec.column:
+        table = rows_named(table, spec.column)
+    if not len(table):
+        raise InputError(f"{table.path}: has times but no values. Export it again.")
+    times = read_times(table, remarks, spec, local)
+    readable = np.isfinite(times.wall_s)
+    times = times.take(np.flatnonzero(readable))
+    if sunny and not times.repeats and recurring.is_typical_year(times, remarks.typical):
+        times = replace(times, repeats="year")
+    if sunny and times.repeats == "year":
+        times = _in_standard_time(times, horizon.time(0).year)
+    times = settle_zone(times)
+    line = build_timeline(recurring.repeated(times, horizon) if times.repeats else times, remarks.shift_s)
+    if np.isnan(line.end_s - line.start_s).any():
+        raise InputError(f"{table.path}: has only one time, so its step is unknown. Add rows, or a column of ends.")
+    if remarks.ends_a_step_short and not spec.label and times.second[-1] >= DAY_S - 3600:
+        line.end_s[line.end_s == line.end_s.max(initial=0)] += DAY_S - times.second[-1]
+    if times.repeats:
+        span = recurring.span_of(times)
+    else:
+        span = f"{spell(line.start_s[0], local)} to {spell(line.end_s.max(), local)}"
+    warn_of_doubts(table, remarks, times, line, context, sunny)
+    return Source(table, remarks, times, line, np.flatnonzero(~readable), span)
+
+
+def _in_standard_time(times: Times, year: int) -> Times:
+    """A year that is no year in particular has no dates on which to change the clocks."""
+    zone = times.zone
+    if zone.clock.utcoffset(None) is not None:
+        return times
+    return replace(times, zone=Zone(standard_time(zone.clock, year), f"standard time in {zone.clock}, all year"))

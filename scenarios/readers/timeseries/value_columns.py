@@ -1,0 +1,83 @@
+"""Find the column that holds a series, where the scenario does not name it."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+
+from scenarios.errors import InputError, show
+from scenarios.readers.context import Kind
+from scenarios.readers.tables.table import words
+from scenarios.readers.timeseries import vocabulary as says
+from scenarios.readers.timeseries.names import column_named, listed
+from scenarios.readers.timeseries.source import Source
+from scenarios.readers.timeseries.units import currencies_in, output_unit_in, price_unit_in
+from scenarios.readers.timeseries.wide import VALUE
+
+_NUMBER = re.compile(
+    r"[-+−(']? ?(?:[A-Z]{0,2}[^\w\s]|[A-Z]{3} |kr\.? ?)? ?-?[.,]?\d[\d.,' ’\xa0\u202f]*(?:[eE][-+]?\d+)?(?:\D.{0,11})?"
+)
+_LIGHT = re.compile(r"/ ?m\^?[2²]|irradia|radiation|\bghi\b", re.IGNORECASE)
+
+
+def numeric_columns(source: Source) -> list[str]:
+    """Those that are not the time, and that hold numbers where they hold anything with a digit."""
+    found = []
+    for name, sample in source.table.sample.items():
+        cells = [cell for cell in sample if any(map(str.isdigit, cell))]
+        numbers = sum(bool(_NUMBER.fullmatch(cell[:40])) and not re.search(r"\d[-/:]\d", cell) for cell in cells)
+        if name not in source.times.columns and numbers > len(cells) / 2:
+            found.append(name)
+    return found
+
+
+def value_column(source: Source, typed: str | None, kind: Kind, currency: list[str]) -> str:
+    table = source.table
+    if table.was_wide:
+        return VALUE
+    if typed is not None:
+        return column_named(table, typed, "column")
+    numeric = numeric_columns(source)
+    columns = [name for name in numeric if not _is_identifier(source, name)] or numeric
+
+    def narrowed(fits: Callable[[str], object]) -> list[str]:
+        return [name for name in columns if fits(source.remarks.about(table, name))]
+
+    if kind == "price":
+        priced = narrowed(lambda text: price_unit_in(text) or says.PRICE.search(words(text)) or currencies_in(text))
+        # Whole numbers under a name that says nothing are too likely to be codes to win by default.
+        rest = narrowed(lambda text: not output_unit_in(text))
+        fractions = any(not cell.isdigit() for name in rest for cell in table.sample[name] if cell)
+        columns = priced or (rest if fractions else columns)
+        ours = narrowed(lambda text: not currencies_in(text) or set(currencies_in(text)) & set(currency))
+        columns = ours if ours and currency else columns
+    elif kind == "solar":
+        is_weather = narrowed(_LIGHT.search)
+        columns = narrowed(lambda text: not _LIGHT.search(text) and not price_unit_in(text))
+        named = narrowed(lambda text: output_unit_in(text) or says.OUTPUT.search(words(text)))
+        columns = named if named or is_weather else columns
+        columns = narrowed(lambda text: output_unit_in(text) and says.OF_THE_PANELS.search(words(text))) or columns
+        columns = narrowed(lambda text: not re.search(r"\bdc\b", words(text))) or columns
+    if not columns:
+        what = {"price": "prices", "solar": "panels' output"}.get(kind, "numbers")
+        weather = " If it is weather, give it as solar.weather." if kind == "solar" else ""
+        raise InputError(
+            f"{table.path}: has no column of {what}.{weather} Set column to one of {listed(table.columns)}."
+        )
+    if any(not table.cells(name).equals(table.cells(columns[0])) for name in columns[1:]):
+        raise InputError(
+            f"{table.path}: several columns may be the one: {listed(columns)}. "
+            f"Choose one by its name or the start of it, as in column = {show(columns[0], 120)}."
+        )
+    return columns[0]
+
+
+def _is_identifier(source: Source, name: str) -> bool:
+    """A code or a count of rows."""
+    said = words(name)
+    if not all(cell.isdigit() or not cell for cell in source.table.sample[name]) or says.PRICE.search(said):
+        return False
+    calendar = (says.YEAR, says.MONTH, says.DAY, says.HOUR, says.MINUTE, says.PERIOD)
+    if says.IDENTIFIER.search(said) or (len(said.split()) <= 2 and any(each.search(said) for each in calendar)):
+        return True
+    return name == "column 1" and bool((np.diff(source.table.numbers(name)) > 0).all())

@@ -1,0 +1,79 @@
+"""A price, a weight or the panels' output, from a file or a pandas Series."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pyarrow.compute as pc
+
+from energy.solar import Floats
+from scenarios.errors import InputError, show
+from scenarios.readers.context import Context, Kind
+from scenarios.readers.timeseries.daylight import check_daylight, is_night
+from scenarios.readers.timeseries.output import read_output
+from scenarios.readers.timeseries.prices import check_currency, price_unit, scenario_currencies
+from scenarios.readers.timeseries.source import open_source
+from scenarios.readers.timeseries.units import (
+    PRICE_UNITS,
+)
+from scenarios.readers.timeseries.value_columns import value_column
+from scenarios.readers.timeseries.window import Nights, window_on
+from scenarios.schema.fields import LARGEST
+from scenarios.schema.series import SeriesFile
+
+_CODES = (-999, -999.9, *(sign * code for sign in (1, -1) for code in (9999, 9999.9, 99999, 99999.9, 999999, 9999999)))
+_ONLY_FOR = {
+    "unit": ("price", "solar"),
+    "kwp": ("solar",),
+    "night_as_zero": ("solar",),
+    "exchange_rate": ("price", "throughput"),
+}
+
+
+def read_series(stated: Any, key: str, kind: Kind, context: Context) -> Floats:
+    """One value a slot, from a SeriesFile or from a pandas Series, which is in the scenario's own units."""
+    spec = stated if isinstance(stated, SeriesFile) else None
+    if spec:
+        _check_keys(spec, kind)
+    source = open_source(stated, context, sunny=kind == "solar")
+    ours = scenario_currencies(context.currency)
+    column = value_column(source, spec.column, kind, ours) if spec else source.table.columns[-1]
+    numbers = source.table.numbers(column)
+    nights = Nights(partial(is_night, location=context.location), bool(spec and spec.night_as_zero))
+    window = window_on(source, {column: numbers}, context.horizon, nights if spec and kind == "solar" else None)
+    values, unit = np.where(window.idle, 0, numbers[window.rows]), "as it stands"
+    # An array of 10 kWp may well give 9999 W, and what it cannot give is caught below.
+    coded = np.isin(values, _CODES) & ((values < 0) | (kind != "solar"))
+    way_out = "Put in the true value, or choose another day."
+    window.refuse(coded, column, "a code for a missing value", f"{way_out} If it is true, change its last decimal.")
+    percent = np.asarray(pc.ends_with(source.table.cells(column).take(window.rows), "%"), dtype=bool)
+    values = np.where(percent, values / 100, values)
+    if spec and kind == "price":
+        factor, unit = price_unit(window, column, spec)
+        values = values * factor
+    if spec and kind in ("price", "throughput"):
+        unit = f"{check_currency(window, column, spec, key, context)} {unit}".strip()
+        values = values * (spec.exchange_rate or 1)
+    if kind == "solar":
+        values, unit = read_output(window, column, spec, values, context.location)
+    if spec and (spec.scale, spec.offset) != (1, 0):
+        values, unit = values * spec.scale + spec.offset, f"{unit}, then × {spec.scale:g} + {spec.offset:g}"
+    window.refuse(abs(values) > LARGEST, column, "which is too large", way_out)
+    window.refuse((values < 0) & (kind != "price"), column, "which gives less than 0", way_out)
+    slots = window.average(values, context.horizon.edges_s.astype(float)).round(12)
+    if kind == "solar":
+        check_daylight(window, values, context.location)
+    name = spec.file if spec else source.table.path
+    context.notes.append(
+        f"{key}: {name}: column {show(column, 120)}; unit {unit}; {source.timing(window.length_s[~window.idle])}."
+    )
+    return slots
+
+
+def _check_keys(spec: SeriesFile, kind: Kind) -> None:
+    for name, kinds in _ONLY_FOR.items():
+        if getattr(spec, name) is not None and kind not in kinds:
+            raise InputError(f"{name} is {show(getattr(spec, name))}, but means nothing for this series. Remove it.")
+    if spec.unit and (spec.unit in PRICE_UNITS) != (kind == "price"):
+        choices = '"per_kwh", "per_mwh" or "cents_per_kwh"' if kind == "price" else '"w", "kw", "wh" or "kwh"'
+        raise InputError(f"unit is {show(spec.unit)}, which is for another kind of series. Use {choices}.")

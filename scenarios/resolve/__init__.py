@@ -1,0 +1,1 @@
+"""Turn a checked scenario file into arrays, with one value for each slot."""

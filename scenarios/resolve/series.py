@@ -1,0 +1,66 @@
+"""Lay a series onto a horizon's slots."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scenarios.errors import InputError, show
+from scenarios.horizon import Horizon
+from scenarios.readers.context import Context, Kind
+from scenarios.schema.fields import LARGEST
+from scenarios.schema.series import Daily, SeriesFile
+
+Floats = NDArray[np.float64]
+DAY_S = 86_400
+
+
+def resolve_series(spec: Any, key: str, kind: Kind, context: Context) -> Floats:
+    """One value a slot. Messages start with `key`."""
+    horizon = context.horizon
+    if not isinstance(spec, int | float | tuple | Daily | SeriesFile) and spec.index.dtype.kind in "iuf":
+        spec = _as_list(spec, key)
+    if isinstance(spec, int | float):
+        values = np.full(horizon.slots, float(spec))
+    elif isinstance(spec, tuple):
+        if len(spec) != horizon.slots:
+            raise InputError(
+                f"{key} has {len(spec)} values, but the horizon has {horizon.slots} slots. "
+                "Give one a slot, or write { daily = [...] } for equal parts of each day."
+            )
+        values = np.array(spec, dtype=np.float64)
+    elif isinstance(spec, Daily):
+        values = _daily(np.array(spec.daily, dtype=np.float64), horizon)
+    else:
+        # pandas and Arrow are slow to import, and most scenarios name no file.
+        from scenarios.readers.timeseries.values import read_series
+
+        try:
+            values = read_series(spec, key, kind, context)
+        except InputError as error:
+            raise InputError(f"{key}: {error}") from None
+    if kind != "price" and values.min() < 0:
+        slot = int(values.argmin())
+        raise InputError(f"{key} is {show(values[slot])} in {horizon.label(slot)}. Make it 0 or more.")
+    return values
+
+
+def _as_list(series: Any, key: str) -> tuple[float, ...]:
+    """A pandas Series with no times in its index has one value a slot."""
+    import pandas as pd
+
+    values = pd.to_numeric(series, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+    if (bad := np.flatnonzero(~(abs(values) <= LARGEST))).size:
+        raise InputError(f"{key} is {show(series.iloc[bad[0]])} in row {bad[0]} of the pandas Series. Give a number.")
+    return tuple(values)
+
+
+def _daily(parts: Floats, horizon: Horizon) -> Floats:
+    edges_s = horizon.edges_s
+    offsets_s = np.array([horizon.time(slot).utcoffset().total_seconds() for slot in range(horizon.slots)])  # type: ignore[union-attr]
+    knots_s = np.linspace(0, DAY_S, len(parts) + 1)
+    running = np.concatenate([[0.0], np.cumsum(parts * np.diff(knots_s))])
+    begin_s = (edges_s[:-1] + offsets_s) % DAY_S
+    days, end_s = np.divmod(begin_s + horizon.slot_s, DAY_S)
+    total = days * running[-1] + np.interp(end_s, knots_s, running) - np.interp(begin_s, knots_s, running)
+    return (total / horizon.slot_s).round(12)

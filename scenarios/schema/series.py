@@ -1,0 +1,117 @@
+"""How a scenario states a series, and where its sun comes from."""
+
+import re
+import sys
+from collections.abc import Callable
+from typing import Annotated, Any, Literal
+
+from pydantic import Discriminator, Field, Tag, WrapValidator, model_validator
+
+from scenarios.schema.fields import AnyCase, Listed, Number, Positive, Section, ZoneName
+
+Numbers = Annotated[tuple[Number, ...], Listed]
+
+
+class Daily(Section):
+    """Equal parts of the local clock's day, repeated each day."""
+
+    daily: Annotated[Numbers, Field(min_length=1, max_length=86_400)]
+
+
+def _zone_or_offset(value: Any, as_zone: Callable[[Any], str]) -> str:
+    """A file may keep one offset all year, and IANA's names for those have their signs reversed."""
+    offset = r"(?:UTC|GMT)? ?[-+](?:0?\d|1[0-4])(?::?[0-5]\d)?"
+    return value.strip() if isinstance(value, str) and re.fullmatch(offset, value.strip(), re.I) else as_zone(value)
+
+
+class DataFile(Section):
+    """A table with times in it. Every key but `file` is needed only where the file leaves the matter open."""
+
+    file: str
+    sheet: str | None = None
+    column: str | None = None
+    time_column: str | None = None
+    where: dict[str, str | int | float] | None = None
+    timezone: Annotated[ZoneName, WrapValidator(_zone_or_offset)] | None = None
+    label: Annotated[Literal["start", "end"], AnyCase] | None = None
+    date_order: Annotated[Literal["dmy", "mdy"], AnyCase] | None = None
+
+
+class SeriesFile(DataFile):
+    unit: Annotated[Literal["per_kwh", "per_mwh", "cents_per_kwh", "w", "kw", "wh", "kwh"], AnyCase] | None = None
+    kwp: Positive | None = None
+    night_as_zero: bool | None = None
+    exchange_rate: Positive | None = None
+    scale: Number = 1.0
+    offset: Number = 0.0
+
+
+def _form(value: Any) -> str | None:
+    """Which alternative a value is meant as, so that only that one's faults are reported."""
+    pandas = sys.modules.get("pandas")
+    if pandas and isinstance(value, pandas.Series | pandas.DataFrame):
+        return f"<{type(value).__name__}>"
+    if isinstance(value, dict):
+        return "<daily>" if "daily" in value or any(isinstance(v, list) for v in value.values()) else "<file>"
+    forms = {list: "<list>", tuple: "<list>", int: "<number>", float: "<number>", str: "<word>"}
+    return (forms | {Daily: "<daily>", SeriesFile: "<file>", DataFile: "<file>"}).get(type(value))
+
+
+def one_of(forms: str) -> Discriminator:
+    return Discriminator(_form, custom_error_type="form", custom_error_message=forms)
+
+
+Series = Annotated[
+    Annotated[Number, Tag("<number>")]
+    | Annotated[Numbers, Tag("<list>")]
+    | Annotated[Daily, Tag("<daily>")]
+    | Annotated[SeriesFile, Tag("<file>")]
+    | Annotated[Any, Tag("<Series>")],
+    one_of('a number, a list with one value a slot, { daily = [...] } or { file = "..." }'),
+]
+Weather = Annotated[
+    Annotated[Literal["clear-sky"], AnyCase, Tag("<word>")]
+    | Annotated[DataFile, Tag("<file>")]
+    | Annotated[Any, Tag("<DataFrame>")],
+    one_of('"clear-sky" or { file = "..." }'),
+]
+_Clearness = Annotated[float, Field(ge=0, le=1)]
+Clearness = Annotated[
+    Annotated[_Clearness, Tag("<number>")]
+    | Annotated[tuple[_Clearness, ...], Listed, Field(min_length=12, max_length=12), Tag("<list>")],
+    one_of("a number from 0 to 1, or twelve of them for the months"),
+]
+
+SKY_KEYS = ("clearness", "irradiation_kwh_m2")
+PANEL_KEYS = ("tilt_deg", "azimuth_deg", "losses")
+
+
+class Solar(Section):
+    """Either the panels' output, or the weather and the panels from which pvlib works it out."""
+
+    kw_per_kwp: Series | None = None
+    weather: Weather | None = None
+    clearness: Clearness | None = None
+    irradiation_kwh_m2: Annotated[float, Field(ge=0, le=24)] | None = None
+    tilt_deg: Annotated[float, Field(ge=0, le=90)] | None = None
+    azimuth_deg: Annotated[float, Field(ge=0, le=360)] | None = None
+    losses: Annotated[float, Field(ge=0, lt=1)] | None = None
+
+    def stated(self) -> dict[str, Any]:
+        return {key: value for key, value in self if value is not None}
+
+    @model_validator(mode="after")
+    def _one_source(self) -> "Solar":
+        stated = self.stated()
+        if "kw_per_kwp" in stated and len(stated) > 1:
+            other = next(key for key in stated if key != "kw_per_kwp")
+            raise ValueError(
+                f"has both kw_per_kwp and {other}, but kw_per_kwp is already the panels' output. "
+                f'Remove {other}, or use weather = "clear-sky" in place of kw_per_kwp.'
+            )
+        dimmed = [key for key in SKY_KEYS if key in stated]
+        if len(dimmed) > 1:
+            raise ValueError("has both clearness and irradiation_kwh_m2. Keep one.")
+        if dimmed and not isinstance(self.weather, str | None):
+            raise ValueError(f"has {dimmed[0]}, which dims clear sky, beside real weather. Remove one.")
+        return self

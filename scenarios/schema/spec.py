@@ -1,0 +1,154 @@
+"""The scenario file, format 1. Defaults are Rotorua's."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field, model_validator
+
+from energy.flight import efficiency_from_endurance
+from scenarios.errors import show
+from scenarios.schema.disturbances import DisturbanceSpec
+from scenarios.schema.fields import (
+    AnyCase,
+    Id,
+    Latitude,
+    Listed,
+    Longitude,
+    NonNegative,
+    Number,
+    Positive,
+    Section,
+    Share,
+    ZoneName,
+)
+from scenarios.schema.series import Series, Solar
+from scenarios.schema.times import Moment
+
+FORMAT = 1
+MOST_SLOTS = 600_000
+MOST_UAVS = 100_000
+MOST_SITES = 2_000
+MOST_AREAS = 10_000
+MOST_MARGIN = 10
+
+
+class Time(Section):
+    start: Moment
+    timezone: ZoneName
+    slots: Annotated[int, Field(ge=1, le=MOST_SLOTS)] | None = None
+    slot_minutes: Annotated[float, Field(ge=0.5, le=1440)] = 10.0
+
+
+class Location(Section):
+    latitude: Latitude
+    longitude: Longitude
+
+
+class Fleet(Section):
+    size: Annotated[int, Field(ge=0, le=MOST_UAVS)] | None = None
+    boundary: Annotated[Literal["closed", "open"], AnyCase] = "closed"
+
+
+class Endurance(Section):
+    """A data sheet's hover time: on the whole battery, with no reserve and no cell."""
+
+    minutes: Positive
+    mass_kg: Positive
+    battery_wh: Positive
+
+
+def _margin(value: float) -> float:
+    if value > MOST_MARGIN:
+        raise ValueError(f"but must be at most {MOST_MARGIN}. It is a fraction: for 20% more flight energy, write 0.2.")
+    return value
+
+
+class Uav(Section):
+    mass_kg: Positive = 12.0
+    rotor_area_m2: Positive = 3.141
+    propulsion_efficiency: Share | None = None
+    endurance: Endurance | None = None
+    battery_wh: Positive = 1000.0
+    reserve_wh: NonNegative = 100.0
+    charge_w: Positive = 6000.0
+    cell_power_w: NonNegative = 200.0
+    altitude_m: NonNegative = 200.0
+    range_m: NonNegative = 1600.0
+    planning_margin: Annotated[float, Field(ge=0), AfterValidator(_margin)] = 0.0
+
+    @property
+    def efficiency(self) -> float:
+        """The propulsion efficiency, whether stated or worked out from the endurance."""
+        if sheet := self.endurance:
+            return efficiency_from_endurance(sheet.minutes, sheet.mass_kg, sheet.battery_wh, self.rotor_area_m2)
+        return self.propulsion_efficiency or 1.0
+
+
+class Radio(Section):
+    overhead: Share = 0.64
+    uav_bandwidth_mhz: NonNegative = 5.0
+    uav_spectral_efficiency: NonNegative = 3.9
+
+
+class Prices(Section):
+    currency: str | None = None
+    buy: Series
+    sell: Series = 0.07
+    throughput: Series = 0.0012
+
+
+class Costs(Section):
+    per_uav_day: NonNegative = 0.0
+    per_kwp_day: NonNegative = 0.0
+    per_pad_day: NonNegative = 0.0
+
+
+class Place(Section):
+    id: Id
+    x_m: Number | None = None
+    y_m: Number | None = None
+    latitude: Latitude | None = None
+    longitude: Longitude | None = None
+
+    @model_validator(mode="after")
+    def _one_position(self) -> "Place":
+        given = [key for key in ("x_m", "y_m", "latitude", "longitude") if getattr(self, key) is not None]
+        if given not in (["x_m", "y_m"], ["latitude", "longitude"]):
+            has = ", ".join(f"{key} = {show(getattr(self, key))}" for key in given) or "no position"
+            raise ValueError(f"has {has}. Give either x_m and y_m, or latitude and longitude.")
+        return self
+
+
+class Site(Place):
+    bandwidth_mhz: NonNegative = 20.0
+    pv_kwp: NonNegative = 10.0
+    pads: Annotated[int, Field(ge=0, le=MOST_UAVS)] | None = None
+    solar: Solar | None = None
+
+
+class Link(Section):
+    site: Id
+    bandwidth_mhz: NonNegative
+    spectral_efficiency: NonNegative
+
+
+class Area(Place):
+    links: Annotated[tuple[Link, ...], Listed] = ()
+    weight: Series = 1.0
+
+
+class Spec(Section):
+    """A scenario as written, before its series are laid onto slots."""
+
+    format: Literal[1] = 1
+    name: Id
+    time: Time
+    location: Location
+    fleet: Fleet = Field(default_factory=Fleet)
+    uav: Uav = Field(default_factory=Uav)
+    radio: Radio = Field(default_factory=Radio)
+    prices: Prices
+    solar: Solar = Field(default_factory=Solar)
+    costs: Costs | None = None
+    disturbances: DisturbanceSpec | None = None
+    sites: Annotated[tuple[Site, ...], Listed, Field(min_length=1, max_length=MOST_SITES)]
+    areas: Annotated[tuple[Area, ...], Listed, Field(min_length=1, max_length=MOST_AREAS)]
