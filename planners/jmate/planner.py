@@ -10,12 +10,12 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from planners.bbsr import Bbsr
-from planners.jmate.best import Best
-from planners.jmate.crew import Crew
-from planners.jmate.messages import Found, Job, PaperJob, Proved, Role, Solver, Stopped
-from planners.jmate.rough import rough_bound
-from planners.jmate.size import MOST_FLIGHTS, nearest_sites, too_large
-from planners.jmate.translate import instance_of, plan_of
+from planners.jmate.bound.a_priori import rough_bound
+from planners.jmate.incumbent import Best
+from planners.jmate.model.size import MOST_FLIGHTS, nearest_sites, too_large
+from planners.jmate.model.translate import instance_of, plan_of
+from planners.jmate.parallel.crew import Crew
+from planners.jmate.parallel.messages import Found, Job, PaperJob, Proved, Role, Solver, Stopped
 from planners.mc_nes import MaxCoverage
 from planners.nc import NoCoverage
 from scenarios.errors import warn

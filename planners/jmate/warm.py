@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from planners.jmate.bound import Bounder
-from planners.jmate.instance import Flights, Instance, Links
-from planners.jmate.messages import Prices
-from planners.jmate.negotiation import Negotiation
+from planners.jmate.bound.lagrangian import Bounder
+from planners.jmate.model.instance import Flights, Instance, Links
+from planners.jmate.parallel.messages import Prices
+from planners.jmate.search.price_directed import Negotiation
 
 
 def _toy() -> Instance:

@@ -10,10 +10,10 @@ import pytest
 from pytest import approx
 
 from hovercell import HovercellWarning, InputError, Limits, Problem, load_scenario, run, validate
-from planners.jmate import size
+from planners.jmate.bound.a_priori import rough_bound
+from planners.jmate.model import size
+from planners.jmate.model.translate import instance_of
 from planners.jmate.planner import JMate
-from planners.jmate.rough import rough_bound
-from planners.jmate.translate import instance_of
 from tests.support import CASES, COMMAND, MIDDAY, MINIMAL
 
 BBSR_DAY = 20.567026

@@ -9,17 +9,17 @@ from hypothesis import given, settings
 from pytest import approx
 
 from hovercell import Problem, load_scenario, run, validate
-from planners.jmate import paper
-from planners.jmate.bound import Bounder
-from planners.jmate.charging import recharge
-from planners.jmate.integer import IntegerModel
-from planners.jmate.messages import PaperJob
-from planners.jmate.moves import knots_of
-from planners.jmate.negotiation import Negotiation
-from planners.jmate.relaxation import relax
-from planners.jmate.rough import rough_bound
-from planners.jmate.schedule import earnings
-from planners.jmate.translate import instance_of, plan_of
+from planners.jmate.bound.a_priori import rough_bound
+from planners.jmate.bound.lagrangian import Bounder
+from planners.jmate.exact import paper
+from planners.jmate.exact.charging import recharge
+from planners.jmate.exact.milp import IntegerModel
+from planners.jmate.model.moves import knots_of
+from planners.jmate.model.relaxation import relax
+from planners.jmate.model.schedule import earnings
+from planners.jmate.model.translate import instance_of, plan_of
+from planners.jmate.parallel.messages import PaperJob
+from planners.jmate.search.price_directed import Negotiation
 from tests.core.test_properties import check_by_other_means
 from tests.strategies import scenario_tables
 from tests.support import CASES, MIDDAY

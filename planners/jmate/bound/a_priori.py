@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planners.jmate.instance import Instance
+from planners.jmate.model.instance import Instance
 
 
 def rough_bound(instance: Instance) -> float:

@@ -2,8 +2,8 @@
 
 from numpy import uint64 as at
 
-from planners.jmate.compiled import compiled
-from planners.jmate.routing import AREA, COVER, LEAD, NEVER, Singles
+from planners.jmate.jit import compiled
+from planners.jmate.search.shortest_path import AREA, COVER, LEAD, NEVER, Singles
 from radio.network import Bools, Floats, Ints
 
 

@@ -7,16 +7,16 @@ from queue import Empty, SimpleQueue
 
 import numpy as np
 
-from planners.jmate.bound import Bounder
-from planners.jmate.charging import recharge
-from planners.jmate.dive import dive, leaning_to
-from planners.jmate.instance import Instance
-from planners.jmate.integer import IntegerModel, Outcome
-from planners.jmate.messages import Found, Job, Prices, Proved
-from planners.jmate.moves import knots_of
-from planners.jmate.negotiation import Negotiation
-from planners.jmate.relaxation import relax
-from planners.jmate.schedule import Schedule, earnings
+from planners.jmate.bound.lagrangian import Bounder
+from planners.jmate.exact.charging import recharge
+from planners.jmate.exact.milp import IntegerModel, Outcome
+from planners.jmate.model.instance import Instance
+from planners.jmate.model.moves import knots_of
+from planners.jmate.model.relaxation import relax
+from planners.jmate.model.schedule import Schedule, earnings
+from planners.jmate.parallel.messages import Found, Job, Prices, Proved
+from planners.jmate.search.diving import dive, leaning_to
+from planners.jmate.search.price_directed import Negotiation
 from planners.jmate.warm import warm_negotiation
 from radio.network import Bools
 

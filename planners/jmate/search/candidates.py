@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from planners.jmate import routing
-from planners.jmate.instance import ALOFT, Instance
-from planners.jmate.messages import Prices
+from planners.jmate.model.instance import ALOFT, Instance
+from planners.jmate.parallel.messages import Prices
+from planners.jmate.search import shortest_path
 from radio.network import Floats, Ints
 
 _OPTIONS = 1.0
@@ -15,7 +15,7 @@ _SPREAD = 1.0
 class Menu:
     def __init__(self, instance: Instance, prices: Prices, table: Ints, level_wh: float, energy_price: Floats) -> None:
         flights, slots = instance.flights, instance.slots
-        node = prices.start * (instance.sites + 1) + table[prices.flight, routing.ORIGIN]
+        node = prices.start * (instance.sites + 1) + table[prices.flight, shortest_path.ORIGIN]
         key = node * len(table) + prices.flight
         order = np.argsort(key)
         self._key, self._node, self._gain = key[order], node[order], prices.gain[order]
@@ -25,7 +25,7 @@ class Menu:
         self._first = flights.area[flight] * (slots + 1) + start + flights.lead_slots[flight]
         self._end = self._first + flights.cover_slots[flight]
         # Routing rounds a flight's energy up to a whole level, which the UAV will not in fact have to buy.
-        rounded_wh = table[flight, routing.LEVELS] * level_wh - flights.energy_wh[flight]
+        rounded_wh = table[flight, shortest_path.LEVELS] * level_wh - flights.energy_wh[flight]
         landed, site = np.minimum(start + flights.slots[flight], slots - 1), flights.destination[flight]
         self._refund = (site != ALOFT) * rounded_wh * energy_price[landed, site]
         self._share = prices.share[order] * flights.cover_slots[flight]
@@ -44,7 +44,7 @@ class Menu:
         merit += _SPREAD * scale * random.standard_exponential(len(merit))
         merit += 10 * scale * self._share
         uav, slot = np.nonzero(flown >= 0)
-        node = slot * (instance.sites + 1) + self._table[flown[uav, slot], routing.ORIGIN]
+        node = slot * (instance.sites + 1) + self._table[flown[uav, slot], shortest_path.ORIGIN]
         key = node * len(self._table) + flown[uav, slot]
         chosen = merit >= np.partition(merit, -self._wanted)[-self._wanted]
         chosen[np.searchsorted(self._key, key).clip(max=len(merit) - 1)] = True

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
-from planners.jmate.messages import Found
+from planners.jmate.parallel.messages import Found
 from sim.metrics import relative_gap
 from sim.plan import Plan
 from sim.problem import Limits, Problem

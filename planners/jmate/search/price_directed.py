@@ -4,12 +4,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from planners.jmate import market, routing
-from planners.jmate.instance import ALOFT, Instance
-from planners.jmate.menu import Menu
-from planners.jmate.messages import Prices
-from planners.jmate.schedule import Schedule, parked
-from planners.jmate.vectors import aligned
+from planners.jmate.model.instance import ALOFT, Instance
+from planners.jmate.model.schedule import Schedule, parked
+from planners.jmate.parallel.messages import Prices
+from planners.jmate.search import penalties, shortest_path
+from planners.jmate.search.candidates import Menu
+from planners.jmate.search.simd import aligned
 from radio.network import Bools, Floats
 
 _MOST_SITES = 7
@@ -26,8 +26,8 @@ _FAVOUR = 0.15
 def _top_level(instance: Instance) -> int:
     """As many battery levels as fill whole blocks, or fewer where a slot's charge is then nearer a whole number."""
     share = instance.slot_charge_wh / instance.usable_wh
-    blocks = min(max(1, int(np.ceil(4 / share / routing.BLOCK))), 32)
-    tops = np.arange(blocks * routing.BLOCK - 1, blocks * routing.BLOCK * 2 // 3, -1)
+    blocks = min(max(1, int(np.ceil(4 / share / shortest_path.BLOCK))), 32)
+    tops = np.arange(blocks * shortest_path.BLOCK - 1, blocks * shortest_path.BLOCK * 2 // 3, -1)
     lost = 1 - np.floor(tops * share + 1e-9) / (tops * share) + 0.5 / tops
     return int(tops[lost.argmin()])
 
@@ -44,7 +44,8 @@ class Negotiation:
             [origin, flights.area, flights.lead_slots, flights.cover_slots, destination, flights.slots, levels]
         )
         self.worth = aligned(
-            ((slots + 1) * (sites + 1) + 1) * (self.top // routing.BLOCK + 2) * routing.BLOCK, routing.NEVER
+            ((slots + 1) * (sites + 1) + 1) * (self.top // shortest_path.BLOCK + 2) * shortest_path.BLOCK,
+            shortest_path.NEVER,
         )
         self.charge_cost = np.zeros((slots, sites, int(instance.slot_charge_wh / self.level_wh + 1e-9) + 1), np.float32)
         self.cover_gain = np.zeros((instance.areas, slots + 1))
@@ -107,10 +108,10 @@ class Negotiation:
 
     def _book(self, uav: int, sign: int) -> None:
         rows = self.schedule.flight[uav], self.schedule.site[uav], self.schedule.charge_wh[uav]
-        market.book(sign, *rows, self.table, self.covering, self.stale, self.load_wh, self.on_pads)
+        penalties.book(sign, *rows, self.table, self.covering, self.stale, self.load_wh, self.on_pads)
 
     def _revalue(self) -> None:
-        market.revalue(self.cells, *self.instance.links, self.covering, self.stale, self.link_worth, self.marginal)
+        penalties.revalue(self.cells, *self.instance.links, self.covering, self.stale, self.link_worth, self.marginal)
         self.stale[:] = False
 
     def _sites_for(self, uav: int) -> Bools:
@@ -133,8 +134,8 @@ class Negotiation:
         self._book(uav, -1)
         self._revalue()
         areas = np.flatnonzero(self.reaches[allowed].any(axis=0))
-        market.quote_cover(areas, self.cover_price, self.marginal, self.covering, reach, self.cover_gain)
-        market.quote_charging(
+        penalties.quote_cover(areas, self.cover_price, self.marginal, self.covering, reach, self.cover_gain)
+        penalties.quote_charging(
             allowed,
             self.energy_price,
             instance.sell_per_wh,
@@ -149,7 +150,7 @@ class Negotiation:
             reach,
             self.charge_cost,
         )
-        routing.route(
+        shortest_path.route(
             self.table,
             self.option_start,
             self.option_flight,
@@ -164,7 +165,7 @@ class Negotiation:
             schedule.site[uav],
             self.level_row,
         )
-        market.charge_to_levels(
+        penalties.charge_to_levels(
             schedule.flight[uav],
             self.level_row,
             instance.flights.energy_wh,

@@ -9,7 +9,7 @@ import traceback
 from queue import SimpleQueue
 from typing import BinaryIO
 
-from planners.jmate.messages import Job, Stopped
+from planners.jmate.parallel.messages import Job, Stopped
 
 
 def _listen(source: BinaryIO, inbox: SimpleQueue[object]) -> None:
@@ -35,11 +35,11 @@ def main() -> None:
         job, inbox = pickle.load(sys.stdin.buffer), SimpleQueue[object]()
         threading.Thread(target=_listen, args=(sys.stdin.buffer, inbox), daemon=True).start()
         if isinstance(job, Job):
-            from planners.jmate.search import Search
+            from planners.jmate.parallel.stages import Search
 
             Search(job, post, inbox).run()
         else:
-            from planners.jmate.paper import solve
+            from planners.jmate.exact.paper import solve
 
             solve(job, post)
         post(Stopped(None))

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.jmate.instance import ALOFT, Instance
-from planners.jmate.schedule import NONE
+from planners.jmate.model.instance import ALOFT, Instance
+from planners.jmate.model.schedule import NONE
 from radio.network import Floats, Ints
 
 _SAME = 1e-9

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import coo_array, csr_array
 
-from planners.jmate.instance import ALOFT, Instance
-from planners.jmate.moves import Moves, moves_of
-from planners.jmate.schedule import NONE
+from planners.jmate.model.instance import ALOFT, Instance
+from planners.jmate.model.moves import Moves, moves_of
+from planners.jmate.model.schedule import NONE
 from radio.network import Floats, Ints
 
 _CENSUS = 0.3

@@ -2,7 +2,7 @@
 
 from typing import Any, Literal, NamedTuple
 
-from planners.jmate.instance import Instance
+from planners.jmate.model.instance import Instance
 from radio.network import Floats, Ints
 
 Solver = Literal["highs", "cbc"]

@@ -2,7 +2,7 @@
 
 from numpy import uint64 as at
 
-from planners.jmate.compiled import compiled
+from planners.jmate.jit import compiled
 from radio.network import Floats, Ints
 
 

@@ -4,12 +4,12 @@ from copy import copy
 
 import numpy as np
 
-from planners.jmate import descent
-from planners.jmate.instance import ALOFT, Instance
-from planners.jmate.messages import Prices
-from planners.jmate.moves import matching
-from planners.jmate.relaxation import relax
-from planners.jmate.schedule import NONE
+from planners.jmate.bound import pdhg
+from planners.jmate.model.instance import ALOFT, Instance
+from planners.jmate.model.moves import matching
+from planners.jmate.model.relaxation import relax
+from planners.jmate.model.schedule import NONE
+from planners.jmate.parallel.messages import Prices
 from radio.network import Bools, Floats, Ints
 
 _SHORTLIST = 10
@@ -94,7 +94,7 @@ class Bounder:
         most[lp.choice_start[0] : self._fixed] = np.inf
         work, row_work = np.array([x, x]), np.array([y, 0 * y])
         x_step, y_step = 0.99 / (x_scale * self._weight), self._weight / y_scale
-        descent.iterate(
+        pdhg.iterate(
             steps, start, row, matrix.data, worth, most, lp.choice_start, lp.rhs, x_step, y_step, x, y, work, row_work
         )
         self.steps += steps
@@ -113,7 +113,7 @@ class Bounder:
         moves, width = self.lp.moves, self.instance.slots + 1
         best_gain, best_move = np.full((groups, width), -np.inf), np.zeros((groups, width), np.int64)
         templates = self._start[self._fixed :], self._row, self.lp.matrix.data, moves.first_start, moves.last_start
-        descent.price(*templates, group, self.y, np.empty(width), best_gain, best_move)
+        pdhg.price(*templates, group, self.y, np.empty(width), best_gain, best_move)
         return best_gain, best_move
 
     def _proof(self, fixed_gain: Floats, best_gain: Floats) -> float:
@@ -123,7 +123,7 @@ class Bounder:
         from_sites, aloft = best_gain[: 2 * self._sortie_groups].reshape(2, areas, self._longest, slots + 1)
         packed = np.zeros((areas, slots + 1))
         by_first_covered = np.concatenate([aloft[:, :, :1], from_sites[:, :, : slots - 1]], axis=2)
-        descent.pack(by_first_covered, self._cover_gain, packed)
+        pdhg.pack(by_first_covered, self._cover_gain, packed)
         entering, leaving = best_gain[2 * self._sortie_groups, 0], best_gain[2 * self._sortie_groups + 1 :]
         each_uav = max(entering, 0.0) + leaving.max(axis=0, initial=0.0).sum()
         meters_and_pads = (np.maximum(fixed_gain, 0) * lp.most)[areas * slots : choices[0]].sum()

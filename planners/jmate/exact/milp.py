@@ -7,11 +7,11 @@ import mip
 import numpy as np
 from scipy.sparse import coo_array, csr_array
 
-from planners.jmate.instance import ALOFT, Instance
-from planners.jmate.messages import Solver
-from planners.jmate.relaxation import Relaxation
-from planners.jmate.schedule import NONE, Schedule
-from planners.jmate.solvers import new_model, proven_bound
+from planners.jmate.exact.solvers import new_model, proven_bound
+from planners.jmate.model.instance import ALOFT, Instance
+from planners.jmate.model.relaxation import Relaxation
+from planners.jmate.model.schedule import NONE, Schedule
+from planners.jmate.parallel.messages import Solver
 from radio.network import Bools, Floats, Ints
 
 _DUST_WH = 1e-4

@@ -5,8 +5,8 @@ from itertools import product
 import numpy as np
 
 from energy.battery import TOLERANCE_WH
-from planners.jmate.instance import ALOFT, Flights, Instance, Links
-from planners.jmate.schedule import NONE, Schedule
+from planners.jmate.model.instance import ALOFT, Flights, Instance, Links
+from planners.jmate.model.schedule import NONE, Schedule
 from radio.network import rates_mbps
 from sim.plan import Plan, Step
 from sim.problem import Problem

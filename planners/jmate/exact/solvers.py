@@ -2,7 +2,7 @@
 
 import mip
 
-from planners.jmate.messages import Solver
+from planners.jmate.parallel.messages import Solver
 
 
 def new_model(solver: Solver) -> mip.Model:

@@ -7,8 +7,8 @@ from collections.abc import Callable
 import mip
 
 from energy.battery import TOLERANCE_WH
-from planners.jmate.messages import Found, PaperJob, Proved
-from planners.jmate.solvers import new_model, proven_bound
+from planners.jmate.exact.solvers import new_model, proven_bound
+from planners.jmate.parallel.messages import Found, PaperJob, Proved
 from sim.plan import Plan, Step
 from sim.problem import Problem
 

@@ -10,9 +10,9 @@ from contextlib import suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
 
-from planners.jmate.messages import Found, Prices, Stopped
+from planners.jmate.parallel.messages import Found, Prices, Stopped
 
-_START = "import sys; sys.path[:] = sys.argv[2:]; from planners.jmate.worker import main; main()"
+_START = "import sys; sys.path[:] = sys.argv[2:]; from planners.jmate.parallel.worker import main; main()"
 _POLL_S = 0.2
 
 
@@ -37,7 +37,7 @@ class Crew:
 
     def start(self, job: object) -> None:
         # Not the working folder, where a user's own planners.py or numba.py would hide the real one.
-        root, here = str(Path(__file__).parents[2]), os.getcwd()
+        root, here = str(Path(__file__).parents[3]), os.getcwd()
         path = [entry for entry in sys.path if entry and (entry != here or entry == root)]
         process = subprocess.Popen(
             [sys.executable, "-P", "-c", _START, "hovercell-jmate", *path, root],

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.jmate.instance import Instance
+from planners.jmate.model.instance import Instance
 from radio.network import Bools, Floats, Ints
 
 NONE = -1

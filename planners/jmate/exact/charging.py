@@ -5,10 +5,10 @@ from collections import defaultdict
 import mip
 import numpy as np
 
-from planners.jmate.instance import Instance
-from planners.jmate.messages import Solver
-from planners.jmate.schedule import NONE, Schedule, loads_wh
-from planners.jmate.solvers import new_model
+from planners.jmate.exact.solvers import new_model
+from planners.jmate.model.instance import Instance
+from planners.jmate.model.schedule import NONE, Schedule, loads_wh
+from planners.jmate.parallel.messages import Solver
 from radio.network import Bools
 
 _DUST_WH = 1e-7

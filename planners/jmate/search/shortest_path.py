@@ -4,8 +4,8 @@ import numpy as np
 from numpy import uint64 as at
 from numpy.typing import NDArray
 
-from planners.jmate.compiled import compiled
-from planners.jmate.vectors import BLOCK, filled_block, raised_block, store_block
+from planners.jmate.jit import compiled
+from planners.jmate.search.simd import BLOCK, filled_block, raised_block, store_block
 from radio.network import Bools, Floats, Ints
 
 Singles = NDArray[np.float32]

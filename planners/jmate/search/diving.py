@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from planners.jmate.bound import Bounder
-from planners.jmate.messages import Prices
-from planners.jmate.schedule import NONE, Schedule
+from planners.jmate.bound.lagrangian import Bounder
+from planners.jmate.model.schedule import NONE, Schedule
+from planners.jmate.parallel.messages import Prices
 from radio.network import Floats, Ints
 
 _PULL = 0.003, 0.1

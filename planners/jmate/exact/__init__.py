@@ -1,0 +1,1 @@
+"""Models that a MILP solver solves exactly."""

@@ -1,0 +1,1 @@
+"""The model: the problem as arrays, and its linear relaxation."""

@@ -1,0 +1,1 @@
+"""What the worker processes do, and how they talk to the planner."""
