@@ -19,7 +19,7 @@ from hovercell.sweeps import fingerprints, option_files
 from planners.discovery import InFile
 from scenarios.errors import InputError
 from scenarios.load import Source
-from scenarios.readers.cache import keeping_files
+from scenarios.readers.cache import file_cache
 from scenarios.scenario import Scenario
 from sim.flown_day import may_differ
 from sim.plan import Grant, Plan, Step
@@ -50,7 +50,7 @@ class Outcome(NamedTuple):
 def check(source: Source, overrides: list[tuple[str, Any]]) -> Checked | InputError:
     """A point's scenario, ready to travel, or what is wrong with it."""
     try:
-        with keeping_files():
+        with file_cache():
             scenario = load_scenario(source, overrides)
     except InputError as error:
         return error

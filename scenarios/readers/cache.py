@@ -9,25 +9,25 @@ from typing import Any, TypeVar
 
 Parsed = TypeVar("Parsed")
 
-_MOST_KEPT = 8
+_MOST_CACHED = 8
 
-_keeping = ContextVar("keeping", default=False)
+_enabled = ContextVar("keeping", default=False)
 
 
 @contextmanager
-def keeping_files() -> Iterator[None]:
+def file_cache() -> Iterator[None]:
     """Such blocks share what they read and miss later edits, so they are for a process that ends with its job."""
-    token = _keeping.set(True)
+    token = _enabled.set(True)
     try:
         yield
     finally:
-        _keeping.reset(token)
+        _enabled.reset(token)
 
 
-def parsed(read: Callable[[Path], Parsed], path: Path) -> Parsed:
-    return _kept(read, path) if _keeping.get() else read(path)
+def read_cached(read: Callable[[Path], Parsed], path: Path) -> Parsed:
+    return _cached(read, path) if _enabled.get() else read(path)
 
 
-@lru_cache(_MOST_KEPT)
-def _kept(read: Callable[[Path], Any], path: Path) -> Any:
+@lru_cache(_MOST_CACHED)
+def _cached(read: Callable[[Path], Any], path: Path) -> Any:
     return read(path)

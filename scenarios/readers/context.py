@@ -1,9 +1,13 @@
 """What reading a series needs to know of its scenario."""
 
+import math
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
+import numpy as np
+
+from energy.solar import Floats
 from scenarios.horizon import Horizon
 from scenarios.schema.spec import Location
 
@@ -22,3 +26,9 @@ class Context:
     """What each price file read so far may be in."""
     opened: dict[object, Any] = field(default_factory=dict)
     """So that a file which many sites or areas name is read once."""
+
+
+def sample_edges_s(horizon: Horizon) -> Floats:
+    """The bounds of the slots, or of their equal parts where they are longer than an hour."""
+    parts = math.ceil(horizon.slot_s / 3600)
+    return np.linspace(horizon.start_s, horizon.edges_s[-1], horizon.slots * parts + 1)

@@ -50,7 +50,7 @@ def read_blocks(path: Path, most_bytes: int) -> list[bytes]:
         if path.stat().st_size > most_bytes:
             raise too_large(path, most_bytes)
         with path.open("rb") as stream:
-            return drain(path, stream, most_bytes)
+            return read_stream(path, stream, most_bytes)
     except FileNotFoundError:
         nearby = sorted(os.listdir(path.parent)) if os.access(path.parent, os.R_OK) else []
         hint = suggest(path.name, nearby[:2000])
@@ -61,7 +61,7 @@ def read_blocks(path: Path, most_bytes: int) -> list[bytes]:
         raise InputError(f"{path}: cannot be read ({getattr(error, 'strerror', error)}). Check the path.") from None
 
 
-def drain(path: Path, stream: IO[bytes] | io.BufferedIOBase, most_bytes: int) -> list[bytes]:
+def read_stream(path: Path, stream: IO[bytes] | io.BufferedIOBase, most_bytes: int) -> list[bytes]:
     blocks, size = [], 0
     while block := stream.read(BLOCK_BYTES):
         size += len(block)

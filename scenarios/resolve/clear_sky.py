@@ -10,6 +10,7 @@ import numpy as np
 from energy.solar import Floats, Sky, Sun, clear_sky, locate_sun
 from scenarios.errors import InputError, show
 from scenarios.horizon import Horizon
+from scenarios.readers.context import sample_edges_s
 from scenarios.schema.series import Solar
 from scenarios.schema.spec import Location
 
@@ -35,12 +36,6 @@ def clear_weather(solar: Solar, key: str, horizon: Horizon, location: Location) 
             )
         share = solar.irradiation_kwh_m2 / np.maximum(most_kwh_m2, 1e-12)
     return sun, Sky(sky.ghi_w_m2 * share[np.searchsorted(midnights_s, sun.time_s, side="right") - 1])
-
-
-def sample_edges_s(horizon: Horizon) -> Floats:
-    """The bounds of the slots, or of their equal parts where they are longer than an hour."""
-    parts = math.ceil(horizon.slot_s / 3600)
-    return np.linspace(horizon.start_s, horizon.edges_s[-1], horizon.slots * parts + 1)
 
 
 @lru_cache(maxsize=2)

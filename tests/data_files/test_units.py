@@ -2,7 +2,7 @@
 
 import pytest
 
-from scenarios.readers.timeseries.units import output_unit_in, price_unit_in
+from scenarios.readers.timeseries.quantities.units import output_unit_in, price_unit_in
 from tests.data_files.exports import hourly
 
 PRICES = {

@@ -72,7 +72,7 @@ def _find_separator(lines: list[str]) -> str:
     for separator in "\t;,|":
         rows = [line.split(separator) for line in lines if separator in line.strip()]
         if rows and len(rows) >= min(len(lines) / 5, 20):
-            scores[separator] = sum(_tidiness(cell.strip()) for row in rows for cell in row)
+            scores[separator] = sum(_cell_score(cell.strip()) for row in rows for cell in row)
     if scores:
         return max(scores, key=lambda separator: scores[separator])
     for spaces in (" {2,}", " +"):
@@ -82,7 +82,7 @@ def _find_separator(lines: list[str]) -> str:
     return ","
 
 
-def _tidiness(cell: str) -> int:
+def _cell_score(cell: str) -> int:
     if _COMMA_NUMBER.fullmatch(cell):
         return 2
     return -1 if _OTHER_SEPARATOR.search(cell) else 1

@@ -13,7 +13,7 @@ from scenarios.errors import InputError
 
 MOST_ROWS = 5_000_000
 MOST_COLUMNS = 2_000
-HELD = "\x1f"
+ESCAPED_SEPARATOR = "\x1f"
 """Stands in for a separator that is part of a cell."""
 
 
@@ -25,7 +25,7 @@ def check_size(path: Path, rows: int, columns: int) -> None:
 
 
 def joined(cells: Iterable[str], separator: str) -> str:
-    return separator.join([cell.replace(separator, HELD) for cell in cells])
+    return separator.join([cell.replace(separator, ESCAPED_SEPARATOR) for cell in cells])
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,10 @@ class Grid:
         rows = []
         for index in indices:
             record = self.records[int(index)].as_py()
-            cells = [cell.replace(HELD, self.separator).strip() for cell in record.split(self.separator, MOST_COLUMNS)]
+            cells = [
+                cell.replace(ESCAPED_SEPARATOR, self.separator).strip()
+                for cell in record.split(self.separator, MOST_COLUMNS)
+            ]
             while cells and not cells[-1]:
                 cells.pop()
             rows.append(cells)
@@ -64,4 +67,4 @@ class Grid:
             pieces.append(cells.values.take(pa.array(wanted, mask=wanted >= offsets[1:])).fill_null(""))
         column = pa.chunked_array(pieces, pa.string())
         column = column if self.kept is None else column.filter(pa.array(self.kept))
-        return pc.utf8_trim_whitespace(pc.replace_substring(column.combine_chunks(), HELD, self.separator))
+        return pc.utf8_trim_whitespace(pc.replace_substring(column.combine_chunks(), ESCAPED_SEPARATOR, self.separator))

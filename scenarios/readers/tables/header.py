@@ -17,7 +17,7 @@ MOST_ROWS_ABOVE = 400
 
 Row = list[str]
 
-_DATUM = re.compile(r"(?:[A-Z]{0,2}\$)?\W{0,3}\d|[^\W\d]{2,10}\.?,? (?:[^\W\d]{3,10}\.? +)?\d\d?(?!\d).*\d\d")
+_DATA_CELL = re.compile(r"(?:[A-Z]{0,2}\$)?\W{0,3}\d|[^\W\d]{2,10}\.?,? (?:[^\W\d]{3,10}\.? +)?\d\d?(?!\d).*\d\d")
 _UNIT = re.compile(
     r"[\[(].*[\])]|[-%°€$£]|°?[cfk]|(?:in )?(?:[kmg]?wh?p?|k?m|m/s|km/h|mhz|dbm?|deg\w*|h|s|min|hpa|mbar|pa|units?)"
     r"|.{0,24}(?:/|per )\s?(?:[kmg]w ?hr?|kwp|m\^?[2²])\W*|.*(?:yy|hh:mm).*|utc|gmt|local|eur|usd|gbp|text|number"
@@ -49,8 +49,8 @@ def find_table(path: Path, grid: Grid, expect: Collection[str]) -> Table:
     kept &= ~grid.matching(rf"^\s*#(?:\s[^{mark}]*{mark}*|)$")
     for row in range(start if header is None else header, start):
         first_cells = grid.separator.join(grid.records[int(filled[row])].as_py().split(grid.separator)[:8])
-        again = pc.starts_with(grid.records, first_cells.rstrip(grid.separator + " "))
-        kept &= ~np.asarray(again, dtype=bool) if top[row][0] else True
+        repeats = pc.starts_with(grid.records, first_cells.rstrip(grid.separator + " "))
+        kept &= ~np.asarray(repeats, dtype=bool) if top[row][0] else True
     body = grid.keep(kept)
     return Table(
         path,
@@ -61,7 +61,7 @@ def find_table(path: Path, grid: Grid, expect: Collection[str]) -> Table:
         footer=tuple(map(tuple, grid.rows(filled[end:]))),
         captions=captions,
         has_header=header is not None,
-        peek=lambda rows: grid.rows(np.flatnonzero(kept)[rows]),
+        read_rows=lambda rows: grid.rows(np.flatnonzero(kept)[rows]),
         separator=grid.separator,
         decimal_mark=decimal_mark(cell for row in top[start:end] for cell in row[:60]),
     )
@@ -86,7 +86,7 @@ def _width(row: Row) -> int:
 def _is_units(row: Row) -> bool:
     cells = [cell for cell in row if cell]
     units = sum(bool(_UNIT.fullmatch(cell[:60])) for cell in cells)
-    return units >= 0.6 * len(cells) and not any(_DATUM.match(cell) for cell in cells[:2])
+    return units >= 0.6 * len(cells) and not any(_DATA_CELL.match(cell) for cell in cells[:2])
 
 
 def _named_header(top: list[Row], expect: Collection[str]) -> tuple[int | None, int] | None:
@@ -110,7 +110,7 @@ def _counting_header(top: list[Row]) -> tuple[int | None, int] | None:
 
 def _header_by_shape(top: list[Row]) -> tuple[int | None, int]:
     """The header, if there is one, and the row where the data start: where the commonest pattern of numbers does."""
-    shapes = [tuple(n for n, cell in enumerate(row) if _DATUM.match(cell)) for row in top]
+    shapes = [tuple(n for n, cell in enumerate(row) if _DATA_CELL.match(cell)) for row in top]
     weights = Counter[tuple[int, ...]]()
     for row, shape in zip(top, shapes, strict=True):
         weights[shape] += bool(shape) * _width(row) * (1 + (len(shape) > 1))
@@ -171,7 +171,7 @@ def _names(top: list[Row], header: int | None, start: int) -> tuple[tuple[str, .
 
 def _footer_length(rows: list[Row], records: Sequence[int] | np.ndarray, first: list[Row], width: int) -> int:
     """How many of the last rows are totals or remarks."""
-    numbered = any(_DATUM.match(row[0]) for row in first if row)
+    numbered = any(_DATA_CELL.match(row[0]) for row in first if row)
     length = 0
     for index in range(len(rows) - 1, -1, -1):
         cells = [cell for cell in rows[index] if cell] or [""]
@@ -182,10 +182,13 @@ def _footer_length(rows: list[Row], records: Sequence[int] | np.ndarray, first: 
             total = None
         apart = index > 0 and records[index] - records[index - 1] > 1
         prose = numbered or apart or ":" in cells[0] or label.count(" ") > 2 or cells[0].startswith("#")
-        remark = (
-            prose and not _DATUM.match(cells[0]) and len(cells) <= min(2, width - 1) and bool(rows[index][:1] != [""])
+        is_note = (
+            prose
+            and not _DATA_CELL.match(cells[0])
+            and len(cells) <= min(2, width - 1)
+            and bool(rows[index][:1] != [""])
         )
-        if not (total or remark):
+        if not (total or is_note):
             break
         length += 1
     return length

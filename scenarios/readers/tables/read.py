@@ -13,7 +13,7 @@ from scenarios.readers.tables.header import find_table
 from scenarios.readers.tables.parquet import read_parquet
 from scenarios.readers.tables.table import Table, squeezed
 from scenarios.readers.tables.workbook import check_unpacked_size, read_workbook
-from scenarios.readers.text import decode, detect_encoding, drain, read_blocks
+from scenarios.readers.text import decode, detect_encoding, read_blocks, read_stream
 
 MOST_BYTES = 512 * 2**20
 
@@ -37,7 +37,7 @@ def read_sheets(path: Path, *, expect: Collection[str] = (), most_bytes: int = M
     blocks = read_blocks(path, most_bytes)
     try:
         if blocks and blocks[0].startswith(_GZIP):
-            blocks = drain(path, gzip.GzipFile(fileobj=io.BytesIO(b"".join(blocks))), most_bytes)
+            blocks = read_stream(path, gzip.GzipFile(fileobj=io.BytesIO(b"".join(blocks))), most_bytes)
         if blocks and blocks[0].startswith(_ZIP):
             archive = zipfile.ZipFile(io.BytesIO(b"".join(blocks)))
             names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
@@ -46,7 +46,7 @@ def read_sheets(path: Path, *, expect: Collection[str] = (), most_bytes: int = M
                 return _sheets(path, b"".join(blocks), expect)
             if len(names) != 1 or "mimetype" in names:
                 raise InputError(f"{path}: is neither an xlsx workbook nor one zipped table. Save it as xlsx or CSV.")
-            blocks = drain(path, archive.open(names[0]), most_bytes)
+            blocks = read_stream(path, archive.open(names[0]), most_bytes)
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError) as error:
         raise InputError(f"{path}: is damaged or cut short ({show(error)}). Download or save it again.") from None
     if blocks and blocks[0].startswith(_ZIP):

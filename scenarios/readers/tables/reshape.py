@@ -13,7 +13,7 @@ from scenarios.readers.tables.table import Table
 def select(table: Table, rows: NDArray[np.intp]) -> Table:
     """Some of the rows."""
     part = table.rebuilt(table.columns, table.lines[rows], lambda index: table.cut(index).take(rows))
-    part.peek = (lambda picks: table.peek(rows[picks])) if table.peek else None  # type: ignore[misc]
+    part.read_rows = (lambda picks: table.read_rows(rows[picks])) if table.read_rows else None  # type: ignore[misc]
     part.sheets = None if table.sheets is None else table.sheets[rows]
     return part
 

@@ -56,7 +56,7 @@ class Table:
     """None where numbers are stored as numbers."""
     decimal_mark: str | None = None
     guessed_encoding: str | None = None
-    peek: Callable[[NDArray[np.intp]], list[list[str]]] | None = None
+    read_rows: Callable[[NDArray[np.intp]], list[list[str]]] | None = None
     """Gives a few whole rows, where that is cheaper than cutting every column."""
     sheets: NDArray[np.object_] | None = None
     """Each row's sheet, where they come from several."""
@@ -72,16 +72,16 @@ class Table:
 
     def rebuilt(self, columns: tuple[str, ...], lines: NDArray[np.int64], cut: Callable[[int], pa.Array]) -> "Table":
         """Other rows or columns of the same file."""
-        return replace(self, columns=columns, lines=lines, cut=cut, peek=None, sheets=None)
+        return replace(self, columns=columns, lines=lines, cut=cut, read_rows=None, sheets=None)
 
     @cached_property
     def sample(self) -> dict[str, list[str]]:
         """Each column's cells in the first rows, and in others from all over the table."""
         scattered = np.random.default_rng(0).integers(0, max(len(self), 1), _SAMPLE_ROWS if len(self) else 0)
         rows = np.union1d(np.arange(min(len(self), _SAMPLE_ROWS)), scattered).astype(np.intp)
-        if not self.peek:
+        if not self.read_rows:
             return {name: self.cut(n).take(rows).to_pylist() for n, name in enumerate(self.columns)}
-        whole = self.peek(rows)
+        whole = self.read_rows(rows)
         return {name: [row[n] if n < len(row) else "" for row in whole] for n, name in enumerate(self.columns)}
 
     def sheet_of(self, row: int) -> str | None:
@@ -123,20 +123,20 @@ class Table:
         """NaN where a cell is empty or is not a number."""
         cells = self.cells(column)
 
-        def settle(row: int, mark: str, hundreds: bool) -> str:
+        def choose_mark(row: int, mark: str, hundreds: bool) -> str:
             if self.decimal_mark:
                 return self.decimal_mark
             if (mark, self.separator) in ((".", None), (".", ","), (",", ";")):
                 return mark
-            doubt = f"{self.place(row)}: the {show(mark)} in {show(cells[row].as_py())} ({column}) may mark"
+            problem = f"{self.place(row)}: the {show(mark)} in {show(cells[row].as_py())} ({column}) may mark"
             way_out = "Save the column without thousands separators, and with other than three decimals."
             if mark == "," or hundreds:
-                raise InputError(f"{doubt} decimals or thousands. {way_out}")
+                raise InputError(f"{problem} decimals or thousands. {way_out}")
             if self.separator == ";":
-                warn(f"{doubt} thousands, but was read as a decimal point. If that is wrong: {way_out.lower()}")
+                warn(f"{problem} thousands, but was read as a decimal point. If that is wrong: {way_out.lower()}")
             return mark
 
-        return parse_numbers(cells, settle)
+        return parse_numbers(cells, choose_mark)
 
     def overfull(self) -> NDArray[np.bool_]:
         """The rows with something past the last column, as when a decimal comma splits a number in two."""

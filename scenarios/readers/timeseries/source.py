@@ -12,20 +12,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.errors import InputError, show
-from scenarios.readers.cache import parsed
+from scenarios.readers.cache import read_cached
 from scenarios.readers.context import Context
 from scenarios.readers.tables import Table, read_sheets
 from scenarios.readers.tables.frame import from_pandas
 from scenarios.readers.tables.reshape import stack
-from scenarios.readers.timeseries import recurring
-from scenarios.readers.timeseries.doubts import warn_of_doubts
-from scenarios.readers.timeseries.names import column_named, listed, rows_where
-from scenarios.readers.timeseries.remarks import Remarks, read_remarks
-from scenarios.readers.timeseries.time_columns import read_times
-from scenarios.readers.timeseries.timeline import Timeline, build_timeline, settle_zone
-from scenarios.readers.timeseries.times import Times
-from scenarios.readers.timeseries.wide import lengthened, rows_named
-from scenarios.readers.timeseries.zones import DAY_S, Zone, spell, standard_time
+from scenarios.readers.timeseries.checks.clock import check_clock_and_place
+from scenarios.readers.timeseries.layout.conventions import apply_conventions
+from scenarios.readers.timeseries.layout.metadata import Metadata, read_metadata
+from scenarios.readers.timeseries.layout.selection import column_named, listed, rows_where
+from scenarios.readers.timeseries.layout.wide import rows_named, to_long_form
+from scenarios.readers.timeseries.times import recurring
+from scenarios.readers.timeseries.times.reader import read_times
+from scenarios.readers.timeseries.times.row_times import Times
+from scenarios.readers.timeseries.times.timeline import Timeline, build_timeline, infer_zone
+from scenarios.readers.timeseries.times.zones import DAY_S, Zone, format_time, standard_time
 from scenarios.schema.series import DataFile
 
 _LABELS = {"start": "stamps start each step", "end": "stamps end each step", "instant": "stamps are instants"}
@@ -34,9 +35,9 @@ _LABELS = {"start": "stamps start each step", "end": "stamps end each step", "in
 @dataclass(frozen=True)
 class Source:
     table: Table
-    remarks: Remarks
+    metadata: Metadata
     times: Times
-    line: Timeline
+    timeline: Timeline
     unreadable: NDArray[np.intp]
     """The rows that have no time."""
     span: str
@@ -49,32 +50,32 @@ class Source:
         """How the time was read, for the note. `step_s` holds the lengths of the rows that were used."""
         times = self.times
         steps, counts = np.unique(np.round(step_s), return_counts=True)
-        common = " and ".join(spell_step(step) for step in steps[counts >= counts.max() / 5][:3])
+        common = " and ".join(format_step(step) for step in steps[counts >= counts.max() / 5][:3])
         label = (
             "each row has its start and end" if np.isfinite(times.length_s).all() else _LABELS[times.label or "start"]
         )
         return f"time from {listed(times.columns)}; zone {self.zone}; step {common}, {label}; span {self.span}"
 
 
-def spell_step(step_s: float) -> str:
+def format_step(step_s: float) -> str:
     size, unit = next(
         pair for pair in ((DAY_S, "d"), (3600, "h"), (60, "min"), (1, "s")) if not round(step_s) % pair[0]
     )
     return f"{round(step_s) // size} {unit}"
 
 
-def open_source(stated: Any, context: Context, *, sunny: bool) -> Source:
+def open_source(stated: Any, context: Context, *, is_solar: bool) -> Source:
     """`stated` is a DataFile or a pandas table. `sunny` is for weather and solar output."""
     if not isinstance(stated, DataFile):
         table = from_pandas(stated)
         spec = DataFile(file="", time_column=table.columns[0] if table.indexed_by_time else None)
-        return _timed([table], spec, context, sunny)
+        return _read_sheets([table], spec, context, is_solar)
     path = _path(stated.file, context.folder)
     if path not in context.opened:
-        context.opened[path] = parsed(read_sheets, path)
+        context.opened[path] = read_cached(read_sheets, path)
     sheets = _sheets(context.opened[path], stated)
-    key = (path, id(sheets[0]), sunny, repr([getattr(stated, n) for n in DataFile.model_fields if n != "column"]))
-    source = context.opened.get(key) or _timed(sheets, stated, context, sunny)
+    key = (path, id(sheets[0]), is_solar, repr([getattr(stated, n) for n in DataFile.model_fields if n != "column"]))
+    source = context.opened.get(key) or _read_sheets(sheets, stated, context, is_solar)
     # In a wide table, `column` has already chosen the rows.
     if not source.table.was_wide:
         context.opened[key] = source
@@ -112,7 +113,7 @@ def _has(table: Table, column: str) -> bool:
         return False
 
 
-def _timed(sheets: list[Table], spec: DataFile, context: Context, sunny: bool) -> Source:
+def _read_sheets(sheets: list[Table], spec: DataFile, context: Context, is_solar: bool) -> Source:
     """Sheets with the same columns, such as one a month, are one table. Sheets without times are notes."""
     alike: dict[tuple[str, ...], list[Table]] = {}
     for table in sorted(sheets, key=len, reverse=True):
@@ -120,7 +121,7 @@ def _timed(sheets: list[Table], spec: DataFile, context: Context, sunny: bool) -
     sources, faults = [], []
     for group in alike.values():
         try:
-            sources.append(_read(stack(sorted(group, key=sheets.index)), spec, context, sunny))
+            sources.append(_read(stack(sorted(group, key=sheets.index)), spec, context, is_solar))
         except InputError as error:
             if len(group[0]) > 20 * max((len(source.table) for source in sources), default=0):
                 faults.append(error)
@@ -135,35 +136,36 @@ def _timed(sheets: list[Table], spec: DataFile, context: Context, sunny: bool) -
     return sources[0]
 
 
-def _read(table: Table, spec: DataFile, context: Context, sunny: bool) -> Source:
+def _read(table: Table, spec: DataFile, context: Context, is_solar: bool) -> Source:
     horizon, local = context.horizon, ZoneInfo(context.horizon.timezone)
     if not len(table):
         raise InputError(f"{table.path}: has a header but no rows. Export it again.")
-    table, remarks = read_remarks(table, local)
-    table = lengthened(rows_where(table, spec.where or {}))
+    metadata = read_metadata(table, local)
+    table = apply_conventions(table, metadata, local)
+    table = to_long_form(rows_where(table, spec.where or {}))
     if table.was_wide and spec.column:
         table = rows_named(table, spec.column)
     if not len(table):
         raise InputError(f"{table.path}: has times but no values. Export it again.")
-    times = read_times(table, remarks, spec, local)
+    times = read_times(table, metadata, spec, local)
     readable = np.isfinite(times.wall_s)
     times = times.take(np.flatnonzero(readable))
-    if sunny and not times.repeats and recurring.is_typical_year(times, remarks.typical):
+    if is_solar and not times.repeats and recurring.is_typical_year(times, metadata.typical):
         times = replace(times, repeats="year")
-    if sunny and times.repeats == "year":
+    if is_solar and times.repeats == "year":
         times = _in_standard_time(times, horizon.time(0).year)
-    times = settle_zone(times)
-    line = build_timeline(recurring.repeated(times, horizon) if times.repeats else times, remarks.shift_s)
-    if np.isnan(line.end_s - line.start_s).any():
+    times = infer_zone(times)
+    timeline = build_timeline(recurring.repeated(times, horizon) if times.repeats else times, metadata.shift_s)
+    if np.isnan(timeline.end_s - timeline.start_s).any():
         raise InputError(f"{table.path}: has only one time, so its step is unknown. Add rows, or a column of ends.")
-    if remarks.ends_a_step_short and not spec.label and times.second[-1] >= DAY_S - 3600:
-        line.end_s[line.end_s == line.end_s.max(initial=0)] += DAY_S - times.second[-1]
+    if metadata.lacks_last_step and not spec.label and times.second[-1] >= DAY_S - 3600:
+        timeline.end_s[timeline.end_s == timeline.end_s.max(initial=0)] += DAY_S - times.second[-1]
     if times.repeats:
         span = recurring.span_of(times)
     else:
-        span = f"{spell(line.start_s[0], local)} to {spell(line.end_s.max(), local)}"
-    warn_of_doubts(table, remarks, times, line, context, sunny)
-    return Source(table, remarks, times, line, np.flatnonzero(~readable), span)
+        span = f"{format_time(timeline.start_s[0], local)} to {format_time(timeline.end_s.max(), local)}"
+    check_clock_and_place(table, metadata, times, timeline, context, is_solar)
+    return Source(table, metadata, times, timeline, np.flatnonzero(~readable), span)
 
 
 def _in_standard_time(times: Times, year: int) -> Times:

@@ -9,14 +9,12 @@ import pyarrow.compute as pc
 from energy.solar import Floats
 from scenarios.errors import InputError, show
 from scenarios.readers.context import Context, Kind
-from scenarios.readers.timeseries.daylight import check_daylight, is_night
-from scenarios.readers.timeseries.output import read_output
-from scenarios.readers.timeseries.prices import check_currency, price_unit, scenario_currencies
+from scenarios.readers.timeseries.checks.sunlight import check_daylight, is_night
+from scenarios.readers.timeseries.layout.value_columns import value_column
+from scenarios.readers.timeseries.quantities.prices import check_currency, price_unit, scenario_currencies
+from scenarios.readers.timeseries.quantities.pv_output import read_output
+from scenarios.readers.timeseries.quantities.units import PRICE_UNITS
 from scenarios.readers.timeseries.source import open_source
-from scenarios.readers.timeseries.units import (
-    PRICE_UNITS,
-)
-from scenarios.readers.timeseries.value_columns import value_column
 from scenarios.readers.timeseries.window import Nights, window_on
 from scenarios.schema.fields import LARGEST
 from scenarios.schema.series import SeriesFile
@@ -35,13 +33,13 @@ def read_series(stated: Any, key: str, kind: Kind, context: Context) -> Floats:
     spec = stated if isinstance(stated, SeriesFile) else None
     if spec:
         _check_keys(spec, kind)
-    source = open_source(stated, context, sunny=kind == "solar")
+    source = open_source(stated, context, is_solar=kind == "solar")
     ours = scenario_currencies(context.currency)
     column = value_column(source, spec.column, kind, ours) if spec else source.table.columns[-1]
     numbers = source.table.numbers(column)
     nights = Nights(partial(is_night, location=context.location), bool(spec and spec.night_as_zero))
     window = window_on(source, {column: numbers}, context.horizon, nights if spec and kind == "solar" else None)
-    values, unit = np.where(window.idle, 0, numbers[window.rows]), "as it stands"
+    values, unit = np.where(window.zeroed, 0, numbers[window.rows]), "as it stands"
     # An array of 10 kWp may well give 9999 W, and what it cannot give is caught below.
     coded = np.isin(values, _CODES) & ((values < 0) | (kind != "solar"))
     way_out = "Put in the true value, or choose another day."
@@ -65,7 +63,7 @@ def read_series(stated: Any, key: str, kind: Kind, context: Context) -> Floats:
         check_daylight(window, values, context.location)
     name = spec.file if spec else source.table.path
     context.notes.append(
-        f"{key}: {name}: column {show(column, 120)}; unit {unit}; {source.timing(window.length_s[~window.idle])}."
+        f"{key}: {name}: column {show(column, 120)}; unit {unit}; {source.timing(window.length_s[~window.zeroed])}."
     )
     return slots
 

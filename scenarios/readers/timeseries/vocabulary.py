@@ -37,7 +37,7 @@ END = _either(
     "end ende ending ends to until till bis til tot do hasta fin fine fim slut slutt eind einde loppu he",
     r"end(?:time|date|zeit|datum) (?:interval|period|hour|time)end 終了 结束",
 )
-ASIDE = _either(
+PUBLICATION_TIME = _either(
     r"run issued? version as\sof erstellt stand emision generated printed exported",
     "publi[sc] creat updat modif revis retriev download lastchanged",
 )
@@ -54,7 +54,7 @@ OUTPUT = _either(
     "p pv ac pac solar electricity",
     "power output yield generat produ energ leistung ertrag erzeugung puissance potenc potenz opbrengst 発電 发电",
 )
-OF_THE_PANELS = _either("pv solar", "generat produ erzeugung 発電 发电")
+PV_GENERATION = _either("pv solar", "generat produ erzeugung 発電 发电")
 """As opposed to the house, the battery and the grid, which an inverter's export lists beside them."""
 
 _MONTHS = (

@@ -4,12 +4,9 @@ import numpy as np
 
 from energy.solar import Floats
 from scenarios.errors import InputError, show, warn
-from scenarios.readers.timeseries.daylight import check_not_a_total, check_step, sun_is_high
-from scenarios.readers.timeseries.descriptions import descriptions
-from scenarios.readers.timeseries.units import (
-    OUTPUT_UNITS,
-    output_unit_in,
-)
+from scenarios.readers.timeseries.checks.sunlight import check_not_a_total, check_step, sun_is_high
+from scenarios.readers.timeseries.quantities.descriptions import descriptions
+from scenarios.readers.timeseries.quantities.units import OUTPUT_UNITS, output_unit_in
 from scenarios.readers.timeseries.window import Window
 from scenarios.schema.series import SeriesFile
 from scenarios.schema.spec import Location
@@ -34,7 +31,7 @@ def read_output(
     standby[standby] = ~sun_is_high(window.middle_s[standby], location)
     if standby.any():
         values, unit = np.where(standby, 0, values), f"{unit}, with the inverter's own use at night as 0"
-    return values, unit + (", with nights that have no values as 0" if window.idle.any() else "")
+    return values, unit + (", with nights that have no values as 0" if window.zeroed.any() else "")
 
 
 def _per_kwp(window: Window, column: str, spec: SeriesFile, values: Floats, location: Location) -> tuple[Floats, str]:
@@ -42,7 +39,7 @@ def _per_kwp(window: Window, column: str, spec: SeriesFile, values: Floats, loca
     path = source.table.path
     texts = [text for group in descriptions(window, column)[:3] for text in group]
     own, per_kwp = next(filter(None, map(output_unit_in, texts)), (None, False))
-    unit, kwp = spec.unit or own, spec.kwp or (1.0 if per_kwp else source.remarks.kwp)
+    unit, kwp = spec.unit or own, spec.kwp or (1.0 if per_kwp else source.metadata.kwp)
     if not unit or not kwp or kwp < 0:
         needs = {
             "its unit": "" if unit else 'unit = "w", "kw", "wh" or "kwh"',
@@ -55,14 +52,16 @@ def _per_kwp(window: Window, column: str, spec: SeriesFile, values: Floats, loca
             f"{path}: has {show(column)}, but not {' or '.join(needs)}. Add {', and '.join(needs.values())}."
         )
     if own and own != unit:
-        warn(f'{path}: gives {show(column)} in {_spelt(own)}, but it was read as unit = "{unit}" says.')
-    if source.remarks.kwp and not per_kwp and not np.isclose(kwp, source.remarks.kwp):
-        warn(f"{path}: is for {source.remarks.kwp:g} kWp, but was read as kwp = {kwp:g} says. A site's size is pv_kwp.")
+        warn(f'{path}: gives {show(column)} in {_unit_symbol(own)}, but it was read as unit = "{unit}" says.')
+    if source.metadata.kwp and not per_kwp and not np.isclose(kwp, source.metadata.kwp):
+        warn(
+            f"{path}: is for {source.metadata.kwp:g} kWp, but was read as kwp = {kwp:g} says. A site's size is pv_kwp."
+        )
     if unit.endswith("h"):
         check_not_a_total(window, column, values, location)
     hours = window.length_s / 3600 if unit.endswith("h") else 1
-    return values * OUTPUT_UNITS[unit] / hours / kwp, f"{_spelt(unit)} from {kwp:g} kWp"
+    return values * OUTPUT_UNITS[unit] / hours / kwp, f"{_unit_symbol(unit)} from {kwp:g} kWp"
 
 
-def _spelt(unit: str) -> str:
+def _unit_symbol(unit: str) -> str:
     return unit.replace("w", "W").replace("m", "M")

@@ -11,11 +11,11 @@ from scenarios.geo import to_metres
 from scenarios.readers.context import Context
 from scenarios.readers.tables import Table
 from scenarios.readers.tables.table import squeezed
-from scenarios.readers.timeseries import recurring
-from scenarios.readers.timeseries.remarks import Remarks
-from scenarios.readers.timeseries.timeline import Timeline
-from scenarios.readers.timeseries.times import Times
-from scenarios.readers.timeseries.zones import DAY_S, offsets_at
+from scenarios.readers.timeseries.layout.metadata import Metadata
+from scenarios.readers.timeseries.times import recurring
+from scenarios.readers.timeseries.times.row_times import Times
+from scenarios.readers.timeseries.times.timeline import Timeline
+from scenarios.readers.timeseries.times.zones import DAY_S, offsets_at
 
 FAR_KM = 100
 
@@ -32,14 +32,19 @@ class _Market:
 _MARKETS = (_Market("AEMO", {"settlementdate", "rrp"}, 10), _Market("IESO", {"hour", "hoep"}, -5))
 
 
-def warn_of_doubts(table: Table, remarks: Remarks, times: Times, line: Timeline, context: Context, sunny: bool) -> None:
-    path, place = table.path, remarks.place
+def check_clock_and_place(
+    table: Table, metadata: Metadata, times: Times, timeline: Timeline, context: Context, is_solar: bool
+) -> None:
+    path, place = table.path, metadata.place
     edges_s = context.horizon.edges_s[[0, -1]].astype(float)
-    if times.overruled and (offsets_at(edges_s, times.overruled.clock) != offsets_at(edges_s, times.zone.clock)).any():
+    if (
+        times.overridden
+        and (offsets_at(edges_s, times.overridden.clock) != offsets_at(edges_s, times.zone.clock)).any()
+    ):
         warn(
-            f"{path}: its own zone is {times.overruled}, but it was read in {times.zone}. Remove timezone to trust it."
+            f"{path}: its own zone is {times.overridden}, but it was read in {times.zone}. Remove timezone to trust it."
         )
-    step_s = line.end_s[:1] - line.start_s[:1]
+    step_s = timeline.end_s[:1] - timeline.start_s[:1]
     names = set(map(squeezed, table.columns))
     if market := next((market for market in _MARKETS if market.columns <= names), None):
         _warn_of_market_time(path, market, times, edges_s)
@@ -48,9 +53,9 @@ def warn_of_doubts(table: Table, remarks: Remarks, times: Times, line: Timeline,
             f"{path}: runs from one step after midnight up to midnight, as if stamps were the ends of steps. They were "
             'read as starts. Add label = "end" or label = "start".'
         )
-    if times.repeats == "year" and recurring.takes_in_leap_day(context.horizon) and not recurring.has_leap_day(times):
+    if times.repeats == "year" and recurring.includes_leap_day(context.horizon) and not recurring.has_leap_day(times):
         warn(f"{path}: is a typical year with no 29 February, so 28 February is used again for it.")
-    if sunny and place and abs(place[0]) <= 90 and abs(place[1]) <= 360:
+    if is_solar and place and abs(place[0]) <= 90 and abs(place[1]) <= 360:
         here = (context.location.latitude, context.location.longitude)
         if (distance_km := float(np.hypot(*to_metres(here, *place))) / 1000) > FAR_KM:
             warn(

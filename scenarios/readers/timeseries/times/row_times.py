@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from energy.solar import Floats
-from scenarios.readers.timeseries.zones import DAY_S, Zone
+from scenarios.readers.timeseries.times.zones import DAY_S, Zone
 
 Repeats = Literal["year", "day"] | None
 
@@ -19,13 +19,13 @@ class Times:
     second: Floats
     offset_s: Floats
     """NaN where the zone decides."""
-    again: NDArray[np.bool_]
+    fold: NDArray[np.bool_]
     length_s: Floats
     """By the clock, to the end that the row states; NaN where it states none."""
     end_offset_s: Floats
     rows: NDArray[np.intp]
     zone: Zone
-    overruled: Zone | None
+    overridden: Zone | None
     """The zone that the file states, where the scenario states one too."""
     label: str
     """`start`, `end`, `instant`, or empty where nothing says."""

@@ -12,19 +12,19 @@ from energy.solar import Floats
 from scenarios.errors import InputError, show
 from scenarios.readers.tables import Table
 from scenarios.readers.tables.table import words
-from scenarios.readers.timeseries.times import Times
-from scenarios.readers.timeseries.zones import DAY_S, from_wall
+from scenarios.readers.timeseries.times.row_times import Times
+from scenarios.readers.timeseries.times.zones import DAY_S, from_wall
 
-COUNT = r"(?i)^(?:[a-z]{1,8}[ _]?)?(?P<number>\d{1,4}(?:[.,]\d+)?)(?:h| ?(?P<again>[abx*]))?$"
+COUNT = r"(?i)^(?:[a-z]{1,8}[ _]?)?(?P<number>\d{1,4}(?:[.,]\d+)?)(?:h| ?(?P<fold>[abx*]))?$"
 _PERIODS_A_DAY = np.array([24, 48, 96, 144, 288])
 
 
 def read_counts(cells: pa.Array) -> tuple[Floats, NDArray[np.bool_]]:
     """Numbers such as 7, HE07 and 02X, and which of them are marked as the hour that comes again."""
     encoded = cells.dictionary_encode()
-    number, again = pc.extract_regex(encoded.dictionary, COUNT).flatten()
+    number, fold = pc.extract_regex(encoded.dictionary, COUNT).flatten()
     values = pc.replace_substring(number, ",", ".").cast(pa.float64()).to_numpy(zero_copy_only=False)
-    marked = np.asarray(pc.match_substring_regex(again, "(?i)[bx*]").fill_null(False), dtype=bool)
+    marked = np.asarray(pc.match_substring_regex(fold, "(?i)[bx*]").fill_null(False), dtype=bool)
     rows = encoded.indices.to_numpy()
     return values[rows], marked[rows]
 
@@ -33,9 +33,9 @@ def with_hours(
     times: Times, table: Table, column: str, part: Floats | None, minute: Floats | None, label: str | None
 ) -> Times:
     """Add a column of hours to the days. `part` counts intervals within the hour, from 1."""
-    hour, again = read_counts(table.cells(column))
+    hour, fold = read_counts(table.cells(column))
     hour[np.isnan(times.day)] = np.nan
-    times, known = replace(times, again=times.again | again), hour[np.isfinite(hour)]
+    times, known = replace(times, fold=times.fold | fold), hour[np.isfinite(hour)]
     usual_top = np.quantile(known, 0.99, method="higher") if len(known) else 0
     if usual_top > 300 and (known % 100 < 60).all():
         return replace(times, second=hour // 100 * 3600 + hour % 100 * 60)
@@ -72,7 +72,7 @@ def with_hours(
 
 def with_periods(times: Times, table: Table, column: str) -> Times:
     """Add a column of trading periods, which count from local midnight through any change of clocks."""
-    period, again = read_counts(table.cells(column))
+    period, fold = read_counts(table.cells(column))
     period[np.isnan(times.day) | (period > 300)] = np.nan
     period += np.nanmin(period, initial=1) == 0
     days, day_of = np.unique(np.nan_to_num(times.day), return_inverse=True)
@@ -90,7 +90,7 @@ def with_periods(times: Times, table: Table, column: str) -> Times:
     if whole.sum() == 1 and words(column) in ("trading period", "settlement period"):
         count = np.maximum(count, 48)
     length_s = DAY_S / count[day_of]
-    times = replace(times, again=times.again | again)
+    times = replace(times, fold=times.fold | fold)
     second = (period - 1) * length_s
     offset_s = _elapsed_offsets_s(times, second, length_s, by_clock_too=False)
     day_s = _day_lengths_s(times.day, times.zone.clock)[1]
@@ -119,7 +119,7 @@ def _elapsed_offsets_s(times: Times, start_s: Floats, length_s: Floats | float, 
             runs_on = end_s[rows].max() <= day_s[rows[0]] and (not by_clock_too or (first > second).any())
         else:
             counts = np.unique(start_s[rows], return_counts=True)[1]
-            repeats = times.again[rows].any() or counts.max() > counts.min()
+            repeats = times.fold[rows].any() or counts.max() > counts.min()
             runs_on = end_s[rows].max() > DAY_S or not (by_clock_too or repeats)
         if runs_on:
             offset_s[rows] = day * DAY_S - midnight_s[rows]

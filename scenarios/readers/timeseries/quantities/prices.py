@@ -6,13 +6,8 @@ import numpy as np
 
 from scenarios.errors import InputError, show, warn
 from scenarios.readers.context import Context
-from scenarios.readers.timeseries.descriptions import descriptions
-from scenarios.readers.timeseries.units import (
-    PRICE_UNITS,
-    PriceUnit,
-    currencies_in,
-    price_unit_in,
-)
+from scenarios.readers.timeseries.quantities.descriptions import descriptions
+from scenarios.readers.timeseries.quantities.units import PRICE_UNITS, PriceUnit, currencies_in, price_unit_in
 from scenarios.readers.timeseries.window import Window
 from scenarios.schema.series import SeriesFile
 
@@ -45,8 +40,8 @@ def scenario_currencies(currency: str | None) -> list[str]:
 
 def check_currency(window: Window, column: str, spec: SeriesFile, key: str, context: Context) -> str:
     """The file's currency as the note gives it, once it is known to fit the scenario and its other files."""
-    *near, remarks = descriptions(window, column)
-    groups = [*near, [line for line in remarks if price_unit_in(line) or re.search("(?i)currenc|prices? in", line)]]
+    *near, metadata = descriptions(window, column)
+    groups = [*near, [line for line in metadata if price_unit_in(line) or re.search("(?i)currenc|prices? in", line)]]
     named = [found for group in groups if (found := {code for text in group for code in currencies_in(text)})]
     if not named:
         return ""

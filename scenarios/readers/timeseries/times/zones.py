@@ -34,7 +34,7 @@ _NAMES = (
     ("Europe/Moscow", "msk", "", ""),
 )
 # Europe's markets write CET for the clock on the wall, summer and winter.
-_LOOSE = {"cet", "mez", "eet", "oez", "wet"}
+_ALSO_IN_SUMMER = {"cet", "mez", "eet", "oez", "wet"}
 _UNIVERSAL = {"utc", "gmt", "z", "ut", "zulu"}
 
 
@@ -95,7 +95,7 @@ def abbreviation_offset_s(name: str, local: tzinfo) -> float | None:
     return None
 
 
-def _steady(offset_s: float, local: tzinfo, why: str) -> Zone:
+def _fixed_zone(offset_s: float, local: tzinfo, why: str) -> Zone:
     """People also write GMT+1 for a clock that keeps it only in winter."""
     winter_s, summer_s = map(_offset_s, _seasons(local))
     return Zone(fixed(offset_s), why, local if offset_s == winter_s != summer_s else None)
@@ -109,7 +109,7 @@ def zone_in(text: str, local: tzinfo, why: str) -> Zone | None:
         except (KeyError, ValueError, OSError):
             return None
     if (offset_s := written_offset_s(text)) is not None:
-        return _steady(offset_s, local, why)
+        return _fixed_zone(offset_s, local, why)
     said = set(words(text).split())
     own = [(moment.tzname() or "").lower() for moment in _seasons(local)]
     for key, winter, summer, prevailing in _NAMES:
@@ -117,9 +117,13 @@ def zone_in(text: str, local: tzinfo, why: str) -> Zone | None:
             clock = local if named & set(own) else ZoneInfo(key)
             if not named <= set(winter.split()):
                 return Zone(clock, why)
-            return Zone(clock, why, standard_time(clock)) if named & _LOOSE else Zone(standard_time(clock), why, clock)
+            return (
+                Zone(clock, why, standard_time(clock))
+                if named & _ALSO_IN_SUMMER
+                else Zone(standard_time(clock), why, clock)
+            )
     if said & {"utc", "gmt", "ut"}:
-        return _steady(0, local, why) if "gmt" in said else Zone(UTC, why)
+        return _fixed_zone(0, local, why) if "gmt" in said else Zone(UTC, why)
     return Zone(standard_time(local), why) if re.search(r"\blst\b|standard time", words(text)) else None
 
 
@@ -160,7 +164,7 @@ def from_wall(wall_s: Floats, clock: tzinfo) -> tuple[Floats, Floats]:
     return np.where(second_holds & ~first_holds, second, first), np.where(first_holds & ~second_holds, first, second)
 
 
-def spell(time_s: float, clock: tzinfo) -> str:
+def format_time(time_s: float, clock: tzinfo) -> str:
     """A time as messages give it: with its offset only where the clock shows it twice."""
     moment = (datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=float(time_s))).astimezone(clock)
     twice = moment.replace(fold=0).utcoffset() != moment.replace(fold=1).utcoffset()

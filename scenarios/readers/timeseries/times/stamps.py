@@ -14,8 +14,8 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from energy.solar import Floats
+from scenarios.readers.timeseries.times.zones import DAY_S, abbreviation_offset_s
 from scenarios.readers.timeseries.vocabulary import month_named
-from scenarios.readers.timeseries.zones import DAY_S, abbreviation_offset_s
 
 ANY_YEAR = 2000
 """Stands in where dates have no year. It has a 29 February."""
@@ -38,7 +38,7 @@ _WEEKDAY = r"(?:[^\W\d]{2,10}\.?,? )??"
 _TIME = (
     r"(?P<hour>00?)(?P<early>[ab](?=:))?(?:(?:[:.h時时]|(?<=00))(?P<minute>00)分?"
     r"(?:[:.]?(?P<second>00)(?:[.,](?P<tenth>0)0*)?秒?)?)?"
-    r" ?(?:(?P<half>[ap])\.? ?m\.?|uhr|hrs?|h|時)?(?P<again>[abx*])?"
+    r" ?(?:(?P<half>[ap])\.? ?m\.?|uhr|hrs?|h|時)?(?P<fold>[abx*])?"
 )
 _ZONE = r" ?\(?(?P<zone>[a-z]{1,5})?(?: ?(?P<sign>[-+])(?P<hours>00?)(?::?(?P<minutes>00))?)?\)?(?: ?\[[\w/+-]+\])?"
 _POINTS = [
@@ -55,7 +55,7 @@ _DIGITS = ("year", "month", "day", "hour", "minute", "second", "tenth", "hours",
 
 
 @dataclass
-class Points:
+class Stamps:
     """NaN is what a cell does not give."""
 
     year: Floats
@@ -66,22 +66,22 @@ class Points:
     offset_s: Floats
     timed: NDArray[np.bool_]
     """Has a time of day, though it may be no possible one."""
-    again: NDArray[np.bool_]
+    fold: NDArray[np.bool_]
     """Marked as the second pass through the hour that the clocks repeat."""
-    either: NDArray[np.bool_]
+    ambiguous: NDArray[np.bool_]
     """Day and month were read in that order, but may be the other way round."""
     dotted: bool = False
-    strange_zone: str | None = None
+    unknown_zone: str | None = None
 
     @classmethod
-    def blank(cls, count: int) -> "Points":
+    def blank(cls, count: int) -> "Stamps":
         year, month, day, second, offset_s = np.full((5, count), np.nan)
-        timed, again, either = np.zeros((3, count), bool)
-        return cls(year, month, day, second, offset_s, timed, again, either)
+        timed, fold, ambiguous = np.zeros((3, count), bool)
+        return cls(year, month, day, second, offset_s, timed, fold, ambiguous)
 
     def days(self, order: str) -> Floats:
         """Since 1970."""
-        swap = self.either & (order == "mdy")
+        swap = self.ambiguous & (order == "mdy")
         return days_since_1970(self.year, np.where(swap, self.day, self.month), np.where(swap, self.month, self.day))
 
 
@@ -101,7 +101,7 @@ def calendar(days: Floats) -> tuple[Floats, Floats, Floats]:
     return count // 12 + 1970, count % 12 + 1, (dates - months).astype(np.int64) + 1 + days * 0
 
 
-def parse_stamps(cells: pa.Array, local: tzinfo, *, counts: bool = False) -> tuple[Points, Points | None]:
+def parse_stamps(cells: pa.Array, local: tzinfo, *, counts: bool = False) -> tuple[Stamps, Stamps | None]:
     """Each cell's moment, and its end where cells are ranges. With `counts`, a number may be Unix or Excel time."""
     if counts and (counted := _counted(cells)):
         return counted, None
@@ -114,13 +114,13 @@ def parse_stamps(cells: pa.Array, local: tzinfo, *, counts: bool = False) -> tup
     return start, end
 
 
-def _counted(cells: pa.Array) -> Points | None:
+def _counted(cells: pa.Array) -> Stamps | None:
     numeric = pc.match_substring_regex(cells, r"^\d{5,19}(?:[.,]\d+)?(?:[eE]\+?\d\d?)?$")
     if (pc.sum(numeric).as_py() or 0) <= len(cells) / 2:
         return None
     numbers = pc.replace_substring(pc.if_else(numeric, cells, None), ",", ".").cast(pa.float64())
     values = numbers.to_numpy(zero_copy_only=False)
-    usual, points = np.nanmedian(values), Points.blank(len(cells))
+    usual, points = np.nanmedian(values), Stamps.blank(len(cells))
     if 20_000 < usual < 80_000:
         seconds = (np.minimum(values, 1e6) - _EXCEL_EPOCH_DAYS) * DAY_S
         # Five decimals of a day, as a spreadsheet may save them, are off by up to half a second.
@@ -137,8 +137,8 @@ def _counted(cells: pa.Array) -> Points | None:
     return points
 
 
-def _parse(cells: pa.Array, local: tzinfo, dash_is_range: bool) -> tuple[Points, Points | None]:
-    points = [Points.blank(len(cells))]
+def _parse(cells: pa.Array, local: tzinfo, dash_is_range: bool) -> tuple[Stamps, Stamps | None]:
+    points = [Stamps.blank(len(cells))]
     if not len(cells):
         return points[0], None
     cells = pa.concat_arrays([cells.cast(pa.large_string())])
@@ -153,7 +153,7 @@ def _parse(cells: pa.Array, local: tzinfo, dash_is_range: bool) -> tuple[Points,
         shape, rows = shapes.dictionary[kind].as_py(), order[ends[kind] - sizes[kind] : ends[kind]]
         for index, found in enumerate(_read_shape(shape, dash_is_range) if len(shape) <= 120 else ()):
             if index == len(points):
-                points.append(Points.blank(len(cells)))
+                points.append(Stamps.blank(len(cells)))
             digits = {}
             for name in _DIGITS:
                 if found.groupdict().get(name):
@@ -190,12 +190,12 @@ def _point(text: str, begin: int, end: int) -> re.Match[str] | None:
     return None
 
 
-def _fill(points: Points, rows: NDArray[np.intp], said: dict[str, str], digits: dict, local: tzinfo) -> None:
+def _fill(points: Stamps, rows: NDArray[np.intp], said: dict[str, str], digits: dict, local: tzinfo) -> None:
     if "month" in digits or said.get("name"):
         points.year[rows] = digits.get("year", np.nan)
         points.month[rows] = digits["month"] if "month" in digits else month_named(said["name"])
         points.day[rows] = digits.get("day", 1)
-        points.either[rows] = "mark" in said
+        points.ambiguous[rows] = "mark" in said
         points.dotted |= said.get("mark") == "."
     if "hour" not in digits:
         return
@@ -205,7 +205,7 @@ def _fill(points: Points, rows: NDArray[np.intp], said: dict[str, str], digits: 
     total = hour * 3600 + minute * 60 + second + (digits.get("tenth", 0) >= 5)
     points.second[rows] = np.where((total <= DAY_S) & (minute < 60) & (second < 61), total, np.nan)
     points.timed[rows] = True
-    points.again[rows] = (said["again"] or said["early"] or "a").lower() != "a"
+    points.fold[rows] = (said["fold"] or said["early"] or "a").lower() != "a"
     if said.get("sign"):
         offset_s = digits["hours"] * 3600 + digits.get("minutes", 0) * 60
         points.offset_s[rows] = offset_s if said["sign"] == "+" else -offset_s
@@ -213,4 +213,4 @@ def _fill(points: Points, rows: NDArray[np.intp], said: dict[str, str], digits: 
     elif said.get("zone") and said["zone"].lower() != "dst" and len(digits) > 1:
         named_s = abbreviation_offset_s(said["zone"], local)
         points.offset_s[rows] = np.nan if named_s is None else named_s
-        points.strange_zone = said["zone"] if named_s is None else points.strange_zone
+        points.unknown_zone = said["zone"] if named_s is None else points.unknown_zone

@@ -3,15 +3,13 @@
 import re
 
 from scenarios.readers.tables.table import words
-from scenarios.readers.timeseries.units import (
-    price_unit_in,
-)
+from scenarios.readers.timeseries.quantities.units import price_unit_in
 from scenarios.readers.timeseries.window import Window
 
 
 def descriptions(window: Window, column: str) -> list[list[str]]:
     """Texts that may give a column's unit or currency, in groups from the nearest to the furthest."""
-    table, remarks = window.source.table, window.source.remarks
+    table, metadata = window.source.table, window.source.metadata
     beside = [
         cell
         for name, sample in table.sample.items()
@@ -21,4 +19,4 @@ def descriptions(window: Window, column: str) -> list[list[str]]:
         for cell in table.cells(name).take(window.rows).unique().to_pylist()[:20]
     ]
     within = {re.sub(r"[-+\d.,]", "", cell) for cell in table.cells(column).take(window.rows[:500]).to_pylist()}
-    return [[remarks.about(table, column)], sorted(within), beside, remarks.lines]
+    return [[metadata.about(table, column)], sorted(within), beside, metadata.lines]

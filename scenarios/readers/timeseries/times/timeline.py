@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from energy.solar import Floats
-from scenarios.readers.timeseries.stamps import calendar, days_since_1970
-from scenarios.readers.timeseries.times import Times
-from scenarios.readers.timeseries.zones import DAY_S, from_wall, offsets_at
+from scenarios.readers.timeseries.times.row_times import Times
+from scenarios.readers.timeseries.times.stamps import calendar, days_since_1970
+from scenarios.readers.timeseries.times.zones import DAY_S, from_wall, offsets_at
 
-_ROWS_THAT_SET_A_STEP = 8
+_FEWEST_ROWS_OF_A_STEP = 8
 """Fewer long steps in a row are holes in a finer series."""
 _JITTER = 1.25
 
@@ -32,7 +32,7 @@ class Timeline:
         return Timeline(*(array[picks] for array in vars(self).values()))
 
 
-def settle_zone(times: Times) -> Times:
+def infer_zone(times: Times) -> Times:
     """Where a name such as CET or EST may mean either, go by whether the file's own clock changes."""
     zone = times.zone
     if zone.other is None or times.repeats:
@@ -57,16 +57,16 @@ def build_timeline(times: Times, shift_s: float = 0.0) -> Timeline:
     if times.repeats:
         times = _with_both_passes(times)
     times = _with_calendar_lengths(times)
-    line = _instants(times, times.wall_s)
+    timeline = _instants(times, times.wall_s)
     if times.label == "instant":
-        line = _around(replace(line, start_s=line.start_s + shift_s))
+        timeline = _around(replace(timeline, start_s=timeline.start_s + shift_s))
     elif times.label == "end":
-        line = _before(times, line)
+        timeline = _before(times, timeline)
     else:
-        line = _after(times, line)
+        timeline = _after(times, timeline)
     if times.repeats:
-        line = line.take(~line.skipped)
-    return line.take(np.lexsort((line.end_s, line.start_s)))
+        timeline = timeline.take(~timeline.skipped)
+    return timeline.take(np.lexsort((timeline.end_s, timeline.start_s)))
 
 
 def _usual(steps: Floats) -> float:
@@ -79,7 +79,7 @@ def _with_both_passes(times: Times) -> Times:
     wall_s = times.wall_s - (times.label == "end")
     first, second = from_wall(wall_s, times.zone.clock)
     picks = np.repeat(np.arange(len(first)), 1 + ((first < second) & np.isnan(times.offset_s)))
-    return replace(times.take(picks), again=np.diff(picks, prepend=-1) == 0)
+    return replace(times.take(picks), fold=np.diff(picks, prepend=-1) == 0)
 
 
 def _with_calendar_lengths(times: Times) -> Times:
@@ -100,7 +100,7 @@ def _instants(times: Times, wall_s: Floats) -> Timeline:
     first, second = from_wall(wall_s, times.zone.clock)
     free = np.isnan(times.offset_s)
     twice = np.flatnonzero(free & (first < second))
-    late, unordered = times.again.copy(), np.zeros(len(wall_s), bool)
+    late, unordered = times.fold.copy(), np.zeros(len(wall_s), bool)
     if len(twice) and not late[twice].any():
         moves = np.diff(wall_s)
         rising = (moves > 0).sum() / max((moves != 0).sum(), 1)
@@ -127,7 +127,7 @@ def _steps_s(time_s: Floats, counted: NDArray[np.bool_]) -> Floats:
     usual = _usual(gaps)
     run = np.cumsum(np.diff(gaps, prepend=np.nan) != 0) - 1
     length = np.bincount(run)[run]
-    steady = (gaps == usual) & (length > 1) | (length >= np.where(gaps < usual, 3, _ROWS_THAT_SET_A_STEP))
+    steady = (gaps == usual) & (length > 1) | (length >= np.where(gaps < usual, 3, _FEWEST_ROWS_OF_A_STEP))
     known = np.flatnonzero(steady if steady.any() else gaps == usual)
     position = np.arange(len(distinct))
     before = known[np.maximum(np.searchsorted(known, position, side="right") - 1, 0)]
@@ -137,11 +137,11 @@ def _steps_s(time_s: Floats, counted: NDArray[np.bool_]) -> Floats:
     return lengths[np.minimum(np.searchsorted(distinct, time_s), len(distinct) - 1)]
 
 
-def _after(times: Times, line: Timeline) -> Timeline:
-    end_s = _stated_ends_s(times, line.start_s, times.zone.clock)
+def _after(times: Times, timeline: Timeline) -> Timeline:
+    end_s = _stated_ends_s(times, timeline.start_s, times.zone.clock)
     if np.isnan(end_s).any():
-        end_s = np.where(np.isnan(end_s), line.start_s + _steps_s(line.start_s, ~line.skipped), end_s)
-    return replace(line, end_s=end_s)
+        end_s = np.where(np.isnan(end_s), timeline.start_s + _steps_s(timeline.start_s, ~timeline.skipped), end_s)
+    return replace(timeline, end_s=end_s)
 
 
 def _stated_ends_s(times: Times, start_s: Floats, clock: tzinfo) -> Floats:
@@ -162,27 +162,27 @@ def _stated_ends_s(times: Times, start_s: Floats, clock: tzinfo) -> Floats:
     return np.where(exact > start_s, exact, nearest)
 
 
-def _before(times: Times, line: Timeline) -> Timeline:
+def _before(times: Times, timeline: Timeline) -> Timeline:
     """An end is either a reading of the clock, or the start's reading plus a step: `hour ending 02` comes twice."""
 
     def lengths_s(time_s: Floats, counted: NDArray[np.bool_]) -> Floats:
         return np.where(times.length_s > 0, times.length_s, _steps_s(-time_s, counted))
 
-    def misfits(each: Timeline) -> int:
+    def collisions(each: Timeline) -> int:
         return len(each.rows) - len(np.unique(each.start_s[~each.skipped]))
 
-    by_end = replace(line, start_s=line.end_s - lengths_s(line.end_s, ~line.skipped))
-    if not misfits(by_end):
+    by_end = replace(timeline, start_s=timeline.end_s - lengths_s(timeline.end_s, ~timeline.skipped))
+    if not collisions(by_end):
         return by_end
-    length_s = lengths_s(times.wall_s, np.ones(len(line.rows), bool))
+    length_s = lengths_s(times.wall_s, np.ones(len(timeline.rows), bool))
     by_start = _instants(times, times.wall_s - length_s)
     by_start = replace(by_start, end_s=by_start.start_s + length_s)
-    return by_end if misfits(by_end) < misfits(by_start) else by_start
+    return by_end if collisions(by_end) < collisions(by_start) else by_start
 
 
-def _around(line: Timeline) -> Timeline:
+def _around(timeline: Timeline) -> Timeline:
     """A sample stands for the time that is nearer to it than to the next, and for a whole step at the file's ends."""
-    time_s = line.start_s
-    before_s, after_s = _steps_s(-time_s, ~line.skipped), _steps_s(time_s, ~line.skipped)
+    time_s = timeline.start_s
+    before_s, after_s = _steps_s(-time_s, ~timeline.skipped), _steps_s(time_s, ~timeline.skipped)
     first, last = time_s == time_s.min(initial=np.inf), time_s == time_s.max(initial=-np.inf)
-    return replace(line, start_s=time_s - before_s / (2 - first), end_s=time_s + after_s / (2 - last))
+    return replace(timeline, start_s=time_s - before_s / (2 - first), end_s=time_s + after_s / (2 - last))

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from energy.solar import Floats, locate_sun
 from scenarios.errors import InputError, show, warn
-from scenarios.readers.timeseries.source import spell_step
+from scenarios.readers.timeseries.source import format_step
 from scenarios.readers.timeseries.window import Window
 from scenarios.schema.spec import Location
 
@@ -18,10 +18,10 @@ _MOST_ROWS_CHECKED = 10_000
 
 
 def check_step(window: Window) -> None:
-    step_s = window.length_s[~window.idle].max(initial=0)
+    step_s = window.length_s[~window.zeroed].max(initial=0)
     if step_s > max(_LONGEST_STEP_S, window.horizon.slot_s):
         raise InputError(
-            f"{window.source.table.path}: has a step of {spell_step(step_s)}, which cannot tell day from night. "
+            f"{window.source.table.path}: has a step of {format_step(step_s)}, which cannot tell day from night. "
             "Export hourly values, or give a day's total as solar.irradiation_kwh_m2."
         )
 

@@ -11,9 +11,9 @@ from energy.solar import Floats
 from scenarios.errors import InputError, show, warn
 from scenarios.readers.tables import Table
 from scenarios.readers.tables.table import words
-from scenarios.readers.timeseries import vocabulary as says
-from scenarios.readers.timeseries.remarks import Remarks
-from scenarios.readers.timeseries.stamps import Points, parse_stamps
+from scenarios.readers.timeseries import vocabulary
+from scenarios.readers.timeseries.layout.metadata import Metadata
+from scenarios.readers.timeseries.times.stamps import Stamps, parse_stamps
 
 _SPELT = {"dmy": r"\b(?:dd?|tt|jj|day)[-/. ](?:mm?|month)[-/. ]", "mdy": r"\b(?:mm?|month)[-/. ](?:dd?|day)[-/. ]"}
 _DATE = re.compile(
@@ -26,20 +26,20 @@ def as_date(day: float) -> date:
 
 
 def read_days(
-    table: Table, column: str, start: Points, end: Points | None, stated: str | None, remarks: Remarks
+    table: Table, column: str, start: Stamps, end: Stamps | None, stated: str | None, metadata: Metadata
 ) -> tuple[Floats, Floats]:
     """The days on which rows start and end, in the order that the scenario states or the file shows."""
     order = "dmy"
-    if start.either.any():
+    if start.ambiguous.any():
         readings = {each: np.concatenate([p.days(each) for p in (start, end) if p]) for each in _SPELT}
-        order = stated or _order_shown(readings, start, remarks.about(table, column), len(table)) or ""
+        order = stated or _order_shown(readings, start, metadata.about(table, column), len(table)) or ""
         if not order:
             row = int(
                 np.argmax(
-                    start.either & (start.day != start.month) & np.isfinite(start.days("dmy") + start.days("mdy"))
+                    start.ambiguous & (start.day != start.month) & np.isfinite(start.days("dmy") + start.days("mdy"))
                 )
             )
-            raise _either_order(
+            raise _ambiguous_date_error(
                 table.place(row), table.cells(column)[row].as_py(), *(r[row] for r in readings.values())
             )
         other = "mdy" if order == "dmy" else "dmy"
@@ -59,22 +59,22 @@ def read_days(
     return start.days(order), end.days(order) if end else np.full(len(table), np.nan)
 
 
-def _swapped(points: Points) -> Points:
+def _swapped(points: Stamps) -> Stamps:
     """With day and month exchanged in the dates that are not spelt day first or month first."""
-    month, day = (np.where(points.either, a, b) for a, b in ((points.month, points.day), (points.day, points.month)))
+    month, day = (np.where(points.ambiguous, a, b) for a, b in ((points.month, points.day), (points.day, points.month)))
     return replace(points, month=month, day=day)
 
 
-def _half_converted(points: Points, order: str) -> bool:
+def _half_converted(points: Stamps, order: str) -> bool:
     """A spreadsheet set to the other order makes dates of days 1 to 12, wrongly, and leaves the rest as text."""
-    converted = ~points.either & np.isfinite(points.day)
-    if not (converted.any() and points.either.any()) or points.day[converted].max() > 12:
+    converted = ~points.ambiguous & np.isfinite(points.day)
+    if not (converted.any() and points.ambiguous.any()) or points.day[converted].max() > 12:
         return False
     leaps = [np.nansum(abs(np.diff(each.days(order)))) for each in (points, _swapped(points))]
     return bool(leaps[1] < leaps[0])
 
 
-def _order_shown(readings: dict[str, Floats], points: Points, header: str, rows: int) -> str | None:
+def _order_shown(readings: dict[str, Floats], points: Stamps, header: str, rows: int) -> str | None:
     if np.array_equal(readings["dmy"], readings["mdy"], equal_nan=True):
         return "dmy"
     days = {order: np.unique(read[np.isfinite(read)]) for order, read in readings.items()}
@@ -94,7 +94,7 @@ def _order_shown(readings: dict[str, Floats], points: Points, header: str, rows:
     return "dmy" if points.dotted else None
 
 
-def _either_order(place: str, text: str, dmy: float, mdy: float) -> InputError:
+def _ambiguous_date_error(place: str, text: str, dmy: float, mdy: float) -> InputError:
     first, second = (f"{day.day} {day:%B}" for day in (as_date(dmy), as_date(mdy)))
     return InputError(
         f"{place}: {show(text)} may be {first} or {second}. "
@@ -109,7 +109,9 @@ def date_in_title(table: Table, stated: str | None, local: tzinfo) -> float | No
         found[0]
         for before, cell in zip(["", *cells], cells, strict=False)
         for found in _DATE.finditer(cell)
-        if not says.ASIDE.search(words((cell[: found.start()] or before * (not _DATE.search(before)))[-30:]))
+        if not vocabulary.PUBLICATION_TIME.search(
+            words((cell[: found.start()] or before * (not _DATE.search(before)))[-30:])
+        )
     ]
     texts = list(dict.fromkeys(about_the_rows))
     points = parse_stamps(pa.array(texts, pa.string()), local)[0]
@@ -126,5 +128,5 @@ def date_in_title(table: Table, stated: str | None, local: tzinfo) -> float | No
     if np.isnan(first + second) or first == second:
         return float(np.fmin(first, second))
     if not stated and not points.dotted:
-        raise _either_order(str(table.path), texts[dated[0]], first, second)
+        raise _ambiguous_date_error(str(table.path), texts[dated[0]], first, second)
     return float(second if stated == "mdy" else first)

@@ -6,9 +6,9 @@ import numpy as np
 
 from energy.solar import Floats
 from scenarios.horizon import Horizon
-from scenarios.readers.timeseries.stamps import calendar
-from scenarios.readers.timeseries.times import Times
-from scenarios.readers.timeseries.zones import DAY_S
+from scenarios.readers.timeseries.times.row_times import Times
+from scenarios.readers.timeseries.times.stamps import calendar
+from scenarios.readers.timeseries.times.zones import DAY_S
 
 _LEAP_DAY, _FEBRUARY_28, _MARCH_1 = 229, 228, 301
 
@@ -34,7 +34,7 @@ def has_leap_day(times: Times) -> bool:
     return bool(2 * (dates == _LEAP_DAY).sum() > (dates == _FEBRUARY_28).sum())
 
 
-def takes_in_leap_day(horizon: Horizon) -> bool:
+def includes_leap_day(horizon: Horizon) -> bool:
     first, last = (horizon.time(slot).toordinal() - 719_163 for slot in (0, horizon.slots - 1))
     return bool((_month_and_day(np.arange(first, last + 1.0)) == _LEAP_DAY).any())
 

@@ -11,9 +11,9 @@ import pyarrow.compute as pc
 from scenarios.errors import show
 from scenarios.readers.tables import Table
 from scenarios.readers.tables.table import words
-from scenarios.readers.timeseries import vocabulary as says
-from scenarios.readers.timeseries.times import Times
-from scenarios.readers.timeseries.zones import DAY_S, abbreviation_offset_s, written_offset_s, zone_in
+from scenarios.readers.timeseries import vocabulary
+from scenarios.readers.timeseries.times.row_times import Times
+from scenarios.readers.timeseries.times.zones import DAY_S, abbreviation_offset_s, written_offset_s, zone_in
 
 
 def with_midnight_ends(times: Times) -> Times:
@@ -33,12 +33,12 @@ def with_side_columns(times: Times, table: Table, local: tzinfo) -> Times:
     """Columns that give each row's zone, flag the repeated hour, or state a duration such as PT30M."""
     for name, sample in table.sample.items():
         said = words(name)
-        if says.REPEATED.search(said):
+        if vocabulary.REPEATED.search(said):
             flagged = pc.match_substring_regex(table.cells(name), "(?i)^(?:y|yes|true|1)$")
-            times = replace(times, again=times.again | np.asarray(flagged, dtype=bool))
-        elif says.ZONE.search(said) and not says.END.search(said) and times.zone.assumed:
+            times = replace(times, fold=times.fold | np.asarray(flagged, dtype=bool))
+        elif vocabulary.ZONE.search(said) and not vocabulary.END.search(said) and times.zone.assumed:
             times = _with_zone_column(times, table, name, local)
-        elif says.DURATION.search(said) and re.fullmatch(r"PT\d+[MH]", sample[0]):
+        elif vocabulary.DURATION.search(said) and re.fullmatch(r"PT\d+[MH]", sample[0]):
             count, unit = pc.extract_regex(table.cells(name), r"^PT(?P<n>\d{1,4})(?P<unit>[MH])$").flatten()
             seconds = pc.multiply(count.cast(pa.float64()), pc.if_else(pc.equal(unit, "H"), 3600, 60))
             if np.isnan(times.length_s).all():

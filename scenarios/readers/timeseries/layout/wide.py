@@ -14,9 +14,9 @@ from scenarios.readers.tables.grid import check_size
 from scenarios.readers.tables.header import distinct
 from scenarios.readers.tables.reshape import select
 from scenarios.readers.tables.table import squeezed, words
-from scenarios.readers.timeseries import vocabulary as says
-from scenarios.readers.timeseries.names import listed
-from scenarios.readers.timeseries.stamps import parse_stamps
+from scenarios.readers.timeseries import vocabulary
+from scenarios.readers.timeseries.layout.selection import listed
+from scenarios.readers.timeseries.times.stamps import parse_stamps
 
 VALUE = "value"
 _FEWEST_HOURS = 23
@@ -26,7 +26,7 @@ _COUNT = re.compile(
 )
 
 
-def lengthened(table: Table) -> Table:
+def to_long_form(table: Table) -> Table:
     """A row for each hour, with the numbers in a column named `value`. Any other table comes back as it is."""
     # The hour that the clocks repeat has its name twice.
     typed = {name: re.sub(r" \(2\)$", "", name) for name in table.columns}
@@ -87,4 +87,4 @@ def rows_named(table: Table, typed: str) -> Table:
 
 
 def _is_time(word: str) -> bool:
-    return not word or bool(says.HOUR.search(words(word)) or says.PERIOD.search(words(word)))
+    return not word or bool(vocabulary.HOUR.search(words(word)) or vocabulary.PERIOD.search(words(word)))

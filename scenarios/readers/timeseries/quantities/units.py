@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 
 from scenarios.readers.tables.table import words
-from scenarios.readers.timeseries import vocabulary as says
+from scenarios.readers.timeseries import vocabulary
 
 PRICE_UNITS = {"per_kwh": 1.0, "per_mwh": 1e-3, "cents_per_kwh": 1e-2}
 """To money per kWh."""
@@ -97,7 +97,7 @@ def price_unit_in(text: str) -> PriceUnit | None:
         named = currencies_in(last) or (len(last) == 3 and last != "co2" and f"{last.upper()}/" in text)
         if not (hundredths or named):
             # As in `price per kWh (cents)`.
-            if money == before or not (last in ("", "vat", "tax", "currency") or says.PRICE.search(last)):
+            if money == before or not (last in ("", "vat", "tax", "currency") or vocabulary.PRICE.search(last)):
                 continue
             hundredths = re.search(_HUNDREDTHS, plain)
         if re.search(r"\b(?:k|1000|thousands?|тыс) ?(?:€|\$|£|[a-z]{3}|руб)$|\bk[a-z]{3}$", money):

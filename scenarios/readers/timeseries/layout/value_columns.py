@@ -8,11 +8,11 @@ import numpy as np
 from scenarios.errors import InputError, show
 from scenarios.readers.context import Kind
 from scenarios.readers.tables.table import words
-from scenarios.readers.timeseries import vocabulary as says
-from scenarios.readers.timeseries.names import column_named, listed
+from scenarios.readers.timeseries import vocabulary
+from scenarios.readers.timeseries.layout.selection import column_named, listed
+from scenarios.readers.timeseries.layout.wide import VALUE
+from scenarios.readers.timeseries.quantities.units import currencies_in, output_unit_in, price_unit_in
 from scenarios.readers.timeseries.source import Source
-from scenarios.readers.timeseries.units import currencies_in, output_unit_in, price_unit_in
-from scenarios.readers.timeseries.wide import VALUE
 
 _NUMBER = re.compile(
     r"[-+−(']? ?(?:[A-Z]{0,2}[^\w\s]|[A-Z]{3} |kr\.? ?)? ?-?[.,]?\d[\d.,' ’\xa0\u202f]*(?:[eE][-+]?\d+)?(?:\D.{0,11})?"
@@ -41,10 +41,12 @@ def value_column(source: Source, typed: str | None, kind: Kind, currency: list[s
     columns = [name for name in numeric if not _is_identifier(source, name)] or numeric
 
     def narrowed(fits: Callable[[str], object]) -> list[str]:
-        return [name for name in columns if fits(source.remarks.about(table, name))]
+        return [name for name in columns if fits(source.metadata.about(table, name))]
 
     if kind == "price":
-        priced = narrowed(lambda text: price_unit_in(text) or says.PRICE.search(words(text)) or currencies_in(text))
+        priced = narrowed(
+            lambda text: price_unit_in(text) or vocabulary.PRICE.search(words(text)) or currencies_in(text)
+        )
         # Whole numbers under a name that says nothing are too likely to be codes to win by default.
         rest = narrowed(lambda text: not output_unit_in(text))
         fractions = any(not cell.isdigit() for name in rest for cell in table.sample[name] if cell)
@@ -54,9 +56,11 @@ def value_column(source: Source, typed: str | None, kind: Kind, currency: list[s
     elif kind == "solar":
         is_weather = narrowed(_LIGHT.search)
         columns = narrowed(lambda text: not _LIGHT.search(text) and not price_unit_in(text))
-        named = narrowed(lambda text: output_unit_in(text) or says.OUTPUT.search(words(text)))
+        named = narrowed(lambda text: output_unit_in(text) or vocabulary.OUTPUT.search(words(text)))
         columns = named if named or is_weather else columns
-        columns = narrowed(lambda text: output_unit_in(text) and says.OF_THE_PANELS.search(words(text))) or columns
+        columns = (
+            narrowed(lambda text: output_unit_in(text) and vocabulary.PV_GENERATION.search(words(text))) or columns
+        )
         columns = narrowed(lambda text: not re.search(r"\bdc\b", words(text))) or columns
     if not columns:
         what = {"price": "prices", "solar": "panels' output"}.get(kind, "numbers")
@@ -75,9 +79,16 @@ def value_column(source: Source, typed: str | None, kind: Kind, currency: list[s
 def _is_identifier(source: Source, name: str) -> bool:
     """A code or a count of rows."""
     said = words(name)
-    if not all(cell.isdigit() or not cell for cell in source.table.sample[name]) or says.PRICE.search(said):
+    if not all(cell.isdigit() or not cell for cell in source.table.sample[name]) or vocabulary.PRICE.search(said):
         return False
-    calendar = (says.YEAR, says.MONTH, says.DAY, says.HOUR, says.MINUTE, says.PERIOD)
-    if says.IDENTIFIER.search(said) or (len(said.split()) <= 2 and any(each.search(said) for each in calendar)):
+    calendar = (
+        vocabulary.YEAR,
+        vocabulary.MONTH,
+        vocabulary.DAY,
+        vocabulary.HOUR,
+        vocabulary.MINUTE,
+        vocabulary.PERIOD,
+    )
+    if vocabulary.IDENTIFIER.search(said) or (len(said.split()) <= 2 and any(each.search(said) for each in calendar)):
         return True
     return name == "column 1" and bool((np.diff(source.table.numbers(name)) > 0).all())

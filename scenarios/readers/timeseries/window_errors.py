@@ -1,0 +1,111 @@
+"""Messages for a horizon that a file does not cover exactly once: gaps, duplicates and times that never were."""
+
+import re
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from scenarios.errors import InputError, show, warn
+from scenarios.horizon import Horizon
+from scenarios.readers.timeseries.layout.selection import listed
+from scenarios.readers.timeseries.source import Source
+from scenarios.readers.timeseries.times.timeline import Timeline
+from scenarios.readers.timeseries.times.zones import format_time, from_wall, offsets_at, standard_time
+
+
+def check_skipped_hour(
+    source: Source, impossible: NDArray[np.bool_], inside: NDArray[np.bool_], horizon: Horizon
+) -> None:
+    """A value in the hour that the clocks skip shows that the file keeps some other clock."""
+    if not impossible.any():
+        return
+    clock, timeline = source.times.zone.clock, source.timeline
+    # Publishers that insist on 24 hours a day put 0 or a copy there, so only the day itself is refused.
+    row = timeline.rows[(impossible & inside if (impossible & inside).any() else impossible).argmax()]
+    standard = standard_time(clock, horizon.time(0).year)
+    message = (
+        f"{source.table.place(row)}: has a value for {_typed_time(source, row)}, a time that the clocks skip in "
+        f'{clock}. If the file keeps one offset all year, add timezone = "{standard}" or whichever it is.'
+    )
+    if (impossible & inside).any():
+        raise InputError(f"{message} Otherwise delete the row.")
+    edges_s = horizon.edges_s.astype(float)
+    if source.times.zone.assumed and (offsets_at(edges_s, clock) != offsets_at(edges_s, standard)).any():
+        warn(f'{message} It was read on the local clock: timezone = "{clock}" confirms that.')
+
+
+def _typed_time(source: Source, row: int) -> str:
+    return show(" ".join(source.table.cells(name)[int(row)].as_py() for name in source.times.columns[:5]))
+
+
+def gap_error(source: Source, from_s: float, to_s: float, horizon: Horizon) -> InputError:
+    table, timeline, local = source.table, source.timeline, ZoneInfo(horizon.timezone)
+    missing = f"{format_time(from_s, local)} to {format_time(to_s, local)}"
+    before, after = np.flatnonzero(timeline.end_s <= from_s), np.flatnonzero(timeline.start_s >= to_s)
+    rows = [int(timeline.rows[side[n]]) for side, n in ((before, -1), (after, 0)) if len(side)]
+    beside = source.unreadable[np.isin(source.unreadable, [row + step for row in rows for step in (-1, 1)])]
+    if len(rows) == 2:
+        beside = beside[(beside > min(rows)) & (beside < max(rows))]
+    elif not (timeline.end_s > horizon.start_s).any() or not (timeline.start_s < horizon.edges_s[-1]).any():
+        beside = beside[:0]
+    if len(beside):
+        return InputError(
+            f"{table.place(beside[0])}: {_typed_time(source, beside[0])} is no time, which leaves a gap from "
+            f"{missing}. Write it as the other rows do."
+        )
+    if len(rows) < 2:
+        near = len(timeline.rows) and to_s - from_s < horizon.slots * horizon.slot_s
+        hint = ", or check timezone and label" if near else ""
+        return InputError(
+            f"{table.path}: does not cover {missing} ({local}). It covers {source.span}. "
+            f"Move time.start into that, or use a file that has the day{hint}."
+        )
+    first, second = from_wall(
+        np.array([from_s]) + offsets_at(np.array([from_s]), source.times.zone.clock), source.times.zone.clock
+    )
+    if first[0] < second[0] and to_s - from_s <= 3600:
+        return InputError(
+            f"{table.place(rows[0])}: the clocks go back after this row, but the repeated hour is missing: there is a "
+            f"gap from {missing}. Add its rows, choose another day, or set timezone if the file keeps one offset."
+        )
+    return InputError(
+        f"{table.place(rows[0])}: after this row there is a gap, with {missing} missing ({local}). "
+        f"The file covers {source.span}. Add the rows, or choose another day."
+    )
+
+
+def duplicate_error(
+    source: Source, timeline: Timeline, first: int, second: int, column: str, horizon: Horizon
+) -> InputError:
+    table, when = source.table, format_time(timeline.start_s[second], ZoneInfo(horizon.timezone))
+    rows = timeline.rows[(timeline.start_s <= timeline.start_s[second]) & (timeline.end_s > timeline.start_s[second])]
+    one, other = int(timeline.rows[first]), int(timeline.rows[second])
+    if (sheets := [table.sheet_of(one), table.sheet_of(other)])[0] != sheets[1]:
+        return InputError(
+            f"{table.path}: sheets {listed([str(sheet) for sheet in sheets])} both have {when}, with different values. "
+            f"Choose one, as in sheet = {show(sheets[0])}."
+        )
+    candidates: list[tuple[int, bool, int, str]] = []
+    for name, sample in table.sample.items():
+        measured = any(re.fullmatch(r"[-+]?\d*[.,]\d+", cell) for cell in sample)
+        gives_time = name in source.times.columns and not sample[0].startswith("PT")
+        if name != column and not gives_time and not measured:
+            cells = table.cells(name)
+            here, everywhere = (pc.count_distinct(each).as_py() for each in (cells.take(rows), cells))
+            if here > 1 and everywhere <= max(2 * here, len(table) / 20):
+                candidates.append((-here, cells[one].as_py().isdigit(), len(candidates), name))
+    if candidates:
+        name = min(candidates)[-1]
+        choices = pc.unique(table.cells(name).take(np.sort(rows))).to_pylist()
+        key = name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else show(name, 200)
+        return InputError(
+            f"{table.path}: {len(rows):,} rows share the time {when}, and differ in {show(name)}. Choose one, as in "
+            f"where = {{ {key} = {show(choices[0])} }}. Its values are {listed(choices)}."
+        )
+    cells = table.cells(column)
+    return InputError(
+        f"{table.place(other)}: {when} comes twice, with {show(cells[other].as_py())} here and "
+        f"{show(cells[one].as_py())} in {table.row_word} {table.lines[one]} ({show(column)}). Delete the wrong row."
+    )
