@@ -11,7 +11,8 @@ import psutil
 from hovercell.paper.design import MIDDAY, PRICE, SCENARIO, TABLE_5_PRICES
 from hovercell.runs.planner_specs import resolve_planners
 from hovercell.sweeps import fingerprints, tasks
-from hovercell.sweeps.pools import LocalPool, cores, replies
+from hovercell.sweeps.pools import LocalPool, replies
+from planners.workers import cores
 from sim.problem import Limits
 
 GAP = 0.02

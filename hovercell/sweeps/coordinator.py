@@ -11,7 +11,7 @@ from typing import Any
 
 from hovercell.sweeps import fingerprints, folder, option_files, sources, tasks
 from hovercell.sweeps.agenda import Agenda, Job
-from hovercell.sweeps.child import Reply
+from hovercell.sweeps.calls import Reply
 from hovercell.sweeps.grid import Grid, label
 from hovercell.sweeps.pools import ClusterPool, LocalPool, Pool, replies
 from hovercell.sweeps.store import Store, open_store

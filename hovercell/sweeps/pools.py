@@ -1,33 +1,22 @@
 """Where calls are made: in processes on this machine, or in the same processes under a Dask cluster's workers."""
 
-import math
-import os
 import pickle
 import queue
 import secrets
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import suppress
-from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
 import cloudpickle
 
-from hovercell.sweeps.child import Children, Reply
+from hovercell.sweeps.calls import Reply, call, new_pool
+from planners.workers import WorkerPool, cores
 from scenarios.errors import InputError, show, warn
 
 Tag = TypeVar("Tag")
 
 _CONNECT_S = 10
-
-
-def cores() -> int:
-    """Those that this process may use, within a container's quota."""
-    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    with suppress(OSError, ValueError):
-        quota_us, period_us = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
-        count = min(count, math.ceil(quota_us / period_us))
-    return count
 
 
 class Pool(Protocol):
@@ -71,7 +60,7 @@ def replies(pool: Pool, calls: Iterable[tuple[Tag, Callable[[], Any]]]) -> Itera
 class LocalPool:
     def __init__(self, jobs: int | None) -> None:
         self._jobs = jobs or cores()
-        self._children = Children()
+        self._workers = new_pool()
         self._executor = ThreadPoolExecutor(self._jobs)
 
     def room(self) -> int:
@@ -81,13 +70,13 @@ class LocalPool:
         return max(1, cores() // max(1, min(self._jobs, calls)))
 
     def submit(self, pickled: bytes) -> Any:
-        return self._executor.submit(self._children.call, pickled)
+        return self._executor.submit(call, self._workers, pickled)
 
     def reply(self, future: Any) -> Reply:
         return pickle.loads(future.result())
 
     def close(self) -> None:
-        self._children.close()
+        self._workers.close()
         self._executor.shutdown(cancel_futures=True)
 
 
@@ -126,9 +115,9 @@ class ClusterPool:
     def submit(self, pickled: bytes) -> Any:
         # Nested, so that it travels by value and the scheduler needs no hovercell.
         def hovercell_run(token: str, pickled: bytes) -> bytes:
-            from hovercell.sweeps.pools import children_of
+            from hovercell.sweeps.pools import call, workers_of
 
-            return children_of(token).call(pickled)
+            return call(workers_of(token), pickled)
 
         try:
             return self._client.submit(hovercell_run, self._token, pickled, pure=False)
@@ -151,9 +140,9 @@ class ClusterPool:
         async def dismiss(token: str) -> None:
             import asyncio
 
-            from hovercell.sweeps.pools import children_of
+            from hovercell.sweeps.pools import workers_of
 
-            await asyncio.to_thread(children_of(token).close)
+            await asyncio.to_thread(workers_of(token).close)
 
         with suppress(Exception):
             self._client.run(dismiss, self._token, on_error="ignore", callback_timeout=_CONNECT_S)
@@ -167,9 +156,9 @@ class ClusterPool:
         )
 
 
-_CHILDREN: dict[str, Children] = {}
+_WORKERS: dict[str, WorkerPool] = {}
 
 
-def children_of(token: str) -> Children:
+def workers_of(token: str) -> WorkerPool:
     """On a Dask worker, one sweep's processes. No two sweeps share any, so none meets another's plug-in."""
-    return _CHILDREN.setdefault(token, Children())
+    return _WORKERS.setdefault(token, new_pool())

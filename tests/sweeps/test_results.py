@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import hovercell
-from hovercell.sweeps.pools import cores
 from hovercell.sweeps.statistics import over_seeds
+from planners.workers import cores
 from tests.support import MINIMAL
 from tests.sweeps.bench import PLAIN, wait_for
 
