@@ -61,14 +61,15 @@ class Bbsr:
         return kept, covered
 
     def _areas_in_order(self, problem: Problem) -> list[int]:
-        """The area of each link."""
+        """The area of each link, after the areas that have none and so count as having one of zero bandwidth."""
         network = problem.network
         key = {
             "bandwidth": network.bandwidth_mhz,
             "efficiency": network.spectral_efficiency,
             "rate": (network.bandwidth_mhz * network.spectral_efficiency).round(9),
         }[self.link_order]
-        return network.area[np.lexsort((network.site, network.area, key))].tolist()
+        unlinked = np.setdiff1d(np.arange(network.areas), network.area)
+        return [*unlinked.tolist(), *network.area[np.lexsort((network.site, network.area, key))].tolist()]
 
     def _cells_affected(self, problem: Problem) -> list[set[int]]:
         """For each area, the cells whose grants may change when it is covered: a trial need look at no others."""

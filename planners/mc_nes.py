@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from planners.pool import Pool, staggered
+from planners.shared_fleet import SharedFleet, staggered
 from planners.rota import Trip, homes, missions_of, pair_rota
 from sim.plan import Plan
 from sim.problem import Limits, Problem
@@ -31,8 +31,8 @@ def _covered(trips: list[Trip]) -> int:
 def _rotas(problem: Problem) -> Iterator[list[Trip]]:
     """Pairs never lack a relief where the fleet is large enough; a shared pool does more with fewer."""
     yield _pairs(problem)
-    yield Pool(problem, staggered(problem)).rota()
-    yield Pool(problem, {}).rota()
+    yield SharedFleet(problem, staggered(problem)).rota()
+    yield SharedFleet(problem, {}).rota()
 
 
 def _pairs(problem: Problem) -> list[Trip]:

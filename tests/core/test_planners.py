@@ -131,3 +131,13 @@ def test_bbsr_plans_a_year_of_slots():
     result = run(scenario, "bbsr")
     assert result.feasible
     assert result.summary["covered_fraction"] == approx(52_557 / 52_560)
+
+
+def test_bbsr_covers_a_village_with_no_links():
+    assert run(CASES / "no-links.toml", "bbsr").objective == approx(0.9291, abs=1e-4)
+
+
+@pytest.mark.parametrize("order", ["bandwidth", "efficiency", "rate"])
+def test_an_area_with_no_links_comes_first_in_every_order(order):
+    scenario = town({"areas.near.links": [link("mast", 0, 0.1)], "areas.far.links": []})
+    assert covered_areas(run(scenario, "bbsr", options={"link_order": order})) == {"far"}

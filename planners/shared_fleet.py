@@ -49,7 +49,7 @@ def staggered(problem: Problem) -> dict[str, Turn]:
     return turns
 
 
-class Pool:
+class SharedFleet:
     """Where a UAV landed is settled only when it is next wanted, which lets it change site at no cost in time."""
 
     def __init__(self, problem: Problem, turns: Mapping[str, Turn]) -> None:
