@@ -11,6 +11,7 @@ from hovercell.runs.execute import Planned, add_bought_saving, execute, execute_
 from hovercell.runs.planner_specs import PlannerLike, PlannerSpec, checked_limits, resolve_planners
 from hovercell.storage import run_folder
 from hovercell.storage.atomic import file_name
+from scenarios.arguments import type_checked, user_path
 from scenarios.errors import InputError
 from scenarios.graph import warn_of_unreachable_areas
 from scenarios.load import Overrides, Source, load
@@ -25,6 +26,7 @@ Progress = Callable[[str, float | None, float | None], None]
 _REFERENCE = "mc-nes"
 
 
+@type_checked
 def load_scenario(source: Source, overrides: Overrides | None = None) -> Scenario:
     """Check a TOML file, a bundled name, a dict or another Scenario, with dotted overrides such as `fleet.size`."""
     scenario = load(source, overrides)
@@ -33,6 +35,7 @@ def load_scenario(source: Source, overrides: Overrides | None = None) -> Scenari
     return scenario
 
 
+@type_checked
 def run(
     scenario: Source,
     planner: PlannerLike,
@@ -48,11 +51,13 @@ def run(
     limits = checked_limits(time_limit_s, gap, seed)
     (planner_spec,) = resolve_planners([planner], options)
     loaded = load_scenario(scenario)
-    if out is not None:
-        run_folder.check_run_folder(Path(out))
-    return _run(loaded, planner_spec, limits, seed, progress, None if out is None else Path(out), {})
+    folder = None if out is None else user_path(out)
+    if folder:
+        run_folder.check_run_folder(folder)
+    return _run(loaded, planner_spec, limits, seed, progress, folder, {})
 
 
+@type_checked
 def compare(
     scenario: Source,
     planners: Iterable[PlannerLike] | None = None,
@@ -71,7 +76,7 @@ def compare(
     limits = checked_limits(time_limit_s, gap, seed)
     planner_specs = resolve_planners(planners, options)
     loaded = load_scenario(scenario)
-    folders = {} if out is None else {each.name: Path(out) / file_name(each.name) for each in planner_specs}
+    folders = {} if out is None else {each.name: user_path(out) / file_name(each.name) for each in planner_specs}
     for folder in folders.values():
         run_folder.check_comparison_folder(folder.parent)
         run_folder.check_run_folder(folder)
@@ -85,7 +90,7 @@ def compare(
         result = _run(loaded, planner_spec, limits, seed, progress, folders.get(planner_spec.name), results)
         results[planner_spec.name] = result
         if out is not None:
-            run_folder.write_comparison(Path(out), {file_name(each.planner): each.summary for each in finished()})
+            run_folder.write_comparison(user_path(out), {file_name(each.planner): each.summary for each in finished()})
         if result.summary["interrupted"]:
             break
     return Comparison(finished())
@@ -111,6 +116,7 @@ def _run(
     return result
 
 
+@type_checked
 def validate(
     scenario: Source, plan: Plan | PathLike, *, grants: PathLike | None = None, sells: bool | None = None
 ) -> Result:
@@ -124,12 +130,12 @@ def validate(
             stated = tidy(plan)
         except (TypeError, ValueError) as error:
             raise InputError(f"This is no plan: {error}.") from None
-    elif Path(plan).is_dir():
-        stated = run_folder.read_plan(Path(plan), loaded)
+    elif user_path(plan).is_dir():
+        stated = run_folder.read_plan(user_path(plan), loaded)
     else:
-        stated = Plan(read_missions(Path(plan), loaded))
+        stated = Plan(read_missions(user_path(plan), loaded))
     if grants is not None:
-        stated = replace(stated, grants=read_grants(Path(grants), loaded))
+        stated = replace(stated, grants=read_grants(user_path(grants), loaded))
     if sells is not None:
         stated = replace(stated, sells=sells)
     return execute_as_planned(loaded, Planned("plan", {}, Limits(), replace(stated, bound=None)))

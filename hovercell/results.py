@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from hovercell.storage import run_folder
 from hovercell.storage.atomic import file_name
+from scenarios.arguments import type_checked, user_path
 from scenarios.errors import InputError
 from scenarios.load import load
 from scenarios.scenario import Scenario
@@ -95,6 +96,7 @@ class Result:
     def events(self) -> "pd.DataFrame":
         return self._table(EVENTS).to_pandas()
 
+    @type_checked
     def save(self, folder: PathLike) -> None:
         """Write a run folder."""
         source = self._data()
@@ -104,13 +106,14 @@ class Result:
         else:
             grants, planned_grants = read_grants(source / run_folder.GRANTS, self.scenario), self.plan.grants or ()
         tables = {name: self._table(name) for name in (*TABLES, EVENTS)}
-        run_folder.write_run(Path(folder), self.scenario, self.summary, self.plan, grants, tables, planned_grants)
+        run_folder.write_run(user_path(folder), self.scenario, self.summary, self.plan, grants, tables, planned_grants)
 
+    @type_checked
     def to_geojson(self, path: PathLike) -> None:
         """Write the sites, the areas and the flight paths, to open in a GIS."""
         from hovercell.storage.geojson import write_geojson
 
-        write_geojson(self.scenario, self.plan, Path(path))
+        write_geojson(self.scenario, self.plan, user_path(path))
 
     def _data(self) -> Logs | Path:
         if self._source is None:
@@ -122,6 +125,7 @@ class Result:
         return build_table(source, name) if isinstance(source, Logs) else run_folder.read_stored_table(source, name)
 
 
+@type_checked
 class Comparison(Mapping[str, Result]):
     """Results by planner, in the order asked for."""
 
@@ -156,9 +160,10 @@ def _side_by_side(summaries: Sequence[Mapping[str, Any]]) -> "pd.DataFrame":
     return pd.DataFrame(rows).drop(columns=["format", "versions", "options"]).set_index("planner")
 
 
+@type_checked
 def load_result(folder: PathLike) -> Result | Comparison:
     """Open a folder that `run` or `compare` wrote."""
-    path = Path(folder).absolute()
+    path = user_path(folder).absolute()
     index, summary = path / run_folder.COMPARISON, path / run_folder.SUMMARY
     # A folder that was used for both holds, as far as its user is concerned, whichever came last.
     if not index.is_file() or (summary.is_file() and summary.stat().st_mtime > index.stat().st_mtime):

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 
+from scenarios.arguments import user_path
 from scenarios.errors import InputError, show, suggest
 from sim.problem import Planner
 
@@ -94,7 +95,7 @@ def find(planner: str | Planner | Factory) -> Found:
     file, colon, name = planner.rpartition(":")
     if colon and file.lower().endswith(".py"):
         try:
-            return InFile(name, Path(file).expanduser().absolute(), Path(file).expanduser().read_bytes())
+            return InFile(name, user_path(file).absolute(), user_path(file).read_bytes())
         except OSError as error:
             raise InputError(f"{file}: {error.strerror}. Give the planner as path/to/file.py:Class.") from None
     choices = installed()

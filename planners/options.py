@@ -4,11 +4,13 @@ import inspect
 import typing
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from pydantic import ConfigDict, PydanticUserError, TypeAdapter, ValidationError
 
 from planners.discovery import Factory
+from scenarios.arguments import user_path
 from scenarios.errors import InputError, show, suggest
 from scenarios.overrides import parse_value
 
@@ -83,7 +85,13 @@ def _converted(key: str, option: Option, value: Any) -> Any:
         readings.append(value.strip().lower().replace("_", "-"))
     for reading in readings:
         try:
-            return adapter.validate_python(reading)
+            return _with_user_paths(adapter.validate_python(reading))
         except ValidationError as error:
             wanted = error.errors()[0]["msg"].replace("Input should", "It should").split(", unable")[0]
     raise InputError(f"option {key} is {show(value)}. {wanted}.")
+
+
+def _with_user_paths(value: Any) -> Any:
+    if type(value) in (list, tuple) and any(isinstance(item, Path) for item in value):
+        return type(value)(map(_with_user_paths, value))
+    return user_path(value) if isinstance(value, Path) else value

@@ -12,10 +12,15 @@ class InputError(ValueError):
 
     @classmethod
     def listing(cls, source: str, problems: Sequence[str]) -> "InputError":
+        """One error for all the problems of one source."""
         lines = [f"{source}: {problem}" for problem in dict.fromkeys(problems)]
         if len(lines) > MOST_PROBLEMS_SHOWN:
             lines[MOST_PROBLEMS_SHOWN:] = [f"{source}: and {len(lines) - MOST_PROBLEMS_SHOWN} more problems."]
         return cls("\n".join(lines))
+
+
+class ArgumentError(InputError, TypeError):
+    """An argument of the wrong type, in the Python API."""
 
 
 class HovercellWarning(UserWarning):
@@ -23,6 +28,7 @@ class HovercellWarning(UserWarning):
 
 
 def warn(message: str) -> None:
+    """Issue a `HovercellWarning`."""
     warnings.warn(message, HovercellWarning, stacklevel=2)
 
 

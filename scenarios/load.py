@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from scenarios.arguments import user_path
 from scenarios.errors import InputError, show, suggest, warn
 from scenarios.overrides import apply_override, plain
 from scenarios.readers.text import read_text
@@ -27,6 +28,7 @@ Overrides = Mapping[str, Any] | Iterable[tuple[str, Any]]
 
 
 def bundled_names() -> list[str]:
+    """The names of the scenarios that come with hovercell."""
     return sorted(path.stem for path in BUNDLED.glob("*.toml"))
 
 
@@ -52,8 +54,7 @@ def read_document(source: Source) -> tuple[Mapping[str, Any], str, Path]:
         return source.document, source.name, source.folder
     if isinstance(source, Mapping):
         return {"name": "scenario", **source}, "scenario", Path.cwd()
-    label = os.fspath(source)
-    path = Path(os.path.expanduser(label))
+    label, path = os.fsdecode(source), user_path(source)
     if os.path.isfile(path / "scenario.toml") and label not in bundled_names():
         path /= "scenario.toml"
     if os.path.exists(path) and not os.path.isdir(path):

@@ -9,6 +9,7 @@ import networkx as nx
 
 from energy.battery import cover_slots
 from radio.network import Floats, Network
+from scenarios.arguments import type_checked
 from scenarios.graph import Action, arc_energies_wh, expand, slot_graph
 from scenarios.scenario import Scenario, read_only
 from sim.plan import Plan
@@ -25,6 +26,7 @@ class Score(NamedTuple):
     violations: tuple[Violation, ...]
 
 
+@type_checked
 class Problem:
     """A read-only view of the forecast. Arrays have a row for each slot, and a column for each site or area."""
 
@@ -87,11 +89,13 @@ class Problem:
         except KeyError:
             raise ValueError(f"the graph has no {action} from {origin} to {destination}") from None
 
+    @type_checked
     def sites_in_range(self, area: str) -> list[str]:
         """The sites from which an area can be flown to, cheapest round trip first, and then as listed."""
         sites = [site for site in self.graph[area] if site != area]
         return sorted(sites, key=lambda s: self._energy_wh["MOV", s, area] + self._energy_wh["MOV", area, s])
 
+    @type_checked
     def longest_cover(self, site: str, area: str) -> int:
         """The most slots that a full battery covers on a round trip."""
         flights_wh = self.energy_wh(Action.MOV, site, area) + self.energy_wh(Action.MOV, area, site)
@@ -101,6 +105,7 @@ class Problem:
         """The graph over time, with a node (place, boundary) for each of the `slots + 1` boundaries."""
         return expand(self.graph, self.slots)
 
+    @type_checked
     def score(self, plan: Plan) -> Score:
         """Simulate a trial plan."""
         logs = simulate(self._scenario, plan, self._energy_wh)
@@ -111,6 +116,7 @@ def _ignore(objective: float, bound: float | None) -> None:
     """Nobody is watching."""
 
 
+@type_checked
 @dataclass(frozen=True, kw_only=True)
 class Limits:
     time_limit_s: float = 60.0

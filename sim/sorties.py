@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from energy.battery import charge_slots
+from scenarios.arguments import type_checked
 from sim.plan import Grant, Plan, Step
 from sim.problem import Problem
 
@@ -109,6 +110,7 @@ def _mission(problem: Problem, sorties: list[Sortie], charges: Charges) -> list[
     return steps
 
 
+@type_checked
 def plan_from_sorties(
     problem: Problem, sorties: Iterable[Sortie], *, sells: bool = True, grants: Sequence[Grant] | None = None
 ) -> Plan:

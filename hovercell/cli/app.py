@@ -1,7 +1,9 @@
 """The list of commands. Each is the `command` of a module here, which imports its heavy libraries late."""
 
 import importlib
-from typing import Annotated
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, get_args
 
 import typer
 
@@ -27,5 +29,20 @@ def _root(
     """Simulate and plan a day of drone-borne cells. Try: hovercell compare rotorua"""
 
 
+def _parse_path(text: str) -> Path:
+    from scenarios.arguments import user_path
+
+    return user_path(text)
+
+
+def _expanding_paths(command: Callable[..., None]) -> Callable[..., None]:
+    """Give each of a command's paths our parser. A shell leaves `~` alone in quotes, after `=` and on Windows."""
+    for annotation in command.__annotations__.values():
+        kind, *notes = get_args(annotation) or [annotation]
+        if kind in (Path, Path | None, list[Path], list[Path] | None):
+            notes[0].parser = _parse_path
+    return command
+
+
 for _name in COMMANDS:
-    app.command(_name)(importlib.import_module(f"hovercell.cli.{_name}").command)
+    app.command(_name)(_expanding_paths(importlib.import_module(f"hovercell.cli.{_name}").command))

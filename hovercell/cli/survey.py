@@ -119,7 +119,9 @@ def _file_or_count(typed: str | None) -> Path | int | None:
     if typed is None:
         return None
     if not re.fullmatch(r"[-+\d.,\s]*", typed):
-        return Path(typed)
+        from scenarios.arguments import user_path
+
+        return user_path(typed)
     if not (re.fullmatch(r"\+?\d{1,9}", typed.strip()) and 1 <= int(typed) <= MOST_AREAS):
         raise InputError(f"--areas is {show(typed)}. Give a whole number from 1 to {MOST_AREAS:,}, or a file.")
     return int(typed)

@@ -14,11 +14,13 @@ from hovercell.api import validate
 from hovercell.plot import canvas, grids
 from hovercell.plot.style import ACTION_COLOURS, ACTION_WORDS, INK, VERMILION, planner_colour
 from hovercell.results import Result
+from scenarios.arguments import type_checked
 from scenarios.horizon import Horizon
 
 _SETBACKS = {"aborted": ("v", INK, 4), "cancelled": ("o", "white", 4), "failure": ("X", VERMILION, 8)}
 
 
+@type_checked
 def timeline(result: Result, uavs: Iterable[str] | None = None, *, ax: Axes | None = None) -> Axes:
     """Each UAV's actions, a row for each, with its setbacks marked. `uavs` picks some.
 
@@ -45,6 +47,7 @@ def timeline(result: Result, uavs: Iterable[str] | None = None, *, ax: Axes | No
     return ax
 
 
+@type_checked
 def throughput(result: Result, *, ax: Axes | None = None) -> Axes:
     """Each area's data rate through the day, a row for each."""
     scenario, rate_mbps = result.scenario, grids.step_means(grids.grid(result, "areas", "rate_mbps"))
@@ -60,6 +63,7 @@ def throughput(result: Result, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@type_checked
 def planned_and_flown(result: Result, planned: Result | None = None, *, ax: Axes | None = None) -> Axes:
     """How many areas the plan meant to cover, and how many were covered.
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from hovercell.plot import canvas, grids
 from hovercell.plot.style import GREEN, GREY, INK, ORANGE, PURPLE, VERMILION, YELLOW, short
 from hovercell.results import Result
+from scenarios.arguments import type_checked
 from scenarios.scenario import Scenario
 
 SUPPLIES = {"solar_kwh": ("solar", YELLOW), "bought_kwh": ("bought", PURPLE)}
@@ -18,6 +19,7 @@ _POWER_TO, _PRICES_FROM = 0.70, 0.76
 """Shares of the axes' height."""
 
 
+@type_checked
 def site_energy(result: Result, site: str | None = None, *, ax: Axes | None = None, legend: bool = True) -> Axes:
     """Solar and bought power above the line; charging, sold and curtailed power below it; prices on top.
 

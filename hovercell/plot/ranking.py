@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from hovercell.plot import canvas
 from hovercell.plot.style import GREY, INK, planner_colour, planner_title, short, with_unit
 from hovercell.results import Comparison, Result
+from scenarios.arguments import type_checked
 from sim.flown_day import may_differ
 from sim.metrics import EQUAL_WITHIN
 
@@ -41,6 +42,7 @@ def tightest_bound(summaries: Iterable[Mapping[str, Any]]) -> Mapping[str, Any] 
     return min(proofs, key=lambda summary: summary["bound"], default=None)
 
 
+@type_checked
 def earnings(result: Comparison | Result, *, ax: Axes | None = None) -> Axes:
     """A bar for each feasible plan's objective, with the proven bound and, on a disturbed day, what was planned."""
     results = [result] if isinstance(result, Result) else list(result.values())

@@ -16,6 +16,7 @@ from hovercell.plot import canvas
 from hovercell.plot.labels import SHARES, column_label, digits_apart, value_text
 from hovercell.plot.ranking import FEASIBLE
 from hovercell.plot.style import GREY, INK, PALE, planner_colour, planner_marker, planner_title, short
+from scenarios.arguments import type_checked
 from scenarios.errors import InputError, show, suggest
 
 _MOST_MARKERS = 40
@@ -27,6 +28,7 @@ def best_metric(table: pd.DataFrame) -> str:
     return next((column for column in ("net_mean", "objective_mean", "net") if column in table), "objective")
 
 
+@type_checked
 def sweep_curves(
     table: pd.DataFrame, key: str, metric: str | None = None, *, currency: str | None = None, ax: Axes | None = None
 ) -> Axes:
@@ -85,6 +87,7 @@ def sweep_curves(
     return ax
 
 
+@type_checked
 def sweep_heat_map(
     table: pd.DataFrame,
     x: str,

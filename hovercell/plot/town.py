@@ -8,11 +8,13 @@ from numpy.typing import NDArray
 from hovercell.plot import canvas, grids
 from hovercell.plot.style import BLUE, GREY, INK, SKY, short
 from hovercell.results import Result
+from scenarios.arguments import type_checked
 from scenarios.errors import InputError, show
 
 MOST_NAMED_PLACES = 60
 
 
+@type_checked
 def flight_map(result: Result, slot: int | None = None, *, ax: Axes | None = None) -> Axes:
     """Sites, areas and the paths flown, with the areas that are covered at some time, or in `slot`.
 

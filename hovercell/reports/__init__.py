@@ -10,14 +10,16 @@ from hovercell.reports.sweeps import sweep_page
 from hovercell.results import PathLike
 from hovercell.storage import run_folder
 from hovercell.storage.atomic import whole_file
+from scenarios.arguments import type_checked, user_path
 from scenarios.errors import InputError
 
 __all__ = ["report"]
 
 
+@type_checked
 def report(folder: PathLike) -> Path:
     """Write `report.html` into a folder that `run`, `compare` or `sweep` wrote, and return its path."""
-    folder = Path(folder)
+    folder = user_path(folder)
     path = folder / run_folder.REPORT
     is_sweep = _latest_index(folder) == SWEEP
     if path.exists() and not run_folder.is_our_report(path):

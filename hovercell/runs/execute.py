@@ -149,7 +149,7 @@ def _storable(value: Any) -> Any:
 
 def _explain(error: BaseException) -> str:
     """One line, with the innermost place in the planner's own code."""
-    if isinstance(error, InputError):
+    if isinstance(error, InputError) and not isinstance(error, TypeError):
         return str(error)
     root = Path(__file__).parents[2]
     ours = (Path(__file__).parent, root / "sim", root / "planners")

@@ -16,6 +16,7 @@ from hovercell.sweeps.coordinator import Coordinator, Progress
 from hovercell.sweeps.grid import Grid
 from hovercell.sweeps.store import open_store
 from hovercell.sweeps.tasks import unpacked
+from scenarios.arguments import type_checked, user_path
 from scenarios.errors import InputError, show
 from scenarios.load import Source, read_document
 from scenarios.scenario import Scenario
@@ -30,6 +31,7 @@ MOST_JOBS = 1024
 Vary = Mapping[str, Iterable[Any] | str]
 
 
+@type_checked
 def sweep(
     scenario: Source,
     vary: Vary | None = None,
@@ -51,7 +53,7 @@ def sweep(
     each plan is simulated under that many seeds, counting from `seed`. With `out`, the tables are written there,
     and runs that it holds already are not repeated.
     """
-    with TemporaryDirectory(prefix="hovercell-") if out is None else nullcontext(out) as folder:
+    with TemporaryDirectory(prefix="hovercell-") if out is None else nullcontext(user_path(out)) as folder:
         fill_folder(
             Path(folder),
             scenario,

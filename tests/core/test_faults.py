@@ -24,6 +24,8 @@ class Slow:
                 solver.wait()
             finally:
                 solver.kill()
+                # After Ctrl-C, Popen's own exit does not wait, and a zombie still has its pid.
+                solver.wait()
 """
 
 # Saves a result over each copy of an earlier one, and is killed at the first, second, third… thing done to a file.

@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
+from scenarios.arguments import user_path
 from scenarios.errors import InputError, show
 from scenarios.readers.cache import read_cached
 from scenarios.readers.context import Context
@@ -89,7 +90,7 @@ def _path(file: str, folder: Path) -> Path:
         )
     if file.startswith("pvlib:") and (pvlib := find_spec("pvlib")):
         return Path(pvlib.origin or "").parent / "data" / Path(file.removeprefix("pvlib:")).name
-    path = folder / os.path.expanduser(file)
+    path = folder / user_path(file)
     return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
 
 
