@@ -13,8 +13,7 @@ import pandas as pd
 from scipy.ndimage import gaussian_filter
 
 import hovercell
-from scenarios.geo import Floats, to_degrees
-from scenarios.survey.places import positions_m
+from scenarios.geo import Floats, positions_m, to_degrees
 from scenarios.survey.settings import Settings
 from scenarios.survey.town import Town, survey
 from scenarios.survey.write import scenario_toml

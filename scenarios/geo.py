@@ -1,12 +1,16 @@
 """Between latitude and longitude, and metres east and north of a scenario's location."""
 
+from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
+
+DECIMALS = 7
+"""Of a degree: about a centimetre. Positions that agree this far are one position."""
 
 
 @lru_cache(maxsize=8)
@@ -26,3 +30,17 @@ def to_degrees(origin: tuple[float, float], x_m: ArrayLike, y_m: ArrayLike) -> t
     """Latitude and longitude: the inverse of `to_metres`."""
     longitude, latitude = _projection(origin)(x_m, y_m, inverse=True)
     return np.asarray(latitude), np.asarray(longitude)
+
+
+class Located(Protocol):
+    """Anything with a position in degrees."""
+
+    @property
+    def latitude(self) -> float: ...
+    @property
+    def longitude(self) -> float: ...
+
+
+def positions_m(places: Sequence[Located], origin: tuple[float, float]) -> Floats:
+    """[place, east or north]: metres from `origin`."""
+    return np.column_stack(to_metres(origin, [p.latitude for p in places], [p.longitude for p in places]))

@@ -55,7 +55,7 @@ def command(
     from hovercell.plot.survey_map import save_map
     from hovercell.storage.atomic import whole_file
     from hovercell.storage.run_folder import to_json
-    from scenarios.survey.account import account, account_lines
+    from scenarios.survey.summary import summary, summary_lines
     from scenarios.survey.town import survey
     from scenarios.survey.write import scenario_toml
 
@@ -84,10 +84,10 @@ def command(
     with whole_file(out) as scenario_draft, whole_file(picture) as map_draft:
         scenario_draft.write_text(scenario_toml(town, name), encoding="utf-8")
         save_map(town, name, map_draft)
-    for line in account_lines(town):
+    for line in summary_lines(town):
         (tell if json else print)(line)
     if json:
-        print(to_json({"scenario": str(out), "map": str(picture), **account(town)}), end="")
+        print(to_json({"scenario": str(out), "map": str(picture), **summary(town)}), end="")
     tell(f"Wrote {out} and {picture}. Its prices are placeholders. Next: hovercell compare {shlex.quote(str(out))}")
 
 

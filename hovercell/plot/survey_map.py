@@ -15,10 +15,10 @@ from matplotlib.patches import Circle
 
 from hovercell.plot.style import GREY, VERMILION
 from radio.cqi import HIGHEST_CQI, LOWEST_CQI
-from scenarios.survey.places import positions_m
+from scenarios.geo import positions_m
 from scenarios.survey.settings import AREA_RADIUS_M
 from scenarios.survey.town import Town
-from scenarios.survey.wording import counted
+from scenarios.wording import counted
 
 MOST_DOTS = 25_000
 MOST_LABELS = 150
@@ -26,6 +26,7 @@ _SIGNATURE = "hovercell survey"
 
 
 def save_map(town: Town, name: str, path: Path) -> None:
+    """Write the town's map as a PNG file."""
     with warnings.catch_warnings():
         # A name in a script that the font lacks is drawn as boxes, which is no reason to alarm anyone.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
@@ -42,6 +43,7 @@ def is_survey_map(path: Path) -> bool:
 
 
 def draw_map(town: Town, name: str) -> Figure:
+    """Draw the town's samples, masts, areas and links."""
     drive = town.drive
     samples_km = drive.xy_m / 1000
     sites_km, areas_km = (positions_m(places, drive.origin) / 1000 for places in (town.sites, town.areas))

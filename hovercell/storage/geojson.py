@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from hovercell.storage.atomic import whole_file
-from scenarios.geo import to_degrees
+from scenarios.geo import DECIMALS, to_degrees
 from scenarios.graph import Action
 from scenarios.scenario import Scenario
-from scenarios.survey.settings import AREA_RADIUS_M, DECIMALS
+from scenarios.survey.settings import AREA_RADIUS_M
 from sim.plan import Plan, Step
 
 Position = list[float]

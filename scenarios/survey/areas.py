@@ -12,13 +12,13 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from scenarios.errors import InputError, warn
-from scenarios.geo import Floats, to_degrees
+from scenarios.geo import DECIMALS, Floats, positions_m, to_degrees
+from scenarios.readers.places.read import read_places, refuse
 from scenarios.schema.spec import MOST_AREAS
 from scenarios.survey.drive import Drive
-from scenarios.survey.misplaced import misplaced
-from scenarios.survey.places import positions_m, read_places, refuse
-from scenarios.survey.settings import AREA_RADIUS_M, DECIMALS, DEFAULT_AREAS, Settings
-from scenarios.survey.wording import counted, listed
+from scenarios.survey.position_checks import position_problems
+from scenarios.survey.settings import AREA_RADIUS_M, DEFAULT_AREAS, Settings
+from scenarios.wording import counted, listed
 
 ID_NAMES = ("id", "area id", "name", "area", "area name", "place", "place name", "label", "title")
 FIGURES = {"weight": ("weight",)}
@@ -31,6 +31,8 @@ _MARGIN_M = 0.1
 
 @dataclass(frozen=True)
 class Area:
+    """A disc in which people need service."""
+
     id: str
     latitude: float
     longitude: float
@@ -38,11 +40,12 @@ class Area:
 
 
 def read_areas(path: Path, drive: Drive) -> list[Area]:
+    """The areas in the user's list of places."""
     places = read_places(path, ID_NAMES, FIGURES)
     if len(places) > MOST_AREAS:
         raise InputError(f"{path}: lists {len(places):,} areas, past the limit of {MOST_AREAS:,}. Split the town.")
     xy_m = positions_m(places, drive.origin)
-    refuse(misplaced(places, drive.origin, _nearest_samples_m(xy_m, drive)))
+    refuse(position_problems(places, drive.origin, _nearest_samples_m(xy_m, drive)))
     areas = [
         Area(place.id or f"a{number}", place.latitude, place.longitude, place.figures.get("weight"))
         for number, place in enumerate(places, 1)

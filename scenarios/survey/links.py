@@ -15,6 +15,8 @@ from scenarios.survey.sites import Site
 
 @dataclass(frozen=True)
 class Link:
+    """The service that one mast gives one area."""
+
     area: int
     mast: int
     samples: int
@@ -32,10 +34,10 @@ def measure_links(drive: Drive, sites: Sequence[Site], areas_m: Floats) -> list[
     measured: list[tuple[int, int, int, int, float]] = []
     for area, centre_m in enumerate(areas_m):
         inside = np.array(tree.query_ball_point(centre_m, AREA_RADIUS_M), dtype=np.int64)
-        heard, which, samples = np.unique(mast[inside], return_inverse=True, return_counts=True)
+        logged, which, samples = np.unique(mast[inside], return_inverse=True, return_counts=True)
         # Rounding must not carry a mean past the table's ends.
         means = np.clip(np.bincount(which, cqi[inside]) / samples, LOWEST_CQI, HIGHEST_CQI)
-        for each in zip(heard.tolist(), samples.tolist(), np.bincount(which, rows[inside]), means, strict=True):
+        for each in zip(logged.tolist(), samples.tolist(), np.bincount(which, rows[inside]), means, strict=True):
             measured.append((area, each[0], each[1], int(each[2]), float(each[3])))
     if not measured:
         return []

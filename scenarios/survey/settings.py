@@ -12,8 +12,6 @@ PIXEL_M = 500.0
 PIXEL_KM2 = (PIXEL_M / 1000) ** 2
 FEW_PIXELS = 4
 """A territory of fewer pixels has hardly been seen."""
-DECIMALS = 7
-"""Of a degree: about a centimetre. Positions that agree this far are one position."""
 
 DEFAULT_AREAS = 10
 DEFAULT_MIN_SAMPLES = 3
@@ -22,6 +20,8 @@ DEFAULT_RANGE_M = 1600.0
 
 @dataclass(frozen=True)
 class Settings:
+    """The options of `hovercell survey`."""
+
     timezone: str
     sites: Path | None = None
     areas: Path | int | None = None

@@ -8,15 +8,15 @@ from pathlib import Path
 import numpy as np
 
 from scenarios.errors import InputError, warn
-from scenarios.geo import to_degrees, to_metres
+from scenarios.geo import positions_m, to_degrees, to_metres
+from scenarios.readers.drive_logs.mast_ids import logged_position, match
+from scenarios.readers.places.columns import MAST
+from scenarios.readers.places.read import PlaceRecord, read_places, refuse
 from scenarios.schema import spec as schema
-from scenarios.survey.columns import MAST
 from scenarios.survey.drive import Drive
-from scenarios.survey.ids import logged_position, match
-from scenarios.survey.misplaced import FAR_M, misplaced
-from scenarios.survey.places import Listed, positions_m, read_places, refuse
+from scenarios.survey.position_checks import FAR_M, position_problems
 from scenarios.survey.settings import PIXEL_KM2
-from scenarios.survey.wording import counted, listed
+from scenarios.wording import counted, listed
 
 # Beside an `id`, a column called `site` or `mast` is likelier to hold a name for people.
 ID_NAMES = ("node", "enb", "enodeb", *(name for name in MAST if name.endswith(("id", "hex"))), "id", *MAST, "name")
@@ -30,6 +30,8 @@ FIGURES = {
 
 @dataclass(frozen=True)
 class Site:
+    """A mast, listed by the user or located from the logs."""
+
     id: str
     latitude: float
     longitude: float
@@ -46,6 +48,7 @@ class Site:
 
     @property
     def served_km2(self) -> float:
+        """The territory, as stated or else as logged."""
         return self.territory_km2 or self.pixels * PIXEL_KM2
 
 
@@ -80,25 +83,27 @@ def read_sites(path: Path, drive: Drive) -> list[Site]:
         )
     refuse([f"{place.where}: has no id. Give the mast's id as the logs have it." for place in places if not place.id])
     estimates = estimate_sites(drive)
-    heard = _pair(path, places, estimates, drive)
-    refuse(misplaced([places[i] for i in heard], drive.origin, positions_m(list(heard.values()), drive.origin)))
+    logged = _pair(path, places, estimates, drive)
+    refuse(
+        position_problems([places[i] for i in logged], drive.origin, positions_m(list(logged.values()), drive.origin))
+    )
 
-    paired = {estimate.mast for estimate in heard.values()}
+    paired = {estimate.mast for estimate in logged.values()}
     if unlisted := [estimate for estimate in estimates if estimate.mast not in paired]:
         warn(
             f"{path}: does not list {counted(len(unlisted), 'mast')} of the logs, whose positions are therefore "
             f"estimates: {listed(site.id for site in unlisted)}."
         )
-    return [_real(place, heard.get(i)) for i, place in enumerate(places)] + unlisted
+    return [_real(place, logged.get(i)) for i, place in enumerate(places)] + unlisted
 
 
-def _pair(path: Path, places: Sequence[Listed], estimates: Sequence[Site], drive: Drive) -> dict[int, Site]:
+def _pair(path: Path, places: Sequence[PlaceRecord], estimates: Sequence[Site], drive: Drive) -> dict[int, Site]:
     """By index into `places`, the estimate of the mast that has its id."""
     found = np.array(match([place.id for place in places], drive.masts.key.tolist(), drive.masts.name.tolist()))
     places_m = positions_m(places, drive.origin)
     if (found < 0).all():
         if np.hypot(*places_m.T).min() > FAR_M:
-            refuse(misplaced(places, drive.origin, np.zeros(2)))
+            refuse(position_problems(places, drive.origin, np.zeros(2)))
         raise InputError(
             f"{path}: none of its ids ({listed((place.id for place in places), 4)}) is a mast of the logs "
             f"({listed(drive.masts.name, 4)}), in decimal or in hexadecimal. Give each site the id of its eNodeB."
@@ -108,7 +113,7 @@ def _pair(path: Path, places: Sequence[Listed], estimates: Sequence[Site], drive
     return {int(found[mast]): estimates[mast] for mast in np.argsort(-apart_m) if found[mast] >= 0}
 
 
-def _real(place: Listed, estimate: Site | None) -> Site:
+def _real(place: PlaceRecord, estimate: Site | None) -> Site:
     site = Site(place.id, place.latitude, place.longitude, estimated=False)
     if estimate:
         site = replace(site, mast=estimate.mast, samples=estimate.samples, pixels=estimate.pixels)

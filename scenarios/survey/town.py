@@ -1,32 +1,34 @@
 """A survey, step by step: samples, then sites, areas and links."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from scenarios.errors import InputError, warn
-from scenarios.geo import Floats
+from scenarios.geo import Floats, positions_m
 from scenarios.schema.spec import MOST_SITES
 from scenarios.survey.areas import Area, choose_areas, read_areas
-from scenarios.survey.days import busiest_day
 from scenarios.survey.drive import Drive, read_drive
 from scenarios.survey.links import Link, measure_links
-from scenarios.survey.places import positions_m
 from scenarios.survey.settings import AREA_RADIUS_M, FEW_PIXELS, PIXEL_M, Settings
 from scenarios.survey.sites import Site, estimate_sites, read_sites
-from scenarios.survey.wording import counted, listed
 from scenarios.survey.zones import warn_of_distant_zone
+from scenarios.wording import counted, listed
 
-UNHEARD_WITHIN_M = 5000.0
-"""A listed mast that the logs never heard is kept, as a place to charge, if it is this near to an area."""
+UNLOGGED_WITHIN_M = 5000.0
+"""A listed mast that the logs never logged is kept, as a place to charge, if it is this near to an area."""
 
 
 @dataclass(frozen=True)
 class Town:
+    """The result of a survey."""
+
     settings: Settings
     drive: Drive
     day: date
@@ -36,10 +38,12 @@ class Town:
 
     @property
     def site_of_mast(self) -> dict[int, Site]:
+        """The site of each logged mast, by its index in the drive."""
         return {site.mast: site for site in self.sites if site.mast is not None}
 
 
 def survey(logs: Sequence[Path], settings: Settings) -> Town:
+    """Work out a town's sites, areas and links."""
     drive = read_drive(logs, settings)
     sites = read_sites(settings.sites, drive) if settings.sites else estimate_sites(drive)
     sites_m = positions_m(sites, drive.origin)
@@ -56,7 +60,7 @@ def survey(logs: Sequence[Path], settings: Settings) -> Town:
         )
     sites = _sites_that_matter(sites, KDTree(areas_m).query(sites_m)[0], links, settings)
     town = Town(
-        settings, drive, settings.day or busiest_day(drive.days, settings.timezone), *_distinct(sites, areas), links
+        settings, drive, settings.day or _busiest_day(drive.days, settings.timezone), *_distinct(sites, areas), links
     )
     if isinstance(settings.areas, Path):
         _warn_of_weak_areas(town, KDTree(sites_m).query(areas_m)[0])
@@ -65,8 +69,16 @@ def survey(logs: Sequence[Path], settings: Settings) -> Town:
     return town
 
 
+def _busiest_day(days: Counter[date], timezone: str) -> date:
+    if days:
+        return max(sorted(days), key=lambda day: days[day])
+    today = datetime.now(ZoneInfo(timezone)).date()
+    warn(f"The logs give no date that can be read, so the scenario is for today, {today}. Use --date or --time-column.")
+    return today
+
+
 def _sites_that_matter(sites: list[Site], to_area_m: Floats, links: list[Link], settings: Settings) -> list[Site]:
-    within_m = max(UNHEARD_WITHIN_M, settings.range_m)
+    within_m = max(UNLOGGED_WITHIN_M, settings.range_m)
     kept = np.array([site.mast is not None for site in sites]) | (to_area_m <= within_m)
     if far := [site.id for site, keep in zip(sites, kept, strict=True) if not keep]:
         warn(

@@ -8,18 +8,19 @@ import tomli_w
 
 from scenarios.errors import show
 from scenarios.schema.spec import FORMAT, Prices
-from scenarios.survey.account import account_lines
 from scenarios.survey.areas import Area
 from scenarios.survey.links import Link
 from scenarios.survey.settings import AREA_RADIUS_M, FEW_PIXELS, PIXEL_M
 from scenarios.survey.sites import Site
+from scenarios.survey.summary import summary_lines
 from scenarios.survey.town import Town
-from scenarios.survey.wording import counted, listed
+from scenarios.wording import counted, listed
 
 PLACEHOLDER_BUY_PER_KWH = 0.15
 
 
 def scenario_toml(town: Town, name: str) -> str:
+    """The text of the town's scenario file."""
     links = defaultdict(list)
     for link in town.links:
         links[link.area].append(link)
@@ -46,7 +47,7 @@ def _pair(key: str, value: str | float, comment: str = "") -> str:
 
 def _head(town: Town, name: str) -> Iterator[str]:
     yield f"# Made by hovercell survey from {listed(path.name for path in town.drive.logs)}."
-    yield from (f"# {line}" for line in account_lines(town))
+    yield from (f"# {line}" for line in summary_lines(town))
     yield _pair("format", FORMAT)
     yield _pair("name", name)
     yield "\n[time]"

@@ -13,6 +13,7 @@ _SWAPPED_FROM_M = 1000e3
 
 
 def warn_of_distant_zone(timezone: str, day: date, latitude: float, longitude: float) -> None:
+    """Warn if the position does not suit the time zone, as when its coordinates are swapped."""
     where = f"latitude {latitude:g}, longitude {longitude:g}"
     offset = datetime.combine(day, time(12), ZoneInfo(timezone)).utcoffset()
     apart_h = abs(((offset.total_seconds() if offset else 0) / 3600 - longitude / 15 + 12) % 24 - 12)
@@ -21,7 +22,7 @@ def warn_of_distant_zone(timezone: str, day: date, latitude: float, longitude: f
             f"The logs' latitude and longitude look swapped: {where} is far from {timezone}, and the reverse is near. "
             "Name them with --latitude-column and --longitude-column."
         )
-    # Western China and western Alaska, the furthest that clocks stray from the sun, are a little over 3 hours out.
+    # Western China and western Alaska, the furthest that clocks differ from the sun, are a little over 3 hours out.
     elif apart_h > 3.5:
         warn(
             f"Clocks in {timezone} are {apart_h:.0f} hours from the sun at {where}. "

@@ -12,8 +12,7 @@ from hypothesis import strategies as st
 from hovercell import load_scenario
 from radio.cqi import baseline_mhz, spectral_efficiency
 from scenarios.errors import InputError
-from scenarios.geo import to_metres
-from scenarios.survey.places import positions_m
+from scenarios.geo import positions_m, to_metres
 from scenarios.survey.write import scenario_toml
 from tests.survey.towns import AREAS, CENTRE, MASTS, degrees, drive, figures, row, surveyed, write, write_places
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from pyproj import Geod
 
-from scenarios.survey.account import account
 from scenarios.survey.settings import Settings
+from scenarios.survey.summary import summary
 from scenarios.survey.town import survey
 
 CENTRE = (51.9, -8.47)
@@ -59,7 +59,7 @@ def surveyed(*logs, timezone="Europe/Dublin", **settings):
 
 
 def figures(*logs, **settings):
-    return account(surveyed(*logs, **settings)[0])
+    return summary(surveyed(*logs, **settings)[0])
 
 
 def totals(*logs, **settings):

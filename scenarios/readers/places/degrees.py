@@ -5,9 +5,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from scenarios.geo import Floats
+from scenarios.geo import DECIMALS, Floats
 from scenarios.readers.tables import Table
-from scenarios.survey.settings import DECIMALS
 
 _NUMBER = r"(\d{1,3}(?:[.,]\d+)?)"
 _ANGLE = re.compile(

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from scenarios.errors import InputError, show, warn
+from scenarios.readers.drive_logs.columns import SECTORS, LogColumns, MastColumnKind
+from scenarios.readers.places.cells import is_blank, is_scientific_notation, tidy
+from scenarios.readers.places.degrees import EAST_WEST, NORTH_SOUTH, on_earth, read_degrees
 from scenarios.readers.tables import Table
-from scenarios.survey.cells import is_blank, is_mangled, tidy
-from scenarios.survey.columns import SECTORS, LogColumns, MastHolds
-from scenarios.survey.degrees import EAST_WEST, NORTH_SOUTH, on_earth, read_degrees
 
 _UNAVAILABLE = frozenset(2**bits - 1 for bits in (63, 32, 31, 28, 24, 23, 20))
 """Android's and 3GPP's marks for an unknown cell, and what is left of them once the sector is taken off."""
@@ -26,12 +26,12 @@ def base_of(ids: Collection[str], column: str = "") -> int:
     """16 where the column's name or its values show hexadecimal, and otherwise 10."""
     numbers = [text for text in ids if _number(text, 16) is not None]
     lettered = sum(_number(text, 10) is None for text in numbers)
-    # Most hexadecimal ids have a letter, so a few among many are slips in a decimal column.
+    # Most hexadecimal ids have a letter, so a few among many are typing errors in a decimal column.
     return 16 if "hex" in column.casefold() or lettered * 5 > len(numbers) else 10
 
 
 def key(text: str, base: int) -> str:
-    """What all spellings of one id share."""
+    """The canonical form of an id, which is the same for all its spellings."""
     number = _number(text, base)
     return " ".join(text.casefold().split()) if number is None else f"#{number}"
 
@@ -51,22 +51,22 @@ def read_masts(table: Table, columns: LogColumns) -> tuple[np.ndarray, list[tupl
     codes, spellings = pd.factorize(table.text(columns.mast))
     names = [tidy(text) for text in spellings.tolist()]
     base = base_of(names, columns.mast)
-    if mangled := [i for i, name in enumerate(names) if is_mangled(name)]:
-        rows = np.flatnonzero(np.isin(codes, mangled))
+    if corrupted := [i for i, name in enumerate(names) if is_scientific_notation(name)]:
+        rows = np.flatnonzero(np.isin(codes, corrupted))
         warn(
-            f"{table.place(int(rows[0]))}: the mast {show(names[mangled[0]])} looks like an id that a spreadsheet "
+            f"{table.place(int(rows[0]))}: the mast {show(names[corrupted[0]])} looks like an id that a spreadsheet "
             f"turned into a number. Such rows ({len(rows):,}) are dropped. Use the log as the app wrote it."
         )
     known = np.array([not _is_unknown(name, base) for name in names], dtype=bool)
     names = [name for name, keep in zip(names, known, strict=True) if keep]
-    if columns.mast_holds is not MastHolds.ID and names:
+    if columns.mast_kind is not MastColumnKind.ID and names:
         names = _masts_of_cells(table, columns, names, base)
     return np.where(known, np.cumsum(known) - 1, -1)[codes], [(key(name, base), name) for name in names]
 
 
 def _is_unknown(name: str, base: int) -> bool:
     negative = re.fullmatch(r"-\d+", name)
-    return bool(is_blank(name) or negative or is_mangled(name) or _number(name, base) in _UNAVAILABLE)
+    return bool(is_blank(name) or negative or is_scientific_notation(name) or _number(name, base) in _UNAVAILABLE)
 
 
 def _masts_by_position(table: Table, north: str, east: str) -> tuple[np.ndarray, list[tuple[str, str]]]:
@@ -103,7 +103,7 @@ def _masts_of_cells(table: Table, columns: LogColumns, cells: Sequence[str], bas
             "a mast. Name the mast's column with --mast-column, even if it is this one."
         )
     # Under a vaguer name, a number that fits 16 bits is likelier to be a 3G cell or a count of the user's own.
-    lowest = SECTORS if columns.mast_holds is MastHolds.WHOLE_CELL else 2**16
+    lowest = SECTORS if columns.mast_kind is MastColumnKind.WHOLE_CELL else 2**16
     if not any(lowest <= (number or 0) < _CELLS for number in numbers):
         warn(f"{lacking}, so each {column} counts as a mast. If another column has it, use --mast-column.")
         return list(cells)

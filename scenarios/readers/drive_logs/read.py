@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from enum import IntEnum
@@ -12,23 +13,22 @@ import pandas as pd
 
 from radio.cqi import HIGHEST_CQI, LOWEST_CQI
 from scenarios.errors import InputError, show, warn
+from scenarios.readers.drive_logs.columns import LOG_HEADER, LogColumns, log_columns, missing_columns
+from scenarios.readers.drive_logs.dates import logged_days
+from scenarios.readers.drive_logs.mast_ids import read_masts
+from scenarios.readers.drive_logs.operators import read_operators
+from scenarios.readers.places.coordinates import with_pair_split
+from scenarios.readers.places.degrees import EAST_WEST, NORTH_SOUTH, on_earth, read_degrees
 from scenarios.readers.tables import Table, read_table
-from scenarios.survey.columns import LOG_HEADER, LogColumns, log_columns, missing_columns
-from scenarios.survey.days import logged_days
-from scenarios.survey.degrees import EAST_WEST, NORTH_SOUTH, on_earth, read_degrees
-from scenarios.survey.ids import read_masts
-from scenarios.survey.operators import read_operators
-from scenarios.survey.pairs import with_pair_split
-from scenarios.survey.settings import Settings
-from scenarios.survey.wording import counted, listed
+from scenarios.wording import counted, listed
 
 RSRP_RANGE_DBM = (-140, -30)
 _HIGHEST_3G_CQI = 30
 _OLDER_NETWORK = re.compile(r"[23](\.\d+)?G|GSM|GPRS|EDGE|UMTS|W?CDMA|(DC.?)?HS[DU]?PA|EV.?DO|EHRPD|1XRTT|TD.?SCDMA")
 
 
-class Fate(IntEnum):
-    """What becomes of a row. One with several faults is counted under the first."""
+class RowStatus(IntEnum):
+    """Whether a row is used, or else the first reason for dropping it."""
 
     USED = 0
     OTHER_OPERATOR = 1
@@ -37,14 +37,16 @@ class Fate(IntEnum):
     OLDER_NETWORK = 4
     NO_CQI = 5
     CQI_OUT_OF_RANGE = 6
-    STRAY_POSITION = 7
+    GPS_OUTLIER = 7
 
 
 @dataclass(frozen=True)
 class Log:
+    """The rows of one log, with its masts and dates."""
+
     path: Path
     rows: pd.DataFrame
-    """`fate`, `latitude`, `longitude`, `mast`, `cqi`, `rsrp_dbm`, `operator_name` and `operator_code`."""
+    """`status`, `latitude`, `longitude`, `mast`, `cqi`, `rsrp_dbm`, `operator_name` and `operator_code`."""
     masts: list[tuple[str, str]]
     """The key and the name of each mast that `rows` points to."""
     days: Counter[date]
@@ -52,9 +54,10 @@ class Log:
     """Why no row can be used, if so."""
 
 
-def read_log(path: Path, settings: Settings) -> Log:
-    table = with_pair_split(read_table(path, expect=(*settings.columns.values(), *LOG_HEADER)))
-    columns = log_columns(table, settings.columns)
+def read_log(path: Path, named: Mapping[str, str], timezone: str | None) -> Log:
+    """Read a log. `named` has the user's choice of columns by role. Without a `timezone`, dates are not read."""
+    table = with_pair_split(read_table(path, expect=(*named.values(), *LOG_HEADER)))
+    columns = log_columns(table, named)
     if not len(table):
         raise InputError(f"{path}: has a header but no rows. Give a log that holds measurements.")
     older = _on_older_network(table, columns.technology)
@@ -68,27 +71,27 @@ def read_log(path: Path, settings: Settings) -> Log:
     rsrp_dbm = table.numbers(columns.rsrp) if columns.rsrp else absent
     in_range = (cqi >= LOWEST_CQI) & (cqi <= HIGHEST_CQI)
     on_3g_scale = (cqi > HIGHEST_CQI) & (cqi <= _HIGHEST_3G_CQI)
-    # The network's name lags at a handover, so a 4G CQI beside it is believed, unless the log shows it to be 3G's.
-    believed = in_range & bool((in_range & ~older).any() and not (on_3g_scale & older).any())
+    # The network's name lags at a handover, so a 4G CQI beside it is accepted, unless the log shows it to be 3G's.
+    accepted = in_range & bool((in_range & ~older).any() and not (on_3g_scale & older).any())
     faults = {
-        Fate.NO_POSITION: ~on_earth(latitude, longitude),
-        Fate.NO_MAST: (mast < 0) & ~older.all(),
-        Fate.OLDER_NETWORK: older & ~believed,
-        Fate.NO_CQI: np.isnan(cqi),
-        Fate.CQI_OUT_OF_RANGE: ~in_range,
+        RowStatus.NO_POSITION: ~on_earth(latitude, longitude),
+        RowStatus.NO_MAST: (mast < 0) & ~older.all(),
+        RowStatus.OLDER_NETWORK: older & ~accepted,
+        RowStatus.NO_CQI: np.isnan(cqi),
+        RowStatus.CQI_OUT_OF_RANGE: ~in_range,
     }
-    fate = np.select(list(faults.values()), list(faults), Fate.USED).astype(np.int8)
-    used = np.flatnonzero(fate == Fate.USED)
+    status = np.select(list(faults.values()), list(faults), RowStatus.USED).astype(np.int8)
+    used = np.flatnonzero(status == RowStatus.USED)
     if len(used) and np.mean(on_3g_scale & ~older) > 0.05:
         warn(f"{path}: {show(columns.cqi)} often lies from 16 to 30, as 3G's CQI does. Keep only the 4G and 5G rows.")
-    if len(doubtful := used[older[used]]):
+    if len(conflicting := used[older[used]]):
         warn(
-            f"{table.place(int(doubtful[0]))}: is marked as 3G or 2G, yet has a CQI of 1 to 15. Such rows "
-            f"({len(doubtful):,}) are used. Take them out if their CQI is not 4G's."
+            f"{table.place(int(conflicting[0]))}: is marked as 3G or 2G, yet has a CQI of 1 to 15. Such rows "
+            f"({len(conflicting):,}) are used. Take them out if their CQI is not 4G's."
         )
     rows = pd.DataFrame(
         {
-            "fate": fate,
+            "status": status,
             "latitude": latitude,
             "longitude": longitude,
             "mast": mast,
@@ -99,7 +102,7 @@ def read_log(path: Path, settings: Settings) -> Log:
     )
     if not len(used):
         return Log(path, rows, masts, Counter(), _why_unusable(table, columns, rows, older))
-    days = Counter() if settings.day else logged_days(table, columns.times, used, settings.timezone)
+    days = logged_days(table, columns.times, used, timezone) if timezone else Counter()
     return Log(path, rows, masts, days, None)
 
 
@@ -113,23 +116,23 @@ def _on_older_network(table: Table, column: str | None) -> np.ndarray:
 
 def _why_unusable(table: Table, columns: LogColumns, rows: pd.DataFrame, older: np.ndarray) -> str:
     """The check at which the last rows fell, with the values that it found."""
-    last = Fate(rows.fate.max())
-    reached = (rows.fate == last).to_numpy()
+    last = RowStatus(rows.status.max())
+    reached = (rows.status == last).to_numpy()
 
     def values(column: str | None, where: np.ndarray = reached) -> str:
         return f"{show(column)} holds {listed(table.text(column or '')[where].value_counts().index, 3)}"
 
-    if older.all() or last == Fate.OLDER_NETWORK or (last > Fate.OLDER_NETWORK and older.mean() > 0.5):
+    if older.all() or last == RowStatus.OLDER_NETWORK or (last > RowStatus.OLDER_NETWORK and older.mean() > 0.5):
         return (
             f"{older.sum():,} of its {counted(len(rows), 'row')} were logged on 3G or 2G "
             f"({values(columns.technology, older)}), so it has no 4G or 5G CQI. Drive again with the phone on 4G."
         )
-    if last == Fate.NO_POSITION:
+    if last == RowStatus.NO_POSITION:
         way_out = "Log with the GPS on, or name columns in degrees with --latitude-column and --longitude-column."
         if on_earth(rows.longitude.to_numpy(), rows.latitude.to_numpy()).any():
             way_out = "They look swapped. Name them with --latitude-column and --longitude-column."
         return f"no row has a position: {values(columns.latitude)}, and {values(columns.longitude)}. {way_out}"
-    if last == Fate.NO_MAST:
+    if last == RowStatus.NO_MAST:
         return f"no row with a position has a mast: {values(columns.mast)}. Name another column with --mast-column."
     return (
         f"no row with a position and a mast has a CQI of 1 to 15: {values(columns.cqi)}. Only 4G and 5G have one, "

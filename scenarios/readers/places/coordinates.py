@@ -3,8 +3,8 @@
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from scenarios.readers.places.columns import LATITUDE, LONGITUDE, columns_named, find_column
 from scenarios.readers.tables import Table
-from scenarios.survey.columns import LATITUDE, LONGITUDE, columns_named, find_column
 
 _LONGITUDE_FIRST = ("lon lat", "lng lat", "long lat", "longitude latitude")
 PAIR = (

@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from scenarios.errors import InputError, show, warn
+from scenarios.errors import InputError, show
 from scenarios.readers.tables import Table
 
 MOST_STAMPS = 2000
@@ -29,14 +29,6 @@ def logged_days(table: Table, columns: Sequence[str], rows: np.ndarray, timezone
     read = next(filter(any, readings), [_year_first(table.path.name)])
     days = Counter(day for day in read if day)
     return Counter({day: count * len(rows) // days.total() + 1 for day, count in days.items()})
-
-
-def busiest_day(days: Counter[date], timezone: str) -> date:
-    if days:
-        return max(sorted(days), key=lambda day: days[day])
-    today = datetime.now(ZoneInfo(timezone)).date()
-    warn(f"The logs give no date that can be read, so the scenario is for today, {today}. Use --date or --time-column.")
-    return today
 
 
 def _days(stamps: Sequence[str], zone: ZoneInfo, path: Path) -> list[date | None]:

@@ -5,22 +5,20 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Protocol
 
 import numpy as np
 
 from scenarios.errors import InputError, show, warn
-from scenarios.geo import Floats, to_metres
+from scenarios.geo import DECIMALS
+from scenarios.readers.places.cells import is_blank, is_scientific_notation, tidy
+from scenarios.readers.places.columns import LATITUDE, LONGITUDE, find_column
+from scenarios.readers.places.coordinates import with_pair_split
+from scenarios.readers.places.degrees import EAST_WEST, NORTH_SOUTH, read_degrees
+from scenarios.readers.places.geojson import read_features
 from scenarios.readers.tables import read_table
 from scenarios.readers.text import read_text
 from scenarios.schema.fields import LARGEST
-from scenarios.survey.cells import is_blank, is_mangled, tidy
-from scenarios.survey.columns import LATITUDE, LONGITUDE, find_column
-from scenarios.survey.degrees import EAST_WEST, NORTH_SOUTH, read_degrees
-from scenarios.survey.features import read_features
-from scenarios.survey.pairs import with_pair_split
-from scenarios.survey.settings import DECIMALS
-from scenarios.survey.wording import listed
+from scenarios.wording import listed
 
 MOST_BYTES = 64 * 2**20
 MOST_PLACES = 200_000
@@ -29,20 +27,8 @@ Names = Mapping[str, Sequence[str]]
 """For each optional figure, the names under which a file may give it."""
 
 
-class Located(Protocol):
-    @property
-    def latitude(self) -> float: ...
-    @property
-    def longitude(self) -> float: ...
-
-
-def positions_m(places: Sequence[Located], origin: tuple[float, float]) -> Floats:
-    """[place, east or north]."""
-    return np.column_stack(to_metres(origin, [p.latitude for p in places], [p.longitude for p in places]))
-
-
 @dataclass(frozen=True)
-class Listed:
+class PlaceRecord:
     """A place as a file lists it."""
 
     where: str = field(compare=False)
@@ -63,15 +49,15 @@ class _Entry:
     """As typed, and as a number."""
 
 
-def read_places(path: Path, id_names: Sequence[str], figures: Names) -> list[Listed]:
+def read_places(path: Path, id_names: Sequence[str], figures: Names) -> list[PlaceRecord]:
     """Every place in the file, once. Its `id` is empty where the file gives none."""
     is_json = False
     if path.suffix.casefold() not in (".xlsx", ".xls", ".xlsb", ".ods", ".parquet"):
         text = read_text(path, MOST_BYTES)
         is_json = path.suffix.casefold().endswith("json") or bool(re.match(r'\s*(\[\s*)?\{\s*"', text))
     entries = _from_geojson(text, path, id_names, figures) if is_json else _from_table(path, id_names, figures)
-    places: list[Listed] = []
-    by_id: dict[str, Listed] = {}
+    places: list[PlaceRecord] = []
+    by_id: dict[str, PlaceRecord] = {}
     problems: list[str] = []
     for count, entry in enumerate(entries, 1):
         if count > MOST_PLACES:
@@ -81,7 +67,7 @@ def read_places(path: Path, id_names: Sequence[str], figures: Names) -> list[Lis
             continue
         stated = {name: number for name, (typed, number) in entry.figures.items() if not is_blank(typed)}
         position = round(entry.latitude, DECIMALS), round(entry.longitude, DECIMALS)
-        place = Listed(entry.where, tidy(entry.id), *position, stated)
+        place = PlaceRecord(entry.where, tidy(entry.id), *position, stated)
         first = by_id.setdefault(place.id, place) if place.id else place
         if first is place:
             places.append(place)
@@ -106,7 +92,7 @@ def _faults(entry: _Entry) -> Iterator[str]:
         if abs(entry.longitude) <= 90 and abs(entry.latitude) <= 180:
             way_out = "Latitude and longitude look swapped. Swap them back."
         yield f"{entry.typed_position} is no position. {way_out}"
-    if is_mangled(entry.id):
+    if is_scientific_notation(entry.id):
         yield f"{show(entry.id)} looks like an id that a spreadsheet turned into a number. Type it again as text."
     for name, (typed, number) in entry.figures.items():
         lowest = 0.001 if name == "territory_km2" else 0

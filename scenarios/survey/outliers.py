@@ -13,7 +13,7 @@ _EARTH_RADIUS_M = 6371e3
 
 
 def centre(latitude: Floats, longitude: Floats) -> tuple[float, float]:
-    """The median position, to about 10 m. It holds across the antimeridian, and stray positions do not move it."""
+    """The median position, to about 10 m. It holds across the antimeridian, and GPS outliers do not move it."""
     turn = np.radians(longitude)
     meridian = np.degrees(np.arctan2(np.sin(turn).mean(), np.cos(turn).mean()))
     east = np.median(_wrap(longitude - meridian))
@@ -24,23 +24,23 @@ def _wrap(longitude: Floats) -> Floats:
     return (longitude + 180) % 360 - 180
 
 
-def find_strays(rows: pd.DataFrame, source: str) -> np.ndarray:
-    """Which rows lie where the phone cannot have been. `rows` are in logged order, with a position and a `mast`."""
+def find_gps_outliers(rows: pd.DataFrame, source: str) -> np.ndarray:
+    """Which rows lie too far from the town or their mast. `rows` are in logged order, with a position and a `mast`."""
     # A frozen GPS repeats one fix, which gets one vote.
     fresh = (rows[["latitude", "longitude", "mast"]].diff() != 0).any(axis=1).to_numpy()
     latitude, longitude, mast = (rows[column].to_numpy()[fresh] for column in ("latitude", "longitude", "mast"))
     points_m = _in_space_m(latitude, longitude)
     elsewhere = np.linalg.norm(points_m - _in_space_m(*centre(latitude, longitude)), axis=1) > MOST_FROM_CENTRE_M
-    stray = elsewhere | _far_from_mast(points_m, mast)
+    outlier = elsewhere | _far_from_mast(points_m, mast)
     own_masts = elsewhere & ~np.isin(mast, mast[~elsewhere])
-    if own_masts.mean() > 0.1 or stray.all():
-        far = int(np.argmax(own_masts | stray.all()))
+    if own_masts.mean() > 0.1 or outlier.all():
+        far = int(np.argmax(own_masts | outlier.all()))
         raise InputError(
             f"{source}: the positions lie too far apart for one town, such as latitude {latitude[far]:g}, longitude "
             f"{longitude[far]:g}. The limit is {MOST_FROM_CENTRE_M / 1000:g} km from their middle, and "
             f"{MOST_FROM_MAST_M / 1000:g} km from the middle of a mast's samples. Survey one town at a time."
         )
-    return stray[np.cumsum(fresh) - 1]
+    return outlier[np.cumsum(fresh) - 1]
 
 
 def _in_space_m(latitude: Floats | float, longitude: Floats | float) -> Floats:

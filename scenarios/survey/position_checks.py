@@ -6,7 +6,7 @@ import numpy as np
 
 from scenarios.errors import show
 from scenarios.geo import Floats, to_metres
-from scenarios.survey.places import Listed
+from scenarios.readers.places.read import PlaceRecord
 
 NEAR_M = 10e3
 """A place this near to its samples is taken as it is."""
@@ -14,15 +14,15 @@ FAR_M = 100e3
 """No LTE cell reaches further."""
 
 
-def misplaced(places: Sequence[Listed], origin: tuple[float, float], expected_m: Floats) -> list[str]:
-    """A problem for each place that is far from where the logs expect it, with the slip that would explain it."""
+def position_problems(places: Sequence[PlaceRecord], origin: tuple[float, float], expected_m: Floats) -> list[str]:
+    """A problem for each place that is far from where the logs expect it, with the correction that would explain it."""
     latitude, longitude = np.array([(place.latitude, place.longitude) for place in places]).reshape(-1, 2).T
 
     def off_m(north: Floats, east: Floats) -> Floats:
         distance_m = np.hypot(*(np.column_stack(to_metres(origin, north, east)) - expected_m).T)
         return np.where(np.abs(north) <= 90, distance_m, np.inf)
 
-    slips = {
+    corrections = {
         "Latitude and longitude look swapped. Swap them back.": off_m(longitude, latitude),
         "The longitude seems to have the wrong sign: west is negative.": off_m(latitude, -longitude),
         "The latitude seems to have the wrong sign: south is negative.": off_m(-latitude, longitude),
@@ -30,13 +30,13 @@ def misplaced(places: Sequence[Listed], origin: tuple[float, float], expected_m:
     }
     problems = []
     for i, distance_m in enumerate(off_m(latitude, longitude)):
-        slip = min(slips, key=lambda each: slips[each][i])
-        explained = distance_m > NEAR_M and slips[slip][i] < min(distance_m / 5, FAR_M)
+        correction = min(corrections, key=lambda each: corrections[each][i])
+        explained = distance_m > NEAR_M and corrections[correction][i] < min(distance_m / 5, FAR_M)
         if explained or distance_m > FAR_M:
             place = places[i]
             problems.append(
                 f"{place.where}: {show(place.id)} at latitude {show(place.latitude)}, longitude "
                 f"{show(place.longitude)} is {distance_m / 1000:,.0f} km from where the logs put it. "
-                + (slip if explained else "Correct its position, or take it out.")
+                + (correction if explained else "Correct its position, or take it out.")
             )
     return problems

@@ -6,6 +6,7 @@ from scenarios.errors import show
 
 
 def counted(number: int, noun: str) -> str:
+    """A number with its noun, in the singular or the plural."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 

@@ -1,4 +1,4 @@
-"""What apps and spreadsheets do to the text of a cell."""
+"""Recognise missing values and clean up ids in the cells of a table."""
 
 import re
 import unicodedata
@@ -7,6 +7,7 @@ _BLANK = frozenset({"", "-", "--", "---", "?", "n/a", "#n/a", "na", "nan", "null
 
 
 def is_blank(text: str) -> bool:
+    """Whether a cell is empty, or holds a usual mark for a missing value."""
     return text.casefold() in _BLANK
 
 
@@ -16,6 +17,6 @@ def tidy(text: str) -> str:
     return re.sub(r"^(\d+)[.,]0+$", r"\1", line)
 
 
-def is_mangled(text: str) -> bool:
+def is_scientific_notation(text: str) -> bool:
     """Whether a spreadsheet has taken a hexadecimal id such as 534E2 for a number, and saved 5.34E+04."""
     return bool(re.fullmatch(r"\d([.,]\d+)?[Ee]\+\d+", text))

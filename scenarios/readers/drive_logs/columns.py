@@ -1,31 +1,17 @@
-"""Find the columns of a log or a list of places by their usual names."""
+"""Find the columns of a drive-test log by their usual names."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
 from scenarios.errors import InputError, show, suggest, warn
+from scenarios.readers.places.cells import is_blank
+from scenarios.readers.places.columns import LATITUDE, LONGITUDE, MAST, STATION, columns_named, find_column
 from scenarios.readers.tables import Table
 from scenarios.readers.tables.table import squeezed, words
-from scenarios.survey.cells import is_blank
-from scenarios.survey.wording import listed
+from scenarios.wording import listed
 
-
-def _with_id(*stems: str) -> tuple[str, ...]:
-    return tuple(stem + ending for stem in stems for ending in (" id", "", " name", " hex", " id hex"))
-
-
-# In each list, the first name that a file has wins.
-LATITUDE = ("latitude", "lat", "latitud", "latitudine", "breitengrad", "breite")
-LONGITUDE = ("longitude", "lon", "lng", "long", "longitud", "longitudine", "längengrad", "länge")
-# Beside an eNodeB, a `node` may be the device that logged it.
-_STATION = _with_id("enodeb", "enb", "node", "gnodeb", "gnb", "xnb", "nodeb")
-MAST = (
-    *_STATION,
-    *_with_id("mast", "site", "tower", "cell tower", "base station", "bs", "bts"),
-    *("enb rnc", "rnc enb", "rnc"),
-)
 MAST_LATITUDE = ("cell lat", "cell latitude", "site lat", "site latitude", "tower lat", "tower latitude")
 MAST_LONGITUDE = ("cell lon", "cell longitude", "site lon", "site longitude", "tower lon", "tower longitude")
 WHOLE_CELL = ("eci", "raw cell id", "cell identity", "long cid", "lcid", "xci", "ecgi", "enb lcid", "enb cid")
@@ -53,11 +39,6 @@ SECTORS = 256
 
 LOG_HEADER = (*LATITUDE, *LONGITUDE, *MAST, *CELL, *CQI, *TIME)
 
-_QUALIFIERS = frozenset(
-    {"gps", "gnss", "ue", "phone", "device", "location", "position", "wgs84", "deg", "degrees", "dd", "decimal", "dec"}
-    | {"lte", "serving", "pcell", "dl", "avg", "average", "mean", "value", "dbm", "local", "utc", "ms"}
-)
-"""Words that leave a column's meaning as it is: `GPS Latitude`, `lte_cqi`, `Serving eNB`."""
 _OTHER_CELL_OR_FIGURE = re.compile(
     r"\b(neighbou?r\w*|nbr?|[ns] ?cell\d*|scc\d*|second\w*|target|prev\w*|ul|uplink|sub ?band|sb|hs[du]?pa|umts|3g"
     r"|min|max|std\w*|err\w*|acc\w*|dist\w*|diff|delta|count|table|mode|period|type|time|term|cw ?1|word 1)\b"
@@ -66,8 +47,8 @@ _OF_A_MAST = re.compile(r"\b(cell|site|tower|mast|[eg]nb|[eg]?node ?b?|bs|bts|st
 _OF_A_POSITION = re.compile(rf"\b({'|'.join(LATITUDE + LONGITUDE)})\b")
 
 
-class MastHolds(Enum):
-    """What the column that stands for the mast has in it."""
+class MastColumnKind(Enum):
+    """What the column that identifies the mast holds."""
 
     ID = auto()
     LATITUDE = auto()
@@ -77,10 +58,12 @@ class MastHolds(Enum):
 
 @dataclass(frozen=True)
 class LogColumns:
+    """The name of the column that holds each quantity, or None where the log has none."""
+
     latitude: str
     longitude: str
     mast: str
-    mast_holds: MastHolds
+    mast_kind: MastColumnKind
     mast_longitude: str | None
     cqi: str | None
     rsrp: str | None
@@ -88,21 +71,6 @@ class LogColumns:
     operator_name: str | None
     operator_code: str | None
     technology: str | None
-
-
-def find_column(columns: Iterable[str], names: Sequence[str]) -> str | None:
-    return next(columns_named(columns, names), None)
-
-
-def columns_named(columns: Iterable[str], names: Sequence[str]) -> Iterator[str]:
-    """The columns with these names, whatever their case, punctuation, unit in brackets or qualifying words."""
-    whole: dict[str, str] = {}
-    bare: dict[str, str] = {}
-    for column in columns:
-        whole.setdefault(squeezed(column), column)
-        unbracketed = words(re.sub(r"[(\[][^()\[\]]*[)\]]", " ", column)).split()
-        bare.setdefault("".join(word for word in unbracketed if word not in _QUALIFIERS), column)
-    return iter(dict.fromkeys(known[key] for key in map(squeezed, names) for known in (whole, bare) if key in known))
 
 
 def _only_column_with(columns: Iterable[str], names: Sequence[str], unlike: re.Pattern[str] | None) -> str | None:
@@ -144,22 +112,22 @@ def log_columns(table: Table, named: Mapping[str, str]) -> LogColumns:
             warn(f"{table.path}: {show(column)} is taken for the {_spoken(role)}. If it is not, use --{role}-column.")
         return column
 
-    def mast_column() -> tuple[str | None, MastHolds]:
+    def mast_column() -> tuple[str | None, MastColumnKind]:
         if "mast" in named:
-            return choose("mast", MAST), MastHolds.ID
+            return choose("mast", MAST), MastColumnKind.ID
         if (column := filled(MAST)) and not _names_the_device(table, column, filled(CELL)):
-            return column, MastHolds.ID
+            return column, MastColumnKind.ID
         if column := filled(WHOLE_CELL):
-            return column, MastHolds.WHOLE_CELL
+            return column, MastColumnKind.WHOLE_CELL
         if filled(MAST_LONGITUDE) and (column := filled(MAST_LATITUDE)):
-            return column, MastHolds.LATITUDE
-        if not filled(MAST) and (column := find_column(table.columns, MAST) or guess("mast", _STATION, _OF_A_POSITION)):
-            return column, MastHolds.ID
-        return choose("mast", CELL) or _only_column_with(table.columns, WHOLE_CELL, None), MastHolds.CELL
+            return column, MastColumnKind.LATITUDE
+        if not filled(MAST) and (column := find_column(table.columns, MAST) or guess("mast", STATION, _OF_A_POSITION)):
+            return column, MastColumnKind.ID
+        return choose("mast", CELL) or _only_column_with(table.columns, WHOLE_CELL, None), MastColumnKind.CELL
 
     latitude = choose("latitude", (*LATITUDE, "y")) or guess("latitude", LATITUDE, _OF_A_MAST)
     longitude = choose("longitude", (*LONGITUDE, "x")) or guess("longitude", LONGITUDE, _OF_A_MAST)
-    mast, mast_holds = mast_column()
+    mast, mast_kind = mast_column()
     cqi = choose("cqi", CQI) or guess("cqi", ["cqi"])
     if not (latitude and longitude and mast):
         found = {"latitude": latitude, "longitude": longitude, "mast": mast, "cqi": cqi}
@@ -170,8 +138,8 @@ def log_columns(table: Table, named: Mapping[str, str]) -> LogColumns:
         latitude=latitude,
         longitude=longitude,
         mast=mast,
-        mast_holds=mast_holds,
-        mast_longitude=filled(MAST_LONGITUDE) if mast_holds is MastHolds.LATITUDE else None,
+        mast_kind=mast_kind,
+        mast_longitude=filled(MAST_LONGITUDE) if mast_kind is MastColumnKind.LATITUDE else None,
         cqi=cqi,
         rsrp=filled(RSRP) or _only_column_with(table.columns, ["rsrp"], None),
         times=[*filter(None, [choose("time", TIME)] if "time" in named else columns_named(table.columns, TIME))],
@@ -194,6 +162,7 @@ def _spoken(role: str) -> str:
 
 
 def missing_columns(table: Table, roles: Sequence[str]) -> InputError:
+    """The error for a log that has no column for these roles."""
     what = " or ".join(map(_spoken, roles))
     cause = ", so it has no positions" if {"latitude", "longitude"} & set(roles) else ""
     flags = " and ".join(f"--{role}-column" for role in roles)

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from scenarios.errors import InputError, show, warn
+from scenarios.readers.drive_logs.columns import LogColumns
+from scenarios.readers.places.cells import is_blank, tidy
 from scenarios.readers.tables import Table
-from scenarios.survey.cells import is_blank, tidy
-from scenarios.survey.columns import LogColumns
 
 
 def read_operators(table: Table, columns: LogColumns) -> dict[str, pd.Categorical]:
@@ -59,6 +59,7 @@ def of_operator(rows: pd.DataFrame, wanted: str, source: str) -> np.ndarray:
 
 
 def warn_of_several(operators: pd.Series, source: str) -> None:
+    """Warn if the rows come from more than one operator."""
     if operators[operators != ""].nunique() > 1:
         warn(
             f"{source}: holds several operators: {_tally(operators)}. Their masts are kept apart, but planned as "

@@ -3,29 +3,30 @@
 from collections.abc import Iterator
 from typing import Any
 
-from scenarios.survey.log import Fate
+from scenarios.readers.drive_logs.read import RowStatus
 from scenarios.survey.town import Town
-from scenarios.survey.wording import counted
+from scenarios.wording import counted
 
 _REASONS = {
-    Fate.OTHER_OPERATOR: "from another operator",
-    Fate.NO_POSITION: "with no position",
-    Fate.NO_MAST: "with no mast",
-    Fate.OLDER_NETWORK: "on 3G or 2G",
-    Fate.NO_CQI: "with no CQI",
-    Fate.CQI_OUT_OF_RANGE: "with a CQI outside 1 to 15",
-    Fate.STRAY_POSITION: "with a stray position",
+    RowStatus.OTHER_OPERATOR: ("other_operator", "from another operator"),
+    RowStatus.NO_POSITION: ("no_position", "with no position"),
+    RowStatus.NO_MAST: ("no_mast", "with no mast"),
+    RowStatus.OLDER_NETWORK: ("older_network", "on 3G or 2G"),
+    RowStatus.NO_CQI: ("no_cqi", "with no CQI"),
+    RowStatus.CQI_OUT_OF_RANGE: ("cqi_out_of_range", "with a CQI outside 1 to 15"),
+    RowStatus.GPS_OUTLIER: ("stray_position", "with a GPS outlier"),
 }
+"""Why a row is dropped: the key in `--json`, and the words."""
 
 
-def account_lines(town: Town) -> Iterator[str]:
-    """No user's text is in them, so they are safe as comments."""
-    drive, fates = town.drive, town.drive.fates
+def summary_lines(town: Town) -> Iterator[str]:
+    """The summary in sentences, each on one line, so that they are safe as comments."""
+    drive, statuses = town.drive, town.drive.statuses
     yield (
-        f"Used {fates[Fate.USED]:,} of {counted(fates.total(), 'row')}: "
+        f"Used {statuses[RowStatus.USED]:,} of {counted(statuses.total(), 'row')}: "
         f"{counted(len(drive.masts), 'mast')}, mean CQI {drive.mean_cqi:.2f}."
     )
-    dropped = [f"{fates[fate]:,} {reason}" for fate, reason in _REASONS.items() if fates[fate]]
+    dropped = [f"{statuses[status]:,} {reason}" for status, (_, reason) in _REASONS.items() if statuses[status]]
     yield f"Dropped {', '.join(dropped) or 'none'}."
     yield f"Rows of one mast at one position count once, which leaves {counted(len(drive.samples), 'sample')}."
     if len(drive.days) > 1:
@@ -38,17 +39,18 @@ def account_lines(town: Town) -> Iterator[str]:
         yield f"Mast positions are ESTIMATES for {estimated:,} of the sites. Give the real ones with --sites."
 
 
-def account(town: Town) -> dict[str, Any]:
+def summary(town: Town) -> dict[str, Any]:
+    """The summary that `--json` prints."""
     drive, site_of_mast = town.drive, town.site_of_mast
     by_mast = (
         drive.samples.assign(total=drive.samples.cqi * drive.samples.rows).groupby("mast")[["rows", "total"]].sum()
     )
     return {
-        "rows_read": drive.fates.total(),
-        "rows_used": drive.fates[Fate.USED],
+        "rows_read": drive.statuses.total(),
+        "rows_used": drive.statuses[RowStatus.USED],
         "mean_cqi": drive.mean_cqi,
         "masts": len(drive.masts),
-        "dropped": {fate.name.lower(): drive.fates[fate] for fate in _REASONS},
+        "dropped": {key: drive.statuses[status] for status, (key, _) in _REASONS.items()},
         "samples": len(drive.samples),
         "date": town.day.isoformat(),
         "sites": len(town.sites),

@@ -1,0 +1,1 @@
+"""Read lists of masts and of places, from tables and GeoJSON."""
