@@ -1,1 +1,1 @@
-"""Flight power, batteries, solar output and grid settlement, as pure functions."""
+"""Flight power, batteries, solar output and the site model, as pure functions."""

@@ -22,3 +22,8 @@ def climb_energy_wh(mass_kg: float, altitude_m: float) -> float:
 def efficiency_from_endurance(minutes: float, mass_kg: float, battery_wh: float, rotor_area_m2: float) -> float:
     """The propulsion efficiency at which a hover empties the whole battery in `minutes`."""
     return level_power_w(mass_kg, rotor_area_m2, 0.0) * minutes / 60 / battery_wh
+
+
+def flight_duration_s(distance_m: float, altitude_m: float, cruise_m_s: float, climb_m_s: float) -> float:
+    """distance ÷ cruise + altitude ÷ climb, in either direction."""
+    return distance_m / cruise_m_s + altitude_m / climb_m_s

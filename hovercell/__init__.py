@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from hovercell.sweeps.api import sweep
     from scenarios.errors import HovercellWarning, InputError
     from scenarios.scenario import Scenario
-    from sim.plan import Grant, Plan, Step
+    from sim.plan import Dispatch, Grant, Plan, Step
     from sim.problem import Limits, Planner, Problem, Score
     from sim.sorties import Sortie, plan_from_sorties
     from sim.violations import Violation
@@ -24,6 +24,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Comparison",
+    "Dispatch",
     "Grant",
     "HovercellWarning",
     "InputError",
@@ -56,7 +57,7 @@ _HOMES = {
     "hovercell.reports": ("report",),
     "scenarios.errors": ("HovercellWarning", "InputError"),
     "scenarios.scenario": ("Scenario",),
-    "sim.plan": ("Grant", "Plan", "Step"),
+    "sim.plan": ("Dispatch", "Grant", "Plan", "Step"),
     "sim.problem": ("Limits", "Planner", "Problem", "Score"),
     "sim.sorties": ("Sortie", "plan_from_sorties"),
     "sim.violations": ("Violation",),

@@ -13,8 +13,8 @@ from hovercell.storage import run_folder
 from hovercell.storage.atomic import file_name
 from scenarios.arguments import type_checked, user_path
 from scenarios.errors import InputError
-from scenarios.graph import warn_of_unreachable_areas
 from scenarios.load import Overrides, Source, load
+from scenarios.reach import warn_of_flights
 from scenarios.scenario import Scenario
 from sim.plan import Plan, tidy
 from sim.plan_files import read_grants, read_missions
@@ -31,7 +31,7 @@ def load_scenario(source: Source, overrides: Overrides | None = None) -> Scenari
     """Check a TOML file, a bundled name, a dict or another Scenario, with dotted overrides such as `fleet.size`."""
     scenario = load(source, overrides)
     if scenario is not source:
-        warn_of_unreachable_areas(scenario)
+        warn_of_flights(scenario)
     return scenario
 
 

@@ -6,7 +6,7 @@ from typing import Literal
 import networkx as nx
 import numpy as np
 
-from energy.grid import earnings
+from energy.site import earnings
 from planners.rota import Trip, missions_of, pair_rota
 from radio.grants import CellOrder, GrantRule, couples_cells, grants_mhz
 from radio.network import Bools, Floats, rates_mbps

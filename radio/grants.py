@@ -13,9 +13,11 @@ CellOrder = Literal["falling", "rising"]
 _TIE_DECIMALS = 9
 
 
-def grants_mhz(network: Network, covered: Bools, rule: GrantRule, order: CellOrder = "falling") -> Floats:
-    """[slot, link]: what each link is granted, given [slot, area] coverage."""
-    released = released_mhz(network, covered)
+def grants_mhz(
+    network: Network, covered: Bools, rule: GrantRule, order: CellOrder = "falling", cell_on: Bools | None = None
+) -> Floats:
+    """[slot, link]: what each link is granted, given [slot, area] coverage and the [slot, site] cells that are on."""
+    released = released_mhz(network, covered, cell_on)
     uncovered = ~covered[:, network.area]
     if rule == "equal":
         takers = sum_links(uncovered.astype(np.float64), network.site, network.sites)

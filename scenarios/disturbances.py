@@ -8,7 +8,7 @@ from scenarios.schema.disturbances import Draw
 
 
 class Cut(NamedTuple):
-    """A run of slots, up to but without `end_slot`, in which a site has no grid."""
+    """A run of slots, up to but without `end_slot`, in which a site has no grid, or its cell is down."""
 
     site: str
     first_slot: int
@@ -17,6 +17,8 @@ class Cut(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Disturbances:
+    """How the day as flown differs from the forecast."""
+
     solar_factor: Floats | Draw
     """A value for each slot, or a draw for each day."""
     flight_energy_factor: float | Draw = 1.0

@@ -1,21 +1,24 @@
-"""The multi-period graph: the one statement of which actions exist and what they cost."""
+"""The multi-period graph: which actions exist, how many slots they last and what energy they take."""
 
-from collections.abc import Mapping
+import math
 from enum import StrEnum
-from types import MappingProxyType
 
 import networkx as nx
 import numpy as np
 
-from energy.battery import cover_slots
-from energy.flight import climb_energy_wh, level_power_w
-from scenarios.errors import InputError, warn
+from energy.flight import climb_energy_wh, flight_duration_s, level_power_w
+from scenarios.errors import InputError
 from scenarios.scenario import Scenario
 
 MOST_PAIRS = 1_000_000
 
+Arc = tuple[str, str, str]
+"""An action, its origin and its destination."""
+
 
 class Action(StrEnum):
+    """What a UAV can do in a slot: stay parked, recharge, move or cover."""
+
     STAY = "STAY"
     REC = "REC"
     MOV = "MOV"
@@ -23,28 +26,27 @@ class Action(StrEnum):
 
 
 def slot_graph(scenario: Scenario, flight_factor: float = 1.0) -> nx.MultiDiGraph:
-    """One slot's graph, frozen: a node for each place, and an arc, keyed by its action, for each thing to do.
+    """The actions that can start in any slot, frozen: a node for each place, and arcs keyed by their action.
 
-    An arc's `energy_wh` is what it takes from the battery. Of that, `flight_wh` is the aircraft's nominal share,
-    which `flight_factor` scales; `cell_wh` feeds the cell. A REC arc's `charge_wh` is the most that it can add.
+    An arc lasts `slots`, and takes `energy_wh` from the battery in all. Of that, `flight_wh` is the aircraft's nominal
+    share, which `flight_factor` scales; `cell_wh` feeds the cell. A REC arc's `charge_wh` is the most that it can add.
+    A MOV arc has `distance_m`, and `duration_s` in the air.
     """
-    uav, slot_s, hours = scenario.spec.uav, scenario.horizon.slot_s, scenario.horizon.slot_hours
+    uav, hours = scenario.spec.uav, scenario.horizon.slot_hours
     graph = nx.MultiDiGraph()
 
-    def level_wh(distance_m: float) -> float:
-        return level_power_w(uav.mass_kg, uav.rotor_area_m2, distance_m / slot_s, uav.efficiency) * hours
-
     def arc(origin: str, to: str, action: Action, flight_wh: float, cell_wh: float = 0.0, **more: float) -> None:
-        energy_wh = flight_wh * flight_factor + cell_wh
-        graph.add_edge(origin, to, action, energy_wh=energy_wh, flight_wh=flight_wh, cell_wh=cell_wh, **more)
+        energies = {"energy_wh": flight_wh * flight_factor + cell_wh, "flight_wh": flight_wh, "cell_wh": cell_wh}
+        graph.add_edge(origin, to, action, **energies, **{"slots": 1} | more)
 
     for site, (x_m, y_m) in zip(scenario.spec.sites, scenario.site_xy_m.tolist(), strict=True):
         graph.add_node(site.id, kind="site", x_m=x_m, y_m=y_m, pads=site.pads)
         arc(site.id, site.id, Action.STAY, 0.0)
         arc(site.id, site.id, Action.REC, 0.0, charge_wh=uav.charge_w * hours)
-    climb_wh = climb_energy_wh(uav.mass_kg, uav.altitude_m)
+    climb_wh, efficiency = climb_energy_wh(uav.mass_kg, uav.altitude_m), uav.efficiency
+    hover_w, slot_s = level_power_w(uav.mass_kg, uav.rotor_area_m2, 0.0, efficiency), scenario.horizon.slot_s
     distances_m = [np.hypot(*(scenario.site_xy_m - xy_m).T) for xy_m in scenario.area_xy_m]
-    in_range = [np.flatnonzero(row_m <= uav.range_m + 1e-9) for row_m in distances_m]
+    in_range = [np.flatnonzero(row_m <= uav.reach_m + 1e-9) for row_m in distances_m]
     if (pairs := sum(map(len, in_range))) > MOST_PAIRS:
         raise InputError(
             f"{scenario.name}: {pairs:,} pairs of a site and an area are in range, past the limit of "
@@ -52,19 +54,49 @@ def slot_graph(scenario: Scenario, flight_factor: float = 1.0) -> nx.MultiDiGrap
         )
     for a, (area, (x_m, y_m)) in enumerate(zip(scenario.areas, scenario.area_xy_m.tolist(), strict=True)):
         graph.add_node(area, kind="area", x_m=x_m, y_m=y_m)
-        arc(area, area, Action.COV, level_wh(0.0), uav.cell_power_w * hours)
+        arc(area, area, Action.COV, hover_w * hours, uav.cell_power_w * hours)
         for s in in_range[a]:
             distance_m = float(distances_m[a][s])
-            flight_wh = level_wh(distance_m)
-            arc(scenario.sites[s], area, Action.MOV, flight_wh + climb_wh, distance_m=distance_m)
-            arc(area, scenario.sites[s], Action.MOV, max(0.0, flight_wh - climb_wh), distance_m=distance_m)
+            if uav.cruise_m_s is None:
+                duration_s = float(slot_s)
+                flight_wh = level_power_w(uav.mass_kg, uav.rotor_area_m2, distance_m / slot_s, efficiency) * hours
+            else:
+                duration_s = flight_duration_s(distance_m, uav.altitude_m, uav.cruise_m_s, uav.climb_m_s)
+                flight_wh = hover_w * duration_s / 3600
+            slots = max(1, math.ceil(duration_s / slot_s - 1e-9))
+            flight = {"distance_m": distance_m, "duration_s": duration_s, "slots": slots}
+            arc(scenario.sites[s], area, Action.MOV, flight_wh + climb_wh, **flight)
+            arc(area, scenario.sites[s], Action.MOV, max(0.0, flight_wh - climb_wh), **flight)
     return nx.freeze(graph)
 
 
-def arc_energies_wh(graph: nx.MultiDiGraph) -> Mapping[tuple[str, str, str], float]:
-    """What each (action, origin, destination) takes from the battery, for quick look-up."""
-    arcs = graph.edges(keys=True, data="energy_wh")
-    return MappingProxyType({(action, origin, to): energy_wh for origin, to, action, energy_wh in arcs})
+class Arcs:
+    """The planned day's graph, which has the planning margin, as tables for quick look-up."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.flight_factor = 1 + scenario.spec.uav.planning_margin
+        self.graph = slot_graph(scenario, self.flight_factor)
+        self.data: dict[Arc, dict[str, float]] = {
+            (action.value, origin, to): dict(arc) for origin, to, action, arc in self.graph.edges(keys=True, data=True)
+        }
+        """Each arc's attributes."""
+        self.energy_wh = {key: arc["energy_wh"] for key, arc in self.data.items()}
+        """What the whole of each action takes from the battery."""
+        self.slot_wh = {key: arc["energy_wh"] / arc["slots"] for key, arc in self.data.items()}
+        """That, spread evenly over its slots."""
+        self.flight_slots = {key[1:]: int(arc["slots"]) for key, arc in self.data.items() if key[0] == Action.MOV}
+        """By origin and destination."""
+        self.slot_charge_wh = self.data[Action.REC, scenario.sites[0], scenario.sites[0]]["charge_wh"]
+        self.sites_in_range = {area: [site for site in self.graph[area] if site != area] for area in scenario.areas}
+        """For each area, as the sites are listed."""
+
+    def way_home(self, place: str, origin: str | None, slots_left: int) -> list[tuple[str, str]]:
+        """Origin and destination for each slot: the rest of a flight to `place`, then from an area the cheapest one."""
+        legs = [(origin, place)] * slots_left if origin else []
+        if sites := self.sites_in_range.get(place):
+            site = min(sites, key=lambda site: self.energy_wh[Action.MOV, place, site])
+            legs += [(place, site)] * self.flight_slots[place, site]
+        return legs
 
 
 def expand(graph: nx.MultiDiGraph, slots: int) -> nx.MultiDiGraph:
@@ -73,27 +105,6 @@ def expand(graph: nx.MultiDiGraph, slots: int) -> nx.MultiDiGraph:
     for boundary in range(slots + 1):
         expanded.add_nodes_from(((place, boundary), data) for place, data in graph.nodes(data=True))
     for origin, to, action, data in graph.edges(keys=True, data=True):
-        expanded.add_edges_from(((origin, slot), (to, slot + 1), action, data) for slot in range(slots))
+        length = data["slots"]
+        expanded.add_edges_from(((origin, t), (to, t + length), action, data) for t in range(slots - length + 1))
     return expanded
-
-
-def warn_of_unreachable_areas(scenario: Scenario) -> None:
-    """Name the areas to which no UAV can fly, cover for a slot and return."""
-    uav = scenario.spec.uav
-    energy_wh = arc_energies_wh(graph := slot_graph(scenario, 1 + uav.planning_margin))
-    margin = f" with a planning_margin of {uav.planning_margin:g}" if uav.planning_margin else ""
-    too_far, too_costly = [], []
-    for area in scenario.areas:
-        sites = [site for site in graph[area] if site != area]
-        trips_wh = [energy_wh[Action.MOV, site, area] + energy_wh[Action.MOV, area, site] for site in sites]
-        if not sites:
-            too_far.append(area)
-        elif cover_slots(uav.battery_wh - uav.reserve_wh, min(trips_wh), energy_wh[Action.COV, area, area]) < 1:
-            too_costly.append(area)
-    for areas, cause in (
-        (too_far, f"no site is within uav.range_m ({uav.range_m:g})"),
-        (too_costly, f"uav.battery_wh ({uav.battery_wh:g}) is too small to fly there, cover a slot and return{margin}"),
-    ):
-        if areas:
-            names = ", ".join(areas[:20]) + (f" and {len(areas) - 20} more" if len(areas) > 20 else "")
-            warn(f"{scenario.name}: no UAV can reach {names}: {cause}.")

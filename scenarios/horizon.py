@@ -14,6 +14,8 @@ from scenarios.schema.spec import Time
 
 @dataclass(frozen=True)
 class Horizon:
+    """Equal slots, from a start."""
+
     start_s: int
     """Seconds since 1970 in UTC."""
     slot_s: int
@@ -22,6 +24,7 @@ class Horizon:
 
     @property
     def slot_hours(self) -> float:
+        """A slot's length."""
         return self.slot_s / 3600
 
     @property
@@ -65,6 +68,7 @@ def on_local_clock(moment: datetime, timezone: str, key: str) -> datetime:
 
 
 def build_horizon(spec: Time) -> Horizon:
+    """The horizon that a `[time]` table states; without `slots`, one local day."""
     slot_s = round(spec.slot_minutes * 60)
     if abs(slot_s - spec.slot_minutes * 60) > 1e-6:
         raise InputError(f"time.slot_minutes is {show(spec.slot_minutes)}. Make it a whole number of seconds.")

@@ -24,12 +24,13 @@ _DISPLACES = {
     "file": ("daily",),
     "endurance": ("propulsion_efficiency",),
     "propulsion_efficiency": ("endurance",),
+    "start": ("size",),
     "x_m": ("latitude", "longitude"),
     "y_m": ("latitude", "longitude"),
     "latitude": ("x_m", "y_m"),
     "longitude": ("x_m", "y_m"),
 }
-_NAMED_BY = {"sites": "id", "areas": "id", "links": "site", "outages": "site"}
+_NAMED_BY = {"sites": "id", "areas": "id", "links": "site", "outages": "site", "cell_outages": "site", "start": "id"}
 _PART = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)'|([^.]+?))\s*(?:\.(?!$)|$)""")
 
 
@@ -106,7 +107,9 @@ def _assign(table: dict[str, Any], parts: list[str | None], value: Any, key: str
 
 
 def _assign_entries(entries: list[Any], name: str, parts: list[str | None], value: Any, key: str) -> None:
-    ids = [str(entry.get(_NAMED_BY[name])) if isinstance(entry, dict) else "" for entry in entries]
+    # An entry with no name, such as a site's own outage, goes by its position.
+    named_by = _NAMED_BY[name]
+    ids = [str(entry.get(named_by, n)) if isinstance(entry, dict) else "" for n, entry in enumerate(entries)]
     chosen, rest = parts[0], parts[1:]
     # An id may have dots in it.
     dotted = {".".join(map(id_key, each.split("."))): each for each in ids if "." in each}
@@ -127,6 +130,6 @@ def _assign_entries(entries: list[Any], name: str, parts: list[str | None], valu
         if rest:
             _assign(entry, rest, value, key)
         elif isinstance(value, Mapping):
-            entries[index] = {_NAMED_BY[name]: ids[index]} | plain(value)
+            entries[index] = ({named_by: ids[index]} if named_by in entry else {}) | plain(value)
         else:
             raise InputError(f"{key} is a table, not {show(value)}. Add the key in it that you mean.")

@@ -1,5 +1,7 @@
 """A checked scenario, with every series laid onto its slots."""
 
+import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -8,12 +10,17 @@ from typing import Any
 import numpy as np
 import tomli_w
 
-from radio.network import Floats, Network
-from scenarios.disturbances import Disturbances
+from energy.site import SitePower
+from radio.network import Bools, Floats, Network
+from scenarios.disturbances import Cut, Disturbances
 from scenarios.horizon import Horizon
-from scenarios.schema.disturbances import Draw
-from scenarios.schema.series import Daily
+from scenarios.inline import inline_document
+from scenarios.schema.operations import Generator, SiteBattery, Wind
 from scenarios.schema.spec import Spec
+from scenarios.series_keys import Key
+
+WIND_SHEAR = 1 / 7
+"""The exponent of the power law by which wind grows with height."""
 
 
 def read_only(array: Any) -> Any:
@@ -45,6 +52,11 @@ class Scenario:
     folder: Path = Path()
     disturbances: Disturbances | None = None
     """How the real day differs. Every array above is the forecast."""
+    series: Mapping[Key, Floats] = field(default_factory=dict)
+    """Every series but the panels' output, under its key, such as ("sites", "s1", "load_kw")."""
+    outages: tuple[Cut, ...] = ()
+    """The grid outages that planners know of."""
+    cell_outages: tuple[Cut, ...] = ()
 
     def __repr__(self) -> str:
         return (
@@ -54,24 +66,27 @@ class Scenario:
 
     @property
     def name(self) -> str:
+        """As stated, or else the file's."""
         return self.spec.name
 
     @cached_property
     def sites(self) -> tuple[str, ...]:
+        """The sites' ids."""
         return tuple(site.id for site in self.spec.sites)
 
     @cached_property
     def areas(self) -> tuple[str, ...]:
+        """The areas' ids."""
         return tuple(area.id for area in self.spec.areas)
 
     @property
     def fleet_size(self) -> int:
-        size = self.spec.fleet.size
-        return 2 * len(self.spec.areas) if size is None else size
+        """The number of UAVs."""
+        return self.spec.fleet_size
 
     @cached_property
     def solar_kwh(self) -> Floats:
-        """[slot, site]."""
+        """[slot, site]: what the panels make."""
         pv_kwp = np.array([site.pv_kwp for site in self.spec.sites])
         return read_only(self.site_kw_per_kwp * pv_kwp * self.horizon.slot_hours)
 
@@ -81,10 +96,83 @@ class Scenario:
         return read_only(self.weight * self.throughput_price[:, None] * (self.horizon.slot_s / 600))
 
     @cached_property
+    def people(self) -> Floats:
+        """[area]."""
+        return read_only([area.people for area in self.spec.areas])
+
+    @cached_property
+    def unserved_cost(self) -> Floats:
+        """[slot, area]: what is lost if it has no service in that slot, with the area's people and weight."""
+        price = self.series["prices", "unserved"]
+        return read_only(self.weight * self.people * price[:, None] * self.horizon.slot_hours)
+
+    @cached_property
+    def refill_per_kwh(self) -> float:
+        """The price of what batteries lack at the end: as stated, or else the highest buy price, and never negative."""
+        stated = self.spec.prices.refill
+        return max(0.0, float(self.buy_per_kwh.max())) if stated is None else stated
+
+    @cached_property
+    def wind_aloft_m_s(self) -> Floats | None:
+        """[slot]: the wind at the UAVs' altitude, speed × (altitude ÷ height)^(1/7); None without wind data."""
+        if (speed_m_s := self.series.get(("wind", "speed_m_s"))) is None:
+            return None
+        height_m = (self.spec.wind or Wind()).height_m
+        return read_only(speed_m_s * (self.spec.uav.altitude_m / height_m) ** WIND_SHEAR)
+
+    @cached_property
+    def grounded(self) -> Bools:
+        """[slot]: whether the wind is above the aircraft's limit."""
+        limit_m_s, wind_m_s = self.spec.uav.max_wind_m_s, self.wind_aloft_m_s
+        if limit_m_s is None or wind_m_s is None:
+            return read_only(np.zeros(self.horizon.slots, dtype=bool))
+        return read_only(wind_m_s > limit_m_s + 1e-9)
+
+    @cached_property
+    def max_airborne(self) -> Floats:
+        """[slot]: how many UAVs may be in the air; 0 where wind grounds them, and inf for no limit."""
+        stated = self.series.get(("fleet", "max_airborne"), math.inf)
+        return read_only(np.where(self.grounded, 0.0, np.floor(stated + 1e-9)))
+
+    @cached_property
+    def power(self) -> SitePower:
+        """Each site's power as forecast, with its known outages."""
+        sites, hours, off_grid = self.spec.sites, self.horizon.slot_hours, self._during(self.outages)
+        batteries = [site.battery or SiteBattery(kwh=0.0, efficiency=1.0) for site in sites]
+        generators = [site.generator or Generator(kw=0.0, cost_per_kwh=0.0) for site in sites]
+
+        def kwh(name: str) -> Floats:
+            no_limit = np.full(self.horizon.slots, math.inf)
+            return np.column_stack([self.series.get(("sites", site, name), no_limit) for site in self.sites]) * hours
+
+        return SitePower(
+            solar_kwh=self.solar_kwh,
+            load_kwh=read_only(kwh("load_kw")),
+            import_kwh=read_only(np.where(off_grid, 0.0, kwh("import_kw"))),
+            export_kwh=read_only(np.where(off_grid, 0.0, kwh("export_kw"))),
+            cell_down=read_only(self._during(self.cell_outages) | np.outer(self.grounded, [s.tethered for s in sites])),
+            battery_kwh=read_only([each.kwh for each in batteries]),
+            battery_start_kwh=read_only([each.kwh if each.start_kwh is None else each.start_kwh for each in batteries]),
+            battery_rate_kwh=read_only([math.inf if each.kw is None else each.kw * hours for each in batteries]),
+            battery_efficiency=read_only([math.sqrt(each.efficiency) for each in batteries]),
+            generator_kwh=read_only([each.kw * hours for each in generators]),
+            fuel_per_kwh=read_only([each.cost_per_kwh for each in generators]),
+        )
+
+    def _during(self, cuts: Iterable[Cut]) -> Bools:
+        during = np.zeros((self.horizon.slots, len(self.sites)), dtype=bool)
+        for site, first_slot, end_slot in cuts:
+            during[first_slot:end_slot, self.sites.index(site)] = True
+        return during
+
+    @cached_property
     def network(self) -> Network:
+        """The links between cells and areas, and what a UAV gives each area."""
         index = {site: i for i, site in enumerate(self.sites)}
         links = [(a, link) for a, area in enumerate(self.spec.areas) for link in area.links]
         radio = self.spec.radio
+        own = [area.uav_spectral_efficiency for area in self.spec.areas]
+        efficiency = np.array([radio.uav_spectral_efficiency if each is None else each for each in own])
         return Network(
             areas=len(self.areas),
             sites=len(self.sites),
@@ -94,6 +182,8 @@ class Scenario:
             spectral_efficiency=read_only([link.spectral_efficiency for _, link in links]),
             overhead=radio.overhead,
             uav_rate_mbps=radio.overhead * radio.uav_bandwidth_mhz * radio.uav_spectral_efficiency,
+            cover_rate_mbps=read_only(radio.overhead * radio.uav_bandwidth_mhz * efficiency),
+            min_mbps=radio.min_mbps,
         )
 
     def forecast(self) -> "Scenario":
@@ -107,6 +197,7 @@ class Scenario:
             notes=tuple(note for note in self.notes if note not in self.disturbances.notes),
             document={key: value for key, value in self.document.items() if key != "disturbances"},
             disturbances=None,
+            series={key: values for key, values in self.series.items() if key[0] != "disturbances"},
         )
 
     def to_toml(self) -> str:
@@ -114,49 +205,5 @@ class Scenario:
         return tomli_w.dumps(self.inline_document())
 
     def inline_document(self) -> dict[str, Any]:
-        spec = self.spec
-        document = spec.model_dump(
-            exclude_none=True,
-            exclude={
-                "solar": True,
-                "uav": {"propulsion_efficiency"},
-                "disturbances": {"solar_factor", "outages"},
-                "prices": {"buy", "sell", "throughput"},
-                "sites": {"__all__": {"solar"}},
-                "areas": {"__all__": {"weight"}},
-            },
-        )
-        start = self.horizon.time(0)
-        repeated = start.replace(fold=0).utcoffset() != start.replace(fold=1).utcoffset()
-        document["time"]["start"] = (start if repeated else start.replace(tzinfo=None)).isoformat()
-        document["time"]["slots"] = self.horizon.slots
-        document["fleet"]["size"] = self.fleet_size
-        if not spec.uav.endurance:
-            document["uav"]["propulsion_efficiency"] = spec.uav.efficiency
-        document["prices"] |= {
-            "buy": inline(spec.prices.buy, self.buy_per_kwh),
-            "sell": inline(spec.prices.sell, self.sell_per_kwh),
-            "throughput": inline(spec.prices.throughput, self.throughput_price),
-        }
-        document["solar"] = {"kw_per_kwp": inline(spec.solar.kw_per_kwp, self.kw_per_kwp)}
-        for site, table, values in zip(spec.sites, document["sites"], self.site_kw_per_kwp.T, strict=True):
-            if site.solar:
-                table["solar"] = {"kw_per_kwp": inline(site.solar.kw_per_kwp, values)}
-        for area, table, values in zip(spec.areas, document["areas"], self.weight.T, strict=True):
-            table["weight"] = inline(area.weight, values)
-        if spec.disturbances and self.disturbances:
-            sun, outages = self.disturbances.solar_factor, spec.disturbances.outages
-            document["disturbances"] |= {
-                "solar_factor": sun.model_dump()
-                if isinstance(sun, Draw)
-                else inline(spec.disturbances.solar_factor, sun),
-                "outages": [{**dict(outage), "start": outage.start.isoformat()} for outage in outages],
-            }
-        return document
-
-
-def inline(stated: Any, values: Floats) -> Any:
-    """A series as stated where that needs nothing else, and otherwise its values."""
-    if isinstance(stated, Daily):
-        return {"daily": list(stated.daily)}
-    return stated if isinstance(stated, int | float) else values.tolist()
+        """The tables of `to_toml`."""
+        return inline_document(self)

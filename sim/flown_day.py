@@ -6,7 +6,7 @@ import numpy as np
 
 from radio.network import Floats
 from scenarios.disturbances import Disturbances
-from scenarios.graph import arc_energies_wh, slot_graph
+from scenarios.graph import Arcs, slot_graph
 from scenarios.scenario import Scenario
 from scenarios.schema.disturbances import Draw
 from sim.audit import audit
@@ -34,7 +34,7 @@ def fly(plan: Plan, planned: Logs, seeds: Iterable[int]) -> Iterator[Logs]:
     scenario = planned.scenario
     disturbances = scenario.disturbances or Disturbances(solar_factor=np.ones(scenario.horizon.slots))
     graph = slot_graph(scenario)
-    airspace, nominal_wh = Airspace(graph), arc_energies_wh(graph)
+    airspace, nominal_wh = Airspace(graph), Arcs(scenario).energy_wh
     itineraries = {uav: Itinerary(log, airspace, scenario.spec.uav.battery_wh) for uav, log in planned.uavs.items()}
     for seed in seeds:
         chance = Chance(disturbances, scenario.horizon, seed)

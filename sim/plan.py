@@ -26,10 +26,23 @@ class Grant(NamedTuple):
     granted_mhz: float
 
 
+class Dispatch(NamedTuple):
+    """What a site does with its battery, generator and cell in one slot: a row of a dispatch file."""
+
+    slot: int
+    site: str
+    battery_kwh: float
+    """Energy into the battery, at the site's side; negative for energy out of it."""
+    generator_kwh: float
+    cell_on: bool
+
+
 @dataclass(frozen=True, repr=False)
 class Plan:
+    """Every UAV's mission, and what the sites and cells are to do."""
+
     missions: Mapping[str, Sequence[Step]]
-    """A step for each slot, by UAV. A UAV that is left out stays parked at the first site."""
+    """A step for each slot, by UAV. One that is left out goes home if it is aloft, and stays parked."""
     sells: bool = True
     """Whether surplus solar energy is sold."""
     grants: Sequence[Grant] | None = None
@@ -38,6 +51,8 @@ class Plan:
     """A proven upper limit on the objective of every feasible plan."""
     interrupted: bool = False
     """Set by a planner that caught Ctrl-C and returned its best plan so far."""
+    dispatch: Sequence[Dispatch] | None = None
+    """For each site, all slots or none. A site with none follows the backup rule."""
 
     def __repr__(self) -> str:
         return f"<Plan for {len(self.missions)} UAVs>"
@@ -56,8 +71,19 @@ def tidy(plan: object) -> Plan:
     grants = plan.grants
     if grants is not None:
         grants = [Grant(index(t), str(site), str(area), _finite(mhz)) for t, site, area, mhz in grants]
+    dispatch = plan.dispatch
+    if dispatch is not None:
+        dispatch = [
+            Dispatch(index(t), str(s), _finite(kwh), _finite(made), _flag(on)) for t, s, kwh, made, on in dispatch
+        ]
     bound = None if plan.bound in (None, math.inf) else _finite(plan.bound)
-    return replace(plan, missions=missions, grants=grants, bound=bound, sells=bool(plan.sells))
+    return replace(plan, missions=missions, grants=grants, bound=bound, sells=bool(plan.sells), dispatch=dispatch)
+
+
+def _flag(value: object) -> bool:
+    if value not in (True, False):
+        raise ValueError(f"the plan holds {value!r} where True or False belongs")
+    return bool(value)
 
 
 def _finite(value: float | None) -> float:

@@ -2,19 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import islice
 from typing import NamedTuple, Protocol, runtime_checkable
 
 import networkx as nx
+import numpy as np
 
 from energy.battery import cover_slots
-from radio.network import Floats, Network
+from energy.site import SitePower
+from radio.network import Floats, Ints, Network
 from scenarios.arguments import type_checked
-from scenarios.graph import Action, arc_energies_wh, expand, slot_graph
+from scenarios.graph import Action, Arcs, expand
 from scenarios.scenario import Scenario, read_only
-from sim.plan import Plan
-from sim.roster import uav_names
+from sim.plan import Plan, Step
 from sim.simulator import simulate
+from sim.state import State, initial_state, way_home
 from sim.violations import Violation
 
 
@@ -35,65 +36,102 @@ class Problem:
     sites: tuple[str, ...]
     areas: tuple[str, ...]
     uavs: tuple[str, ...]
+    start: State
+    """Where each UAV starts, and with what, in the order of `uavs`; and the level of each site's battery."""
+    boundary: str
+    """`closed`, `refill` or `open`."""
     closed: bool
-    """Whether UAVs must start and end at a site, and end full."""
+    """Whether UAVs must end at a site: full under `closed`, and under `refill` paying for what they lack."""
+    max_airborne: Ints
+    """How many UAVs may be in the air in each slot, besides those on their way home."""
     battery_wh: float
     reserve_wh: float
     slot_charge_wh: float
     """The most that a pad gives in a slot."""
+    charge_efficiency: float
+    """A pad draws `charge_wh` ÷ this from its site."""
     pads: tuple[int | None, ...]
+    power: SitePower
+    """Each site's load, grid limits, battery and generator."""
     buy_per_kwh: Floats
     sell_per_kwh: Floats
     solar_kwh: Floats
     worth_per_mbps: Floats
     """What 1 Mbps earns in a slot, with the area's weight."""
+    unserved_cost: Floats
+    """What is lost if an area has no service in a slot."""
+    sortie_cost: float
+    wear_per_kwh: float
+    refill_per_kwh: float
+    """The price of what batteries lack at the end, unless the boundary is `open`."""
     network: Network
     graph: nx.MultiDiGraph
-    """One slot's actions, and what they cost."""
+    """The actions that can start in a slot, with their energy and length."""
 
     _scenario: Scenario
-    _energy_wh: dict[tuple[str, str, str], float]
+    _arcs: Arcs
+    _positions: dict[str, int]
 
     def __init__(self, scenario: Scenario) -> None:
         scenario = scenario.forecast()
-        uav = scenario.spec.uav
-        graph = slot_graph(scenario, 1 + uav.planning_margin)
+        spec, arcs, start = scenario.spec, Arcs(scenario), initial_state(scenario)
         vars(self).update(
             slots=scenario.horizon.slots,
             slot_minutes=scenario.horizon.slot_s / 60,
             sites=scenario.sites,
             areas=scenario.areas,
-            uavs=tuple(islice(uav_names(), scenario.fleet_size)),
-            closed=scenario.spec.fleet.boundary == "closed",
-            battery_wh=uav.battery_wh,
-            reserve_wh=uav.reserve_wh,
-            slot_charge_wh=graph.edges[scenario.sites[0], scenario.sites[0], Action.REC]["charge_wh"],
-            pads=tuple(site.pads for site in scenario.spec.sites),
+            uavs=tuple(uav.id for uav in start.uavs),
+            start=start,
+            boundary=spec.fleet.boundary,
+            closed=spec.fleet.boundary != "open",
+            max_airborne=read_only(np.minimum(scenario.max_airborne, scenario.fleet_size).astype(np.int64)),
+            battery_wh=spec.uav.battery_wh,
+            reserve_wh=spec.uav.reserve_wh,
+            slot_charge_wh=arcs.slot_charge_wh,
+            charge_efficiency=spec.uav.charge_efficiency,
+            pads=tuple(site.pads for site in spec.sites),
+            power=scenario.power,
             buy_per_kwh=read_only(scenario.buy_per_kwh),
             sell_per_kwh=read_only(scenario.sell_per_kwh),
             solar_kwh=read_only(scenario.solar_kwh),
             worth_per_mbps=read_only(scenario.worth_per_mbps),
+            unserved_cost=read_only(scenario.unserved_cost),
+            sortie_cost=spec.prices.sortie,
+            wear_per_kwh=spec.prices.wear,
+            refill_per_kwh=scenario.refill_per_kwh,
             network=scenario.network,
-            graph=graph,
+            graph=arcs.graph,
             _scenario=scenario,
-            _energy_wh=dict(arc_energies_wh(graph)),
+            _arcs=arcs,
+            _positions={uav.id: position for position, uav in enumerate(start.uavs)},
         )
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"a Problem is read-only, so {name} cannot be set")
 
     def energy_wh(self, action: str, origin: str, destination: str) -> float:
-        """What an action takes from the battery."""
+        """What an action takes from the battery: for MOV, the whole flight."""
         try:
-            return self._energy_wh[action, origin, destination]
+            return self._arcs.energy_wh[action, origin, destination]
         except KeyError:
             raise ValueError(f"the graph has no {action} from {origin} to {destination}") from None
 
     @type_checked
+    def flight_slots(self, origin: str, destination: str) -> int:
+        """How many slots a flight lasts. A plan has a MOV step for each."""
+        try:
+            return self._arcs.flight_slots[origin, destination]
+        except KeyError:
+            raise ValueError(f"the graph has no MOV from {origin} to {destination}") from None
+
+    def way_home(self, uav: str) -> tuple[Step, ...]:
+        """The steps by which a UAV that starts aloft lands, exempt from `max_airborne`; none for any other."""
+        return way_home(self.start.uavs[self._positions[uav]], self._arcs) if uav in self._positions else ()
+
     def sites_in_range(self, area: str) -> list[str]:
         """The sites from which an area can be flown to, cheapest round trip first, and then as listed."""
-        sites = [site for site in self.graph[area] if site != area]
-        return sorted(sites, key=lambda s: self._energy_wh["MOV", s, area] + self._energy_wh["MOV", area, s])
+        sites, energy_wh = [site for site in self.graph[area] if site != area], self._arcs.energy_wh
+        return sorted(sites, key=lambda site: energy_wh["MOV", site, area] + energy_wh["MOV", area, site])
 
     @type_checked
     def longest_cover(self, site: str, area: str) -> int:
@@ -108,7 +146,7 @@ class Problem:
     @type_checked
     def score(self, plan: Plan) -> Score:
         """Simulate a trial plan."""
-        logs = simulate(self._scenario, plan, self._energy_wh)
+        logs = simulate(self._scenario, plan, self._arcs)
         return Score(not logs.violations, logs.objective, logs.violations)
 
 
@@ -119,6 +157,8 @@ def _ignore(objective: float, bound: float | None) -> None:
 @type_checked
 @dataclass(frozen=True, kw_only=True)
 class Limits:
+    """What a planner may spend, and where it reports its progress."""
+
     time_limit_s: float = 60.0
     """Wall time for all of the planner's work."""
     gap: float = 0.01
@@ -133,4 +173,5 @@ class Limits:
 class Planner(Protocol):
     """Any object with this method. Its options are the typed keyword arguments of its class."""
 
-    def plan(self, problem: Problem, limits: Limits) -> Plan: ...
+    def plan(self, problem: Problem, limits: Limits) -> Plan:
+        """Plan the whole horizon, within the limits."""

@@ -1,9 +1,7 @@
 """Execute a plan."""
 
-from collections.abc import Mapping
-
 from scenarios.errors import InputError
-from scenarios.graph import arc_energies_wh, slot_graph
+from scenarios.graph import Arcs
 from scenarios.resolve.scenario import MOST_RECORDS
 from scenarios.scenario import Scenario
 from sim.audit import audit
@@ -16,15 +14,14 @@ from sim.uav import Uav
 from sim.world import World
 
 
-def simulate(scenario: Scenario, plan: Plan, energy_wh: Mapping[tuple[str, str, str], float] | None = None) -> Logs:
+def simulate(scenario: Scenario, plan: Plan, arcs: Arcs | None = None) -> Logs:
     """Run the planned day, and list every rule that the plan breaks. `energy_wh` saves building the graph again."""
     if len(plan.missions) * scenario.horizon.slots > MOST_RECORDS:
         raise InputError(
             f"the plan has {len(plan.missions):,} UAVs, which over {scenario.horizon.slots:,} slots is past the "
             f"limit of {MOST_RECORDS:,} steps. Check its uav column."
         )
-    if energy_wh is None:
-        energy_wh = arc_energies_wh(slot_graph(scenario, 1 + scenario.spec.uav.planning_margin))
+    energy_wh = (arcs or Arcs(scenario)).energy_wh
     world = World(scenario, energy_wh, plan.sells)
     sites = [Site(world, index) for index in range(len(scenario.sites))]
     world.clock.run(

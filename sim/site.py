@@ -2,7 +2,7 @@
 
 import simpy
 
-from energy.grid import settle
+from energy.site import Setting, settle
 from sim.clock import Phase, Process
 from sim.world import World
 
@@ -34,7 +34,7 @@ class GridConnection:
         """Buy what the site lacks or sell what it has left, once a slot. An outage stops both."""
         world, logs, site, index = self.world, self.world.logs, self.site, self.site.index
         prices = zip(world.scenario.buy_per_kwh.tolist(), world.scenario.sell_per_kwh.tolist(), strict=True)
-        for slot, (buy, sell) in enumerate(prices):
+        for slot, ((buy, sell), now) in enumerate(zip(prices, world.scenario.power.over_time(index), strict=True)):
             try:
                 yield world.clock.phase(Phase.TRADE)
             except simpy.Interrupt as outage:
@@ -43,7 +43,12 @@ class GridConnection:
             if world.off_grid(index):
                 bought, sold, curtailed = 0.0, 0.0, max(0.0, site.solar_kwh - site.charged_kwh)
             else:
-                bought, sold, curtailed = settle(site.solar_kwh, site.charged_kwh, logs.sells and sell >= 0)
+                bought, sold, curtailed = settle(
+                    now._replace(solar_kwh=site.solar_kwh),
+                    Setting(0.0, 0.0, True),
+                    site.charged_kwh,
+                    logs.sells and sell >= 0,
+                )
             logs.bought_kwh[slot, index] = bought
             logs.sold_kwh[slot, index] = sold
             logs.curtailed_kwh[slot, index] = curtailed

@@ -11,7 +11,7 @@ from energy.solar import Floats
 from scenarios.horizon import Horizon
 from scenarios.schema.spec import Location
 
-Kind = Literal["price", "throughput", "solar", "weight"]
+Kind = Literal["price", "throughput", "solar", "weight", "power", "wind"]
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
 """From raw tables to a Scenario, gathering every problem on the way."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,19 +12,21 @@ from scenarios.errors import InputError, show, warn
 from scenarios.geo import to_metres
 from scenarios.horizon import Horizon, build_horizon
 from scenarios.overrides import put
+from scenarios.reach import start_problems
+from scenarios.resolve.mistakes import likely_mistakes
 from scenarios.resolve.outages import cuts, outage_problems
-from scenarios.resolve.series import Context, Floats, Kind, resolve_series
+from scenarios.resolve.series import Context, Floats, resolve_series, weather_wind_m_s
 from scenarios.resolve.solar import resolve_solar
 from scenarios.scenario import Scenario, read_only
 from scenarios.schema.consistency import entries, inconsistencies
-from scenarios.schema.disturbances import DisturbanceSpec, Draw
+from scenarios.schema.disturbances import DisturbanceSpec
 from scenarios.schema.messages import describe
 from scenarios.schema.series import Solar
 from scenarios.schema.spec import Location, Place, Spec, Time
+from scenarios.series_keys import SERIES, WIND, Key, stated_series
 
 MOST_RECORDS = 30_000_000
 """Slots × (UAVs + sites + areas + links): the rows that a run has to hold."""
-_MOST_REAL_KW_PER_KWP = 1.5
 
 
 def resolve(document: dict[str, Any], source: str, folder: Path) -> Scenario:
@@ -51,71 +52,67 @@ def resolve(document: dict[str, Any], source: str, folder: Path) -> Scenario:
             problems.append(str(error))
             return np.zeros(horizon.slots)
 
-    def series(stated: Any, key: str, kind: Kind) -> Floats:
-        return read_only(attempt(resolve_series, stated, key, kind))
-
     sun = read_only(attempt(resolve_solar, spec.solar, "solar"))
     site_sun = [
         attempt(_site_solar, spec.solar, site.solar, f"sites.{site.id}.solar") if site.solar else sun
         for site in spec.sites
     ]
+    series: dict[Key, Floats] = {}
+    forecast_notes: list[str] = []
+    for key, kind, stated in stated_series(spec):
+        series[key] = read_only(attempt(resolve_series, stated, ".".join(key), kind))
+        if key[0] != "disturbances" and len(context.notes) > len(forecast_notes):
+            forecast_notes = list(context.notes)
+    if WIND not in series and not problems:
+        if (wind_m_s := weather_wind_m_s(spec.solar, context)) is not None:
+            series[WIND] = read_only(wind_m_s)
+        elif spec.uav.max_wind_m_s is not None:
+            problems.append(
+                f"uav.max_wind_m_s is {show(spec.uav.max_wind_m_s)}, but the scenario has no wind. Give "
+                "wind.speed_m_s, or a solar.weather file with a column of wind speed, or remove the limit."
+            )
+    if problems:
+        raise InputError.listing(source, problems)
+    disturbances = None
+    if spec.disturbances:
+        notes = tuple(note for note in dict.fromkeys(context.notes) if note not in forecast_notes)
+        real_sun = series.get(("disturbances", "solar_factor"), spec.disturbances.solar_factor)
+        disturbances = _disturbances(spec.disturbances, real_sun, notes, horizon, source)
     scenario = Scenario(
         spec=spec,
         horizon=horizon,
-        buy_per_kwh=series(spec.prices.buy, "prices.buy", "price"),
-        sell_per_kwh=series(spec.prices.sell, "prices.sell", "price"),
-        throughput_price=series(spec.prices.throughput, "prices.throughput", "throughput"),
+        buy_per_kwh=series["prices", "buy"],
+        sell_per_kwh=series["prices", "sell"],
+        throughput_price=series["prices", "throughput"],
         kw_per_kwp=sun,
         site_kw_per_kwp=read_only(np.column_stack(site_sun)),
-        weight=read_only(np.column_stack([series(a.weight, f"areas.{a.id}.weight", "weight") for a in spec.areas])),
+        weight=read_only(np.column_stack([series["areas", area.id, "weight"] for area in spec.areas])),
         site_xy_m=read_only([_position_m(site, spec.location) for site in spec.sites]),
         area_xy_m=read_only([_position_m(area, spec.location) for area in spec.areas]),
         notes=tuple(dict.fromkeys(context.notes)),
         document=document,
         folder=folder,
+        disturbances=disturbances,
+        series=series,
+        outages=cuts(((site.id, each) for site in spec.sites for each in site.outages), horizon, source),
+        cell_outages=cuts(((site.id, each) for site in spec.sites for each in site.cell_outages), horizon, source),
     )
-    if spec.disturbances:
-        known_notes = len(context.notes)
-        stated_sun = spec.disturbances.solar_factor
-        # Like a weight, a factor has no unit and is never negative.
-        real_sun = (
-            stated_sun if isinstance(stated_sun, Draw) else series(stated_sun, "disturbances.solar_factor", "weight")
-        )
-        notes = tuple(note for note in dict.fromkeys(context.notes[known_notes:]) if note not in scenario.notes)
-        if not problems:
-            disturbances = _disturbances(spec.disturbances, real_sun, notes, horizon, source)
-            scenario = replace(scenario, disturbances=disturbances, notes=scenario.notes + notes)
-    if problems:
+    if problems := list(start_problems(scenario)):
         raise InputError.listing(source, problems)
-    if (peak := float(scenario.site_kw_per_kwp.max())) > _MOST_REAL_KW_PER_KWP:
-        warn(
-            f"{source}: solar.kw_per_kwp reaches {show(peak)}, but panels give about 1 kW per kWp at most. It is "
-            "multiplied by each site's pv_kwp. If it is in watts, or for a whole array, divide it."
-        )
-    if (margin := spec.uav.planning_margin) > 1:
-        warn(
-            f"{source}: uav.planning_margin is {show(margin)}, so planners assume {show(1 + margin)} times the "
-            "nominal flight energy. For 20% more, write 0.2."
-        )
+    for text in likely_mistakes(scenario):
+        warn(f"{source}: {text}")
     return scenario
 
 
 def _disturbances(
-    spec: DisturbanceSpec, sun: Floats | Draw, notes: tuple[str, ...], horizon: Horizon, source: str
+    spec: DisturbanceSpec, sun: Any, notes: tuple[str, ...], horizon: Horizon, source: str
 ) -> Disturbances:
-    for key, factor in (("flight_energy_factor", spec.flight_energy_factor), ("solar_factor", sun)):
-        if (most := max(factor.mean, factor.sd) if isinstance(factor, Draw) else float(np.max(factor))) >= 5:
-            warn(
-                f"{source}: disturbances.{key} has {show(most)}, which is read as a multiple, not as a percentage. "
-                f"For {show(most)}%, write {most / 100:g}."
-            )
-    outages = cuts(spec.outages, horizon, source)
+    outages = cuts(((outage.site, outage) for outage in spec.outages), horizon, source)
     return Disturbances(sun, spec.flight_energy_factor, spec.uav_failures_per_day, outages, notes)
 
 
 def _check_size(spec: Spec, horizon: Horizon) -> None:
-    uavs = 2 * len(spec.areas) if spec.fleet.size is None else spec.fleet.size
-    things = uavs + len(spec.sites) + sum(1 + len(area.links) for area in spec.areas)
+    things = spec.fleet_size + len(spec.sites) + sum(1 + len(area.links) for area in spec.areas)
     if horizon.slots * things > MOST_RECORDS:
         raise InputError(
             f"{horizon.slots:,} slots × {things:,} UAVs, sites, areas and links is past the limit of "
@@ -135,13 +132,15 @@ def _misfits(document: dict[str, Any]) -> list[str]:
 
 
 def _wrong_lengths(document: dict[str, Any], horizon: Horizon) -> list[str]:
-    holders = [(name, document.get(name)) for name in ("prices", "solar", "disturbances")]
-    holders += [(f"areas.{area.get('id')}", area) for area in entries(document, "areas")]
-    holders += [(f"sites.{site.get('id')}.solar", site.get("solar")) for site in entries(document, "sites")]
+    holders = [(name, document.get(name), keys) for name, keys in SERIES.items()]
+    for name in ("sites", "areas"):
+        holders += [(f"{name}.{place.get('id')}", place, SERIES[name]) for place in entries(document, name)]
+    suns = [(f"sites.{site.get('id')}.solar", site.get("solar")) for site in entries(document, "sites")]
+    holders += [(name, table, {"kw_per_kwp": "solar"}) for name, table in (("solar", document.get("solar")), *suns)]
     return [
         f"{name}.{key} has {len(table[key])} values, but the horizon has {horizon.slots} slots. Give one a slot."
-        for name, table in holders
-        for key in ("buy", "sell", "throughput", "kw_per_kwp", "weight", "solar_factor")
+        for name, table, keys in holders
+        for key in keys
         if isinstance(table, dict) and isinstance(table.get(key), list) and len(table[key]) != horizon.slots
     ]
 

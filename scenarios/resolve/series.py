@@ -9,7 +9,7 @@ from scenarios.errors import InputError, show
 from scenarios.horizon import Horizon
 from scenarios.readers.context import Context, Kind
 from scenarios.schema.fields import LARGEST
-from scenarios.schema.series import Daily, SeriesFile
+from scenarios.schema.series import Daily, SeriesFile, Solar
 
 Floats = NDArray[np.float64]
 DAY_S = 86_400
@@ -43,6 +43,18 @@ def resolve_series(spec: Any, key: str, kind: Kind, context: Context) -> Floats:
         slot = int(values.argmin())
         raise InputError(f"{key} is {show(values[slot])} in {horizon.label(slot)}. Make it 0 or more.")
     return values
+
+
+def weather_wind_m_s(solar: Solar, context: Context) -> Floats | None:
+    """The wind in each slot, if `[solar]` names weather that has any."""
+    if isinstance(solar.weather, str | None):
+        return None
+    from scenarios.readers.timeseries.weather import read_weather
+
+    wind_m_s = read_weather(solar.weather, "solar.weather", context)[1].wind_m_s
+    if not isinstance(wind_m_s, np.ndarray):
+        return None
+    return wind_m_s.reshape(context.horizon.slots, -1).mean(axis=1).round(9)
 
 
 def _as_list(series: Any, key: str) -> tuple[float, ...]:

@@ -9,31 +9,63 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from scenarios.errors import show, suggest
+from scenarios.errors import MOST_PROBLEMS_SHOWN, show, suggest
 from scenarios.schema.ids import id_key
 from scenarios.schema.spec import Site, Uav
 
 
 def inconsistencies(document: dict[str, Any]) -> list[str]:
+    """A line for each pair of keys that contradict each other."""
     sites, areas = entries(document, "sites"), entries(document, "areas")
-    return [*_aircraft(document.get("uav")), *_ids(sites + areas), *_links(sites, areas)]
+    return [*_aircraft(document.get("uav")), *_ids(sites + areas), *_links(sites, areas), *_start(document)]
 
 
 def respell_sites(document: dict[str, Any]) -> None:
-    """Make links and outages spell each site as its own `id` does."""
-    ids = {id_key(site["id"]): site["id"] for site in entries(document, "sites") if "id" in site}
+    """Make links, outages and the fleet's start spell each place as its own `id` does."""
+    places = entries(document, "sites") + entries(document, "areas")
+    ids = {id_key(place["id"]): place["id"] for place in places if "id" in place}
     references = [link for area in entries(document, "areas") for link in entries(area, "links")]
-    if isinstance(disturbances := document.get("disturbances"), dict):
-        references += entries(disturbances, "outages")
+    for section, name in ("disturbances", "outages"), ("fleet", "start"):
+        if isinstance(table := document.get(section), dict):
+            references += entries(table, name)
     for reference in references:
-        if isinstance(name := reference.get("site"), str):
-            reference["site"] = ids.get(id_key(name), name)
+        for key in ("site", "place", "origin"):
+            if isinstance(spelt := reference.get(key), str):
+                reference[key] = ids.get(id_key(spelt), spelt)
 
 
 def entries(table: dict[str, Any], key: str) -> list[dict[str, Any]]:
     """The well-formed tables of a list."""
     value = table.get(key)
     return [entry for entry in value if isinstance(entry, dict)] if isinstance(value, list) else []
+
+
+def _start(document: dict[str, Any]) -> Iterator[str]:
+    fleet, aircraft = document.get("fleet"), document.get("uav")
+    if not isinstance(fleet, dict) or not isinstance(fleet.get("start"), list):
+        return
+    uavs, size = entries(fleet, "start"), fleet.get("size")
+    if isinstance(size, int | float) and size != len(fleet["start"]):
+        yield (
+            f"fleet.size is {show(size)}, but fleet.start names {len(fleet['start'])} UAVs. "
+            "It names the whole fleet, so change it, or remove fleet.size."
+        )
+    if str(fleet.get("boundary", "closed")).strip().lower() == "closed":
+        yield 'fleet.start is given, but fleet.boundary is "closed", where all start full. Use "refill" or "open".'
+    for name, count in Counter(id_key(uav["id"]) for uav in uavs if "id" in uav).items():
+        if count > 1:
+            yield f"fleet.start names {show(name)} {count} times. Give each UAV an id of its own."
+    places = dict.fromkeys(str(place.get("id")) for place in entries(document, "sites") + entries(document, "areas"))
+    full_wh = Uav.model_fields["battery_wh"].default
+    full_wh = aircraft.get("battery_wh", full_wh) if isinstance(aircraft, dict) else full_wh
+    for n, uav in enumerate(uavs):
+        key, level_wh = f"fleet.start.{uav.get('id')}", uav.get("battery_wh")
+        for end in ("place", "origin"):
+            if end in uav and (place := str(uav[end])) not in places:
+                hint = suggest(place, places) if n < MOST_PROBLEMS_SHOWN else ""
+                yield f"{key}.{end} is {show(place)}, which is no site or area. {hint}"
+        if isinstance(level_wh, int | float) and isinstance(full_wh, int | float) and level_wh > full_wh:
+            yield f"{key}.battery_wh is {show(level_wh)}, above uav.battery_wh ({show(full_wh)}). Lower it."
 
 
 def _aircraft(table: Any) -> Iterator[str]:

@@ -5,10 +5,9 @@ from typing import Annotated, Any
 from pydantic import Discriminator, Field, Tag
 
 from scenarios.schema.fields import Id, Listed, NonNegative, Positive, Section
+from scenarios.schema.operations import MOST_OUTAGES
 from scenarios.schema.series import Daily, Series, SeriesFile
 from scenarios.schema.times import MomentOrTime
-
-MOST_OUTAGES = 10_000
 
 
 class Draw(Section):
@@ -19,6 +18,8 @@ class Draw(Section):
 
 
 class Outage(Section):
+    """A loss of the grid that planners do not foresee."""
+
     site: Id
     start: MomentOrTime
     minutes: Positive
@@ -50,6 +51,8 @@ SolarFactor = Annotated[
 
 
 class DisturbanceSpec(Section):
+    """The `[disturbances]` table."""
+
     flight_energy_factor: FlightFactor = 1.0
     solar_factor: SolarFactor = 1.0
     uav_failures_per_day: NonNegative = 0.0

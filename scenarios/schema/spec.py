@@ -1,6 +1,7 @@
 """The scenario file, format 1. Defaults are Rotorua's."""
 
-from typing import Annotated, Literal
+import math
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -20,6 +21,7 @@ from scenarios.schema.fields import (
     Share,
     ZoneName,
 )
+from scenarios.schema.operations import Generator, Periods, SiteBattery, UavStart, Wind
 from scenarios.schema.series import Series, Solar
 from scenarios.schema.times import Moment
 
@@ -32,6 +34,8 @@ MOST_MARGIN = 10
 
 
 class Time(Section):
+    """The horizon: when it starts, and its slots."""
+
     start: Moment
     timezone: ZoneName
     slots: Annotated[int, Field(ge=1, le=MOST_SLOTS)] | None = None
@@ -39,13 +43,19 @@ class Time(Section):
 
 
 class Location(Section):
+    """Where the sun is worked out, and the origin of `x_m` and `y_m`."""
+
     latitude: Latitude
     longitude: Longitude
 
 
 class Fleet(Section):
+    """How many UAVs there are, how they start and end, and how many may fly at once."""
+
     size: Annotated[int, Field(ge=0, le=MOST_UAVS)] | None = None
-    boundary: Annotated[Literal["closed", "open"], AnyCase] = "closed"
+    boundary: Annotated[Literal["closed", "refill", "open"], AnyCase] = "closed"
+    max_airborne: Series | None = None
+    start: Annotated[tuple[UavStart, ...], Listed, Field(max_length=MOST_UAVS)] | None = None
 
 
 class Endurance(Section):
@@ -63,6 +73,8 @@ def _margin(value: float) -> float:
 
 
 class Uav(Section):
+    """The aircraft, of which the whole fleet is made."""
+
     mass_kg: Positive = 12.0
     rotor_area_m2: Positive = 3.141
     propulsion_efficiency: Share | None = None
@@ -74,6 +86,15 @@ class Uav(Section):
     altitude_m: NonNegative = 200.0
     range_m: NonNegative = 1600.0
     planning_margin: Annotated[float, Field(ge=0), AfterValidator(_margin)] = 0.0
+    cruise_m_s: Positive | None = None
+    climb_m_s: Positive = 3.0
+    charge_efficiency: Share = 1.0
+    max_wind_m_s: NonNegative | None = None
+
+    @property
+    def reach_m(self) -> float:
+        """The longest flight. With `cruise_m_s`, only a `range_m` that is stated limits it."""
+        return math.inf if self.cruise_m_s and "range_m" not in self.model_fields_set else self.range_m
 
     @property
     def efficiency(self) -> float:
@@ -84,25 +105,40 @@ class Uav(Section):
 
 
 class Radio(Section):
+    """A UAV's cell, and the rate that counts as service."""
+
     overhead: Share = 0.64
     uav_bandwidth_mhz: NonNegative = 5.0
     uav_spectral_efficiency: NonNegative = 3.9
+    min_mbps: NonNegative = 0.0
 
 
 class Prices(Section):
+    """What the objective earns and pays."""
+
     currency: str | None = None
     buy: Series
     sell: Series = 0.07
     throughput: Series = 0.0012
+    unserved: Series = 0.0
+    sortie: NonNegative = 0.0
+    wear: NonNegative = 0.0
+    refill: NonNegative | None = None
 
 
 class Costs(Section):
+    """What equipment costs a day. Planners ignore it."""
+
     per_uav_day: NonNegative = 0.0
     per_kwp_day: NonNegative = 0.0
     per_pad_day: NonNegative = 0.0
+    per_battery_kwh_day: NonNegative = 0.0
+    per_generator_kw_day: NonNegative = 0.0
 
 
 class Place(Section):
+    """An id and a position."""
+
     id: Id
     x_m: Number | None = None
     y_m: Number | None = None
@@ -119,21 +155,46 @@ class Place(Section):
 
 
 class Site(Place):
+    """A mast with its cell, panels, pads and power. With no links it is a depot."""
+
     bandwidth_mhz: NonNegative = 20.0
     pv_kwp: NonNegative = 10.0
     pads: Annotated[int, Field(ge=0, le=MOST_UAVS)] | None = None
     solar: Solar | None = None
+    load_kw: Series = 0.0
+    import_kw: Series | None = None
+    export_kw: Series | None = None
+    outages: Periods = ()
+    cell_outages: Periods = ()
+    tethered: bool = False
+    battery: SiteBattery | None = None
+    generator: Generator | None = None
 
 
 class Link(Section):
+    """What a site's cell gives an area that no UAV covers."""
+
     site: Id
     bandwidth_mhz: NonNegative
     spectral_efficiency: NonNegative
 
 
 class Area(Place):
+    """A place that a UAV can cover."""
+
     links: Annotated[tuple[Link, ...], Listed] = ()
     weight: Series = 1.0
+    people: NonNegative = 1.0
+    uav_spectral_efficiency: NonNegative | None = None
+
+
+class Source(Section):
+    """How a key that a run folder holds as bare values was first stated. Without `stated`, it was left out."""
+
+    key: Annotated[tuple[str, ...], Listed, Field(min_length=1, max_length=3)]
+    stated: dict[str, Any] | None = None
+    checksum: int
+    """Of the stored value, which is the user's own once it has been edited."""
 
 
 class Spec(Section):
@@ -148,7 +209,16 @@ class Spec(Section):
     radio: Radio = Field(default_factory=Radio)
     prices: Prices
     solar: Solar = Field(default_factory=Solar)
+    wind: Wind | None = None
     costs: Costs | None = None
     disturbances: DisturbanceSpec | None = None
     sites: Annotated[tuple[Site, ...], Listed, Field(min_length=1, max_length=MOST_SITES)]
     areas: Annotated[tuple[Area, ...], Listed, Field(min_length=1, max_length=MOST_AREAS)]
+    sources: Annotated[tuple[Source, ...], Listed] | None = None
+
+    @property
+    def fleet_size(self) -> int:
+        """As stated, or else the length of `fleet.start`, or else twice the areas."""
+        if self.fleet.size is not None:
+            return self.fleet.size
+        return 2 * len(self.areas) if self.fleet.start is None else len(self.fleet.start)

@@ -25,7 +25,7 @@ def assert_refused(done, message):
         ("fleet.size=2.5", "fleet.size is 2.5, but must be a whole number."),
         ("fleet.size=true", "fleet.size is true, but must be a whole number."),
         ("uav.mass_kg=12kg", 'uav.mass_kg is "12kg", but must be a number, with no quotes, unit or comma.'),
-        ("fleet.boundary=opne", 'fleet.boundary is "opne", but must be "closed" or "open".'),
+        ("fleet.boundary=opne", 'fleet.boundary is "opne", but must be "closed", "refill" or "open".'),
         ("uav.mass_kg=nan", "uav.mass_kg is nan, but must be a finite number."),
         ("prices.buy={daily=[1,inf]}", "prices.buy.daily[1] is inf, but must be a finite number."),
         ("uav.mass_kg=0", "uav.mass_kg is 0, but must be above 0."),

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
-from energy.grid import settle
+from energy.site import settle
 from hovercell import Grant, Plan, Step, load_scenario, run, validate
 from tests.core.towns import MIDDAY_PLAN, SORTIE, mission, plan, town
 from tests.support import MIDDAY
@@ -135,8 +135,8 @@ def test_the_order_of_a_missions_steps_does_not_matter():
     ids=["forgets to buy", "buys and sells at once"],
 )
 def test_a_faulty_grid_process_trips_the_energy_balance(monkeypatch, fault, books):
-    def faulty(solar_kwh, charged_kwh, exports):
-        booked = settle(solar_kwh, charged_kwh, exports)
+    def faulty(site, setting, charged_kwh, sells):
+        booked = settle(site, setting, charged_kwh, sells)
         return fault(booked) if charged_kwh else booked
 
     monkeypatch.setattr("sim.site.settle", faulty)

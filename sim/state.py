@@ -1,0 +1,61 @@
+"""Where everything stands as a slot begins."""
+
+from collections.abc import Iterator
+from itertools import count, islice
+from typing import NamedTuple
+
+from scenarios.graph import Action, Arcs
+from scenarios.scenario import Scenario
+from sim.plan import Step
+
+
+class UavState(NamedTuple):
+    """A UAV's place and battery. One at an area is aloft."""
+
+    id: str
+    place: str | None
+    """None leaves the choice to the plan. In mid-flight, the destination."""
+    battery_wh: float
+    origin: str | None = None
+    """Where its unfinished flight began."""
+    slots_left: int = 0
+    """The slots that its unfinished flight still takes."""
+
+
+class State(NamedTuple):
+    """All that the rest of a day depends on, other than the forecast."""
+
+    slot: int
+    uavs: tuple[UavState, ...]
+    site_battery_kwh: tuple[float, ...] = ()
+    """The level of each site's battery; 0 where it has none."""
+    failed: frozenset[str] = frozenset()
+    """The UAVs that are out of service."""
+    off_grid: frozenset[str] = frozenset()
+    """The sites that are in an unforeseen outage."""
+
+
+def uav_names() -> Iterator[str]:
+    """The ids of a fleet that the scenario does not name."""
+    return (f"u{number}" for number in count(1))
+
+
+def initial_state(scenario: Scenario) -> State:
+    """As `fleet.start` says; without it, every UAV is full, and wherever the plan puts it."""
+    full_wh, stated = scenario.spec.uav.battery_wh, scenario.spec.fleet.start
+    if stated is None:
+        uavs = [UavState(name, None, full_wh) for name in islice(uav_names(), scenario.fleet_size)]
+    else:
+        uavs = [
+            UavState(
+                uav.id, uav.place, full_wh if uav.battery_wh is None else uav.battery_wh, uav.origin, uav.slots_left
+            )
+            for uav in stated
+        ]
+    return State(0, tuple(uavs), tuple(scenario.power.battery_start_kwh.tolist()))
+
+
+def way_home(uav: UavState, arcs: Arcs, slot: int = 0) -> tuple[Step, ...]:
+    """The steps of a UAV's way home from `slot` on; none if it is on the ground."""
+    legs = arcs.way_home(uav.place, uav.origin, uav.slots_left) if uav.place else []
+    return tuple(Step(slot + n, Action.MOV.value, origin, to) for n, (origin, to) in enumerate(legs))
