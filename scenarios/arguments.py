@@ -35,6 +35,11 @@ def user_path(path: str | os.PathLike[str]) -> Path:
     text = os.fsdecode(path)
     if "\0" in text:
         raise InputError(f"The path {show(text)} holds a null character. Remove it, or write \\ as /.")
+    try:
+        os.fsencode(text)
+    except UnicodeEncodeError:
+        # The locale cannot spell it, as under LANG=C, but names on disk are still UTF-8.
+        text = os.fsdecode(text.encode("utf-8", "replace"))
     expanded = Path(os.path.expanduser(text))
     # Path drops the ./ of ./~, which a second call would then take for the home folder.
     return expanded.absolute() if os.path.expanduser(expanded) != str(expanded) else expanded

@@ -64,7 +64,8 @@ def read_document(source: Source) -> tuple[Mapping[str, Any], str, Path]:
     else:
         nearby = [*bundled_names(), *map(str, Path().glob("*.toml"))]
         raise InputError(f"{label}: no such scenario file or bundled scenario. {suggest(label, nearby)}")
-    return {"name": path.stem, **_parse(read_text(path, MOST_BYTES), label)}, label, folder
+    name = path.stem.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
+    return {"name": name, **_parse(read_text(path, MOST_BYTES), label)}, label, folder
 
 
 def _parse(text: str, label: str) -> dict[str, Any]:

@@ -1,7 +1,9 @@
 """The command line."""
 
 import gc
+import logging
 import os
+import re
 import signal
 import sys
 import warnings
@@ -19,7 +21,7 @@ def main() -> None:
         finally:
             sys.stdout.flush()
     except BaseException as error:
-        _stop(*_verdict(error))
+        _stop(*_message_and_code(error))
 
 
 def _prepare() -> None:
@@ -30,13 +32,20 @@ def _prepare() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    if sys.getfilesystemencoding() == "ascii":
+        sys.argv[1:] = [os.fsencode(argument).decode("utf-8", "surrogateescape") for argument in sys.argv[1:]]
     warnings.showwarning = _show_warning
+    if not os.environ.get("HOVERCELL_DEBUG"):
+        # Under PYTHONWARNINGS=error, a library's notice of some future change would end the command.
+        warnings.filters[:] = [each for each in warnings.filters if each[0] != "error"]  # type: ignore[index]
+        # No command uses the matplotlibrc or needs the cache folder of which matplotlib would complain.
+        logging.getLogger("matplotlib").setLevel(logging.ERROR)
     warnings.simplefilter("default", HovercellWarning)
     # A long run holds millions of steps and no cycles among them, which the collector would walk again and again.
     gc.set_threshold(100_000, 20, 100)
 
 
-def _verdict(error: BaseException) -> tuple[str, int]:
+def _message_and_code(error: BaseException) -> tuple[str, int]:
     """The message and the exit code. Libraries wrap Ctrl-C and a closed pipe in errors and exits of their own."""
     from scenarios.errors import InputError
 
@@ -68,6 +77,10 @@ def _terminate(*_: Any) -> None:
 
 def printable(text: str) -> str:
     """Users' text without the control characters that would steer a terminal."""
+    # Bytes of a file's name that the locale could not read are most likely UTF-8.
+    text = re.sub(
+        "[\udc80-\udcff]+", lambda m: m[0].encode("utf-8", "surrogateescape").decode("utf-8", "replace"), text
+    )
     return "".join(c if c == "\n" or not (c < " " or "\x7f" <= c <= "\x9f") else ascii(c)[1:-1] for c in text)
 
 

@@ -7,13 +7,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, redirect_stdout
 from typing import TYPE_CHECKING, Any
 
-from rich import box
 from rich.console import Console
 from rich.progress import Progress as Bars
 from rich.progress import SpinnerColumn, TextColumn, TimeElapsedColumn
-from rich.table import Table
 
 from hovercell.cli import printable
+from hovercell.cli.tables import print_columns
+from hovercell.runs.time_limit import cut_short_advice, ran_out_of_time
 
 if TYPE_CHECKING:
     from hovercell.api import Progress
@@ -49,10 +49,9 @@ _ROWS = (
 _DEVIATIONS = ("aborted_sorties", "cancelled_sorties", "lost_area_slots", "refill_cost")
 
 
-def console(stderr: bool = False) -> Console:
-    """One that shows users' text as typed, and cuts no table short in a pipe."""
-    width = None if (sys.stderr if stderr else sys.stdout).isatty() else 400
-    return Console(stderr=stderr, markup=False, highlight=False, emoji=False, width=width)
+def progress_console() -> Console:
+    """A console on standard error that shows users' text as typed."""
+    return Console(stderr=True, markup=False, highlight=False, emoji=False)
 
 
 def tell(message: str) -> None:
@@ -63,18 +62,15 @@ def tell(message: str) -> None:
 def print_summaries(title: str, summaries: Sequence[Mapping[str, Any]]) -> None:
     """A column for each planner."""
     currency = summaries[0]["currency"]
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
-    table.add_column(printable(title), overflow="fold")
-    for summary in summaries:
-        table.add_column(printable(summary["planner"]), justify="right", overflow="fold")
+    rows = [[title, *(summary["planner"] for summary in summaries)]]
     differ = any(map(_differs_from_plan, summaries))
     words = {"money": f" ({currency})" if currency else "", "day": ", planned day" if differ else ""}
     for key, label, form in _ROWS:
         values = [summary.get(key) for summary in summaries]
         if any(value is not None for value in values) and (differ or key not in ("planned_objective", *_DEVIATIONS)):
             cells = ["-" if value is None else form.format(value) for value in values]
-            table.add_row(printable(label.format(**words)), *cells)
-    console().print(table)
+            rows.append([label.format(**words), *cells])
+    print_columns(rows)
 
 
 def _differs_from_plan(summary: Mapping[str, Any]) -> bool:
@@ -86,6 +82,8 @@ def tell_faults(summary: Mapping[str, Any]) -> None:
     planner, violations = summary["planner"], summary["violations"]
     if summary["error"]:
         tell(f"{planner} failed: {summary['error']}")
+    if ran_out_of_time(summary) and (advice := cut_short_advice(planner, summary)):
+        tell(advice)
     if violations:
         tell(f"{planner}'s plan cannot be flown, so its figures are not to be relied on:")
     for violation in violations[:MOST_VIOLATIONS_SHOWN]:
@@ -126,7 +124,7 @@ def planner_progress() -> Iterator["Progress"]:
     with stdout_to_stderr():
         if sys.stderr.isatty():
             columns = (SpinnerColumn(), TextColumn("{task.description}", markup=False), TimeElapsedColumn())
-            with Bars(*columns, console=console(stderr=True), transient=True) as bars:
+            with Bars(*columns, console=progress_console(), transient=True) as bars:
                 task = bars.add_task("starting", total=None)
                 yield lambda *state: bars.update(task, description=_state(*state))
             return

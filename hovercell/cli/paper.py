@@ -4,12 +4,11 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from rich import box
-from rich.table import Table
 
 from hovercell.cli import flags
-from hovercell.cli.display import console, tell
+from hovercell.cli.display import tell
 from hovercell.cli.sweep import Jobs, stage_progress
+from hovercell.cli.tables import print_columns
 
 
 def command(
@@ -18,7 +17,7 @@ def command(
     jobs: Jobs = None,
     json: flags.Json = False,
 ) -> None:
-    """Redraw the paper's figures and test its claims. On two cores it takes 15 minutes, or 2 with --quick."""
+    """Redraw the paper's figures and test its claims. On two cores it takes about 4 minutes, and less with --quick."""
     from hovercell.paper import claims, design, folder, measurements
     from hovercell.storage.run_folder import to_json
 
@@ -35,16 +34,8 @@ def command(
     if json:
         print(to_json(document), end="")
     else:
-        _print_table_5(folder.table_5_text(measured))
+        print("Table 5. Effort at midday")
+        print_columns(folder.table_5_text(measured))
         for each in verdicts:
             print(f"{each.number}. {each.claim}\n   Rule: {each.rule}\n   It {each.word}. {each.figures}\n")
     tell(f"Figures, Table 5 and these verdicts: {out / folder.FINDINGS}")
-
-
-def _print_table_5(lines: list[list[str]]) -> None:
-    table = Table(title="Table 5. Effort at midday", box=box.SIMPLE_HEAD, pad_edge=False)
-    for place, heading in enumerate(lines[0]):
-        table.add_column(heading, justify="right" if place else "left")
-    for cells in lines[1:]:
-        table.add_row(*cells)
-    console().print(table)

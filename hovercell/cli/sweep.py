@@ -4,6 +4,7 @@ import heapq
 import json as jsonlib
 import sys
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime, timedelta
@@ -12,12 +13,12 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from rich import box
 from rich.progress import BarColumn, Progress, TextColumn
-from rich.table import Table
 
 from hovercell.cli import flags, printable
-from hovercell.cli.display import console, stdout_to_stderr, tell
+from hovercell.cli.display import progress_console, stdout_to_stderr, tell
+from hovercell.cli.tables import print_records
+from hovercell.runs.time_limit import cut_short_advice, ran_out_of_time
 
 Jobs = Annotated[int | None, typer.Option("--jobs", metavar="N", help="Runs at once. Default: one for each core.")]
 
@@ -90,6 +91,7 @@ def command(
     statuses = index["statuses"]
     if faulty := statuses.keys() - FLYABLE:
         _tell_faults(out / RESULTS, index["varied"])
+    _tell_time_outs(out / RESULTS)
     tell(f"Runs: {', '.join(f'{count:,} {status}' for status, count in statuses.items())}. Results: {out / RESULTS}")
     raise typer.Exit(1 if faulty else 0)
 
@@ -101,7 +103,7 @@ def stage_progress() -> Iterator[Callable[[str, int, int], None]]:
     bar = Progress(
         BarColumn(),
         TextColumn("{task.description}", markup=False),
-        console=console(stderr=True),
+        console=progress_console(),
         transient=True,
         disable=not live,
     )
@@ -169,14 +171,11 @@ def _print_table(path: Path, varied: list[str]) -> None:
             return
         print(f"The best {len(rows)} by {merit}:")
     shown = {key: form for key, form in _SHOWN.items() if any(row.get(key) is not None for row in rows)}
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
-    for key in (*varied, "planner", *shown):
-        heading = key.removeprefix("objective_").replace("_", " ") if key in shown else printable(key)
-        table.add_column(heading, justify="right", overflow="fold")
+    table = [[*varied, "planner", *(key.removeprefix("objective_").replace("_", " ") for key in shown)]]
     for row in rows:
         figures = ["-" if row[key] is None else form.format(row[key]) for key, form in shown.items()]
-        table.add_row(*(_text(row[key]) for key in (*varied, "planner")), *figures)
-    console().print(table)
+        table.append([*(_text(row[key]) for key in (*varied, "planner")), *figures])
+    print_records(table)
 
 
 def _tell_faults(path: Path, varied: list[str]) -> None:
@@ -188,6 +187,14 @@ def _tell_faults(path: Path, varied: list[str]) -> None:
         if fault[1] and fault not in told and len(told) < _MOST_FAULTS_SHOWN:
             told.add(fault)
             tell(f"{row['planner']}{_where(row, varied)} {'failed' if row['error'] else 'is infeasible'}: {fault[1]}")
+
+
+def _tell_time_outs(path: Path) -> None:
+    from hovercell.sweeps.folder import read_rows
+
+    advice = Counter(cut_short_advice(row["planner"], row) for row in read_rows(path) if ran_out_of_time(row))
+    for message, runs in advice.items():
+        tell(f"{runs:,} run{'s' * (runs > 1)}: {message}")
 
 
 def _where(row: Mapping[str, Any], varied: list[str]) -> str:

@@ -36,7 +36,7 @@ def measure(time_limit_s: float, progress: Callable[[int, int], None]) -> pd.Dat
     progress(0, len(runs))
     for planner_spec, price in runs:
         checked = tasks.check(SCENARIO, [*MIDDAY.items(), (PRICE, price)])
-        assert isinstance(checked, tasks.Checked)
+        assert isinstance(checked, tasks.CheckedScenario)
         task = tasks.Task(engine, checked.scenario, planner_spec, limits, [0])
         with closing(LocalPool(1)) as pool, _sampled_memory() as samples_mb:
             ((_, reply),) = replies(pool, [(None, task)])

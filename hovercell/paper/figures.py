@@ -4,7 +4,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import matplotlib.style
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -14,6 +13,7 @@ from matplotlib.ticker import PercentFormatter
 from hovercell.paper.design import CHARGER, FLEET, HIGH_PRICE, MIDDLE_PRICE, PADS, PLANNERS, PRICE
 from hovercell.paper.measurements import Measurements
 from hovercell.plot import canvas, flight_map
+from hovercell.plot.environment import default_settings
 from hovercell.plot.style import (
     ACTION_COLOURS,
     INK,
@@ -211,7 +211,7 @@ FIGURES: dict[str, tuple[str, tuple[float, float], Callable[[Figure, Measurement
 def save(path: Path, measured: Measurements) -> None:
     """The figure of that file name, with the same look whatever the user's matplotlibrc says."""
     title, size_in, draw = FIGURES[path.name]
-    with matplotlib.style.context("default"):
+    with default_settings():
         figure = Figure(size_in, dpi=130, layout="constrained")
         figure.suptitle(title, fontweight="bold")
         draw(figure, measured)

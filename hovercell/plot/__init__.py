@@ -1,5 +1,7 @@
 """The report's figures. Each draws on the axes that it is given, or on a new figure's, and returns them."""
 
+# First, since it imports matplotlib in a way that no setting can break.
+from hovercell.plot import environment  # noqa: F401
 from hovercell.plot.day import planned_and_flown, throughput, timeline
 from hovercell.plot.power import site_energy
 from hovercell.plot.ranking import earnings

@@ -1,6 +1,5 @@
 """A picture of a scenario's prices and sun, in which a wrong unit or a shifted clock shows at a glance."""
 
-import warnings
 from collections.abc import Mapping
 from itertools import cycle
 from pathlib import Path
@@ -11,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hovercell.plot import canvas, grids
+from hovercell.plot.environment import default_settings
 from hovercell.plot.style import BLUE, GREEN, ORANGE, PALE, PURPLE, SKY, VERMILION, short
 from hovercell.storage.atomic import whole_file
 from scenarios.errors import InputError
@@ -25,9 +25,7 @@ _MOST_NAMED = 6
 def save_inputs(scenario: Scenario, path: Path) -> None:
     if path.suffix.lower() not in FORMATS:
         raise InputError(f"--plot {path}: is no kind of picture. End the name in .png, .svg or .pdf.")
-    with warnings.catch_warnings(), whole_file(path) as draft:
-        # A name in a script that the font lacks is drawn as boxes, which is no reason to alarm anyone.
-        warnings.filterwarnings("ignore", "(?s)Glyph .* missing|Matplotlib currently does not support")
+    with default_settings(), whole_file(path) as draft:
         draw_inputs(scenario).savefig(draft, format=path.suffix[1:].lower())
 
 

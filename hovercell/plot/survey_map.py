@@ -1,6 +1,5 @@
 """The map of a survey: samples by CQI, masts, areas and links."""
 
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 
+from hovercell.plot.environment import default_settings
 from hovercell.plot.style import GREY, VERMILION
 from radio.cqi import HIGHEST_CQI, LOWEST_CQI
 from scenarios.geo import positions_m
@@ -27,9 +27,7 @@ _SIGNATURE = "hovercell survey"
 
 def save_map(town: Town, name: str, path: Path) -> None:
     """Write the town's map as a PNG file."""
-    with warnings.catch_warnings():
-        # A name in a script that the font lacks is drawn as boxes, which is no reason to alarm anyone.
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+    with default_settings():
         draw_map(town, name).savefig(path, format="png", metadata={"Software": _SIGNATURE})
 
 

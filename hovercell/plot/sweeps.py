@@ -1,6 +1,7 @@
 """Figures of a sweep's tables: its results, or its statistics over many days."""
 
 import math
+from datetime import UTC
 from typing import Any
 
 import matplotlib.dates as mdates
@@ -199,9 +200,9 @@ def _x_axis(ax: Axes, key: str, values: pd.Index) -> tuple[np.ndarray, bool]:
             ax.ticklabel_format(axis="x", useOffset=False)
         return x, True
     if (dates := _as_dates(values)) is not None and len(dates) > 3:
-        locator = mdates.AutoDateLocator(minticks=3, maxticks=7)
+        locator = mdates.AutoDateLocator(UTC, minticks=3, maxticks=7)
         ax.xaxis.set_major_locator(locator)
-        ax.xaxis.set_major_formatter(mdates.ConciseDateFormatter(locator))
+        ax.xaxis.set_major_formatter(mdates.ConciseDateFormatter(locator, UTC))
         return mdates.date2num(dates), True
     _word_ticks(ax, _texts(values.map(planner_title) if key == "planner" else values))
     ax.set_xlim(-0.5, len(values) - 0.5)

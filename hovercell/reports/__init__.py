@@ -2,8 +2,9 @@
 
 from pathlib import Path
 
+from hovercell.plot.environment import default_settings
 from hovercell.reports.days import days_page
-from hovercell.reports.drawing import report_style
+from hovercell.reports.drawing import STYLE
 from hovercell.reports.reading import SWEEP, read_results, read_sweep
 from hovercell.reports.rendering import render
 from hovercell.reports.sweeps import sweep_page
@@ -24,7 +25,7 @@ def report(folder: PathLike) -> Path:
     is_sweep = _latest_index(folder) == SWEEP
     if path.exists() and not run_folder.is_our_report(path):
         raise InputError(f"{path}: is not a report that hovercell wrote. Move it, and try again.")
-    with report_style():
+    with default_settings(STYLE):
         if is_sweep:
             page = render("sweep.html", sweep_page(read_sweep(folder)))
         else:

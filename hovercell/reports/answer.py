@@ -6,6 +6,7 @@ from typing import Any
 from hovercell.plot.ranking import FEASIBLE, planned_objective, tightest_bound
 from hovercell.plot.style import planner_title
 from hovercell.reports.metrics import count, money, number, significant
+from hovercell.runs.time_limit import cut_short_advice
 from sim.metrics import EQUAL_WITHIN, relative_gap
 
 Summary = Mapping[str, Any]
@@ -22,34 +23,38 @@ def answer(summaries: Sequence[Summary], disturbed: bool) -> tuple[str, str]:
     verb = "earns" if len(tied) == 1 else "earn"
     earned = money(best["objective"], currency) + (" as flown" if disturbed else "")
     if len(tied) < len(ranked):
-        lead = margin(best["objective"], ranked[len(tied)]["objective"], currency)
+        lead = lead_text(best["objective"], ranked[len(tied)]["objective"], currency)
         headline = f"{_names(tied)} {verb} most: {earned}, which is {lead} more than {_names([ranked[len(tied)]])}."
     else:
         headline = f"{_names(tied)} {verb} {'the same: ' if len(tied) > 1 else ''}{earned}."
-    details = [nearness(best, summaries, currency, disturbed)]
+    details = [gap_statement(best, summaries, currency, disturbed)]
     if best.get("net") is not None:
         # Pads are paid for as they are used, so the order may change.
-        thrifty = max(ranked, key=lambda each: each["net"])
-        details.append(f"After fixed costs, {_names([thrifty])} nets {money(thrifty['net'], currency)}.")
+        best_net = max(ranked, key=lambda each: each["net"])
+        details.append(f"After fixed costs, {_names([best_net])} nets {money(best_net['net'], currency)}.")
     return headline, " ".join(details + [_fault(each) for each in summaries if each["status"] not in FEASIBLE])
 
 
-def margin(best: float, other: float, currency: str | None) -> str:
+def lead_text(best: float, other: float, currency: str | None) -> str:
     """A lead, with its share of the other's earnings where that means something."""
     lead = best - other
     return money(lead, currency) + (f" ({_percent(lead / other)})" if 0 < lead < 10 * other else "")
 
 
-def nearness(best: Summary, rivals: Iterable[Summary], currency: str | None, disturbed: bool) -> str:
+def gap_statement(best: Summary, rivals: Sequence[Summary], currency: str | None, disturbed: bool) -> str:
     """How near a plan comes to the tightest bound that it or a rival on the same scenario proved."""
     planned, proof = planned_objective(best), tightest_bound(rivals)
     opening = f"As planned, its objective is {money(planned, currency)}. " if disturbed else ""
+    advice = next(filter(None, (cut_short_advice(_names([each]), each) for each in ([proof] if proof else rivals))), "")
     if proof is None:
-        return f"{opening}No planner here proved a bound, so a better plan may exist."
+        return opening + (advice or "No planner here proved a bound, so a better plan may exist.")
     gap = relative_gap(planned, proof["bound"])
     distance = money(proof["bound"] - planned, currency) if gap is None else _percent(gap, 2)
     bound = f"{_names([proof])}'s bound{' on the planned day' if disturbed else ''}"
     limit = f"no plan can earn more than {money(proof['bound'], currency)}{' on that day' if disturbed else ''}"
+    # A bound that was cut short is loose, so its distance says little about the plan.
+    if advice and (gap is None or gap > (proof.get("gap_limit") or 0)):
+        return f"{opening}{advice} So far it has proved only that {limit}."
     subject = "That" if disturbed else "Its objective"
     return f"{opening}{subject} {'meets' if gap == 0 else f'is within {distance} of'} {bound}: {limit}."
 

@@ -3,13 +3,10 @@
 import io
 import itertools
 import re
-import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import matplotlib as mpl
-import matplotlib.style
 from markupsafe import Markup
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
@@ -21,7 +18,7 @@ NARROW_IN, HALF_IN, WIDE_IN = 4.3, 5.6, 11.4
 Draw = Callable[..., object]
 """Takes `ax`."""
 
-_STYLE: dict[str, Any] = {
+STYLE: dict[str, Any] = {
     "svg.fonttype": "none",
     "font.size": 10.5,
     "axes.labelsize": 10,
@@ -49,16 +46,7 @@ class Picture(NamedTuple):
     wide: Markup
 
 
-@contextmanager
-def report_style() -> Iterator[None]:
-    """The same look whatever the user's matplotlibrc says."""
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
-        # matplotlib only measures the text, so a glyph that its font lacks does no harm.
-        warnings.filterwarnings("ignore", r"(?s)Glyph \d+ .*missing from|Matplotlib currently does not support")
-        yield
-
-
-class Easel:
+class SvgRenderer:
     """Draws the figures of one page."""
 
     def __init__(self) -> None:

@@ -10,6 +10,7 @@ from hovercell.plot.labels import digits_apart, value_text
 from hovercell.plot.ranking import FEASIBLE
 from hovercell.plot.sweeps import best_metric
 from hovercell.reports.reading import Sweep
+from hovercell.runs import time_limit
 from planners.discovery import fold
 from scenarios.schema.spec import Spec
 
@@ -69,6 +70,9 @@ class Points:
         table = figures.groupby(by, sort=False, dropna=False).mean(skipna=False)
         flown = self.table["status"].isin(FEASIBLE).groupby(by, sort=False, dropna=False).all()
         table["status"] = flown.map({True: "feasible", False: "infeasible"})
+        # Only the dates that missed the gap can have run out of time.
+        unproved = self.table[self.table.columns.intersection(time_limit.COLUMNS)].astype(float)
+        table = table.join(unproved.where(self.table["status"] == "feasible").groupby(by, dropna=False).max())
         return replace(self, table=table.reset_index(), keys=keys)
 
 
@@ -79,7 +83,7 @@ def points_of(sweep: Sweep) -> Points:
     table = sweep.results.sort_values("status", key=lambda status: status.isin(FEASIBLE), kind="stable")
     table = table.drop_duplicates(by).sort_index()
     if sweep.statistics is not None:
-        table = table[[*by, "status", "bound", "gap", "error", "first_violation"]]
+        table = table[[*by, "status", "bound", "gap", "error", "first_violation", *time_limit.COLUMNS]]
         table = table.merge(sweep.statistics, on=by, how="left")
     table = table.drop(columns=[name for name in ("net", "net_mean") if name in table and table[name].isna().all()])
     return Points(table, keys, _owners(keys, sweep.index.planners), sweep.index.currency)

@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from hovercell.reports.metrics import NUMERIC_KEYS
 from hovercell.results import Result, load_result
+from hovercell.runs import time_limit
 from hovercell.storage import run_folder
 from scenarios.errors import InputError, show
 
@@ -72,7 +73,7 @@ def read_results(folder: Path) -> list[Result]:
         place = folder / run_folder.SUMMARY if isinstance(loaded, Result) else f"{folder}, {result.planner}'s summary"
         summary = result.summary
         _checked(_Summary, summary, place)
-        for key in NUMERIC_KEYS:
+        for key in (*NUMERIC_KEYS, *time_limit.COLUMNS):
             needed = key == "objective" and result.status != "failed"
             value = summary.get(key)
             if (needed or value is not None) and not (isinstance(value, int | float) and abs(value) < 1e300):
@@ -91,7 +92,7 @@ def read_sweep(folder: Path) -> Sweep:
         raise InputError(f"{folder}: has no results.parquet yet. Run the sweep again to finish it.")
     keys = [*index.varied, "planner"]
     words = [*keys, "status", "error", "first_violation"]
-    results = _table(folder, "results", words, ["objective", "bound", "gap", "covered_fraction"])
+    results = _table(folder, "results", words, ["objective", "bound", "gap", "covered_fraction", *time_limit.COLUMNS])
     if results.empty:
         raise InputError(f"{folder / 'results.parquet'}: has no rows. Run the sweep again to finish it.")
     if not (folder / "statistics.parquet").exists():

@@ -5,9 +5,10 @@ from typing import Any
 import pandas as pd
 
 from hovercell.plot.style import planner_title
-from hovercell.reports.answer import listed, margin, nearness
+from hovercell.reports.answer import gap_statement, lead_text, listed
 from hovercell.reports.metrics import count, money, number
 from hovercell.reports.points import Points
+from hovercell.runs.time_limit import ran_out_of_time
 from sim.metrics import EQUAL_WITHIN
 
 WORDS = {"net": "net", "net_mean": "mean net", "objective": "objective", "objective_mean": "mean objective"}
@@ -35,7 +36,7 @@ def sweep_answer(choices: Points, dates: int, disturbed: bool) -> tuple[str, lis
     details = []
     if not (others := ranked[~ranked["planner"].isin(level["planner"])]).empty:
         second = others.iloc[0]
-        lead = margin(best[metric], second[metric], currency)
+        lead = lead_text(best[metric], second[metric], currency)
         details.append(
             f"That is {lead} more than {planner_title(second['planner'])}{' at its best' * bool(choices.keys)}."
         )
@@ -43,10 +44,10 @@ def sweep_answer(choices: Points, dates: int, disturbed: bool) -> tuple[str, lis
         details.append(f"It is matched by {count(ties, 'other result')}.")
     # An option changes the planner and not the scenario, so a bound holds across options.
     rivals = choices.through(best, _scenario_keys(choices)).to_dict("records")
-    return headline, [*details, nearness(_summary(best), map(_summary, rivals), currency, disturbed)]
+    return headline, [*details, gap_statement(_summary(best), list(map(_summary, rivals)), currency, disturbed)]
 
 
-def remarks(points: Points, choices: Points) -> list[str]:
+def caveats(points: Points, choices: Points) -> list[str]:
     """What else to know before acting on the answer."""
     ranked = choices.ranked
     if ranked.empty:
@@ -56,9 +57,11 @@ def remarks(points: Points, choices: Points) -> list[str]:
         said += [_many_days(ranked.iloc[0], choices.currency), _close_rivals(ranked, choices.metric)]
     if choices is not points:
         said.append(_best_date(points))
+    if late := sum(ran_out_of_time(_summary(row)) for row in points.ranked.to_dict("records")):
+        said.append(f"Time ran out for {count(late, 'plan')}, so a longer --time-limit may change the order.")
     if "net" not in points.metric and any(key.endswith(_COSTLY) for key in points.keys):
         said.append("The scenario has no [costs], so more UAVs, panels and pads come free.")
-    return [remark for remark in said if remark]
+    return [caveat for caveat in said if caveat]
 
 
 def _close_rivals(ranked: pd.DataFrame, metric: str) -> str:
@@ -95,5 +98,4 @@ def _many_days(row: pd.Series, currency: str | None) -> str:
 
 
 def _summary(row: Any) -> dict[str, Any]:
-    known = {key: row.get(key) for key in ("planner", "status", "objective", "planned_objective", "bound")}
-    return {key: None if pd.isna(value) else value for key, value in known.items()}
+    return {"bound": None} | {key: None if pd.isna(value) else value for key, value in dict(row).items()}

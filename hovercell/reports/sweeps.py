@@ -8,11 +8,11 @@ import pandas as pd
 from hovercell import plot
 from hovercell.plot.labels import column_label
 from hovercell.plot.ranking import FEASIBLE
-from hovercell.reports.drawing import HALF_IN, WIDE_IN, Easel
+from hovercell.reports.drawing import HALF_IN, WIDE_IN, SvgRenderer
 from hovercell.reports.metrics import count, number
 from hovercell.reports.points import DATE, Points, points_of
 from hovercell.reports.reading import Sweep
-from hovercell.reports.sweep_answer import WORDS, remarks, sweep_answer
+from hovercell.reports.sweep_answer import WORDS, caveats, sweep_answer
 
 MOST_ROWS = 500
 """In the list of points, and in that of plans that went wrong."""
@@ -45,7 +45,7 @@ def sweep_page(sweep: Sweep) -> dict[str, Any]:
         "dates": dates,
         "disturbed": disturbed,
         "answer": (headline, " ".join(details)),
-        "remarks": remarks(points, choices),
+        "caveats": caveats(points, choices),
         "ranked_by": WORDS[points.metric],
         "sections": [] if points.ranked.empty else _Sections(points, choices).all(),
         "leaders": _listing(choices, choices.ranked.drop_duplicates("planner"), disturbed),
@@ -64,7 +64,7 @@ class _Sections:
     """Heat maps of the two keys with most values, and each key's curves; all of them through the best point."""
 
     def __init__(self, points: Points, choices: Points) -> None:
-        self.points, self.easel = points, Easel()
+        self.points, self.renderer = points, SvgRenderer()
         self.choices = points if choices.ranked.empty else choices
         self.best = self.choices.ranked.iloc[0].copy()
         # The winner says nothing of another planner's option, so that planner's best stands in.
@@ -95,7 +95,7 @@ class _Sections:
         table, words = self.slice(x, y)
         draw = partial(plot.sweep_heat_map, table, x, y, metric=self.points.metric, currency=self.points.currency)
         maps = {
-            planner: self.easel.picture(partial(draw, planner=planner), 3.8, HALF_IN)
+            planner: self.renderer.picture(partial(draw, planner=planner), 3.8, HALF_IN)
             for planner in self.points.ranked["planner"].unique()
             if planner in table["planner"].to_numpy()
         }
@@ -111,7 +111,7 @@ class _Sections:
         widths = [WIDE_IN if index == 0 and len(metrics) % 2 else HALF_IN for index in range(len(metrics))]
         return words | {
             "curves": [
-                (width == WIDE_IN, self.easel.picture(partial(draw, metric=metric), 3.6, width))
+                (width == WIDE_IN, self.renderer.picture(partial(draw, metric=metric), 3.6, width))
                 for metric, width in zip(metrics, widths, strict=True)
             ]
         }

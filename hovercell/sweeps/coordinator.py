@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from hovercell.sweeps import fingerprints, folder, option_files, sources, tasks
-from hovercell.sweeps.agenda import Agenda, Job
 from hovercell.sweeps.calls import Reply
 from hovercell.sweeps.grid import Grid, label
+from hovercell.sweeps.job_queue import Job, JobQueue
 from hovercell.sweeps.pools import ClusterPool, LocalPool, Pool, replies
 from hovercell.sweeps.store import Store, open_store
 from scenarios.errors import InputError, show, warn
@@ -35,7 +35,7 @@ class Coordinator:
     limits: Limits
     seeds: range
     progress: Progress
-    _agenda: Agenda = field(default_factory=Agenda)
+    _queue: JobQueue = field(default_factory=JobQueue)
     _engine: str = field(default_factory=fingerprints.of_engine)
     _planners: list[str] = field(default_factory=list)
     """Each planner_spec's digest."""
@@ -45,21 +45,22 @@ class Coordinator:
 
     def run(self, out: Path, statistics: bool, jobs: int | None, scheduler: str | None) -> dict[str, Any]:
         """Fill the folder, and return what its sweep.json says."""
-        with closing(self._agenda), ExitStack() as pools:
+        with closing(self._queue), ExitStack() as pools:
             self._planners = [fingerprints.of_planner(planner_spec) for planner_spec in self.grid.planner_specs]
             folder.check_folder(out)
             pool: Pool = pools.enter_context(closing(LocalPool(jobs if scheduler is None else None)))
             self._check(pool)
-            folder.check_keys(self.grid, self._agenda)
+            folder.check_keys(self.grid, self._queue)
             if scheduler is not None:
                 pools.close()
                 pool = pools.enter_context(closing(ClusterPool(scheduler, jobs)))
             with open_store(out) as store:
+                self._keep_other_versions(out, store)
                 self._list_jobs(store)
                 self._plan(pool, store, travels=scheduler is not None)
                 self._simulate(pool, store)
                 pools.close()
-                return folder.write(out, self.grid, self._agenda, store, self.seeds, statistics)
+                return folder.write(out, self.grid, self._queue, store, self.seeds, statistics)
 
     def _check(self, pool: Pool) -> None:
         grid, done = self.grid, 0
@@ -69,8 +70,8 @@ class Coordinator:
         bad: dict[int, str] = {}
         self.progress("checking", 0, total)
         for point, reply in replies(pool, calls):
-            if isinstance(reply.value, tasks.Checked):
-                self._agenda.add_scenario(point, reply.value)
+            if isinstance(reply.value, tasks.CheckedScenario):
+                self._queue.add_scenario(point, reply.value)
             else:
                 bad[point] = reply.fault or str(reply.value)
             self._pass_on_warnings(reply)
@@ -78,13 +79,13 @@ class Coordinator:
             if len(bad) == _MOST_BAD_POINTS:
                 break
         if bad:
-            raise InputError(self._complaint(bad, unchecked=total - done))
-        if repeated := self._agenda.repeated_scenarios():
+            raise InputError(self._bad_points_message(bad, unchecked=total - done))
+        if repeated := self._queue.repeated_scenarios():
             warn(f"Of {total} scenarios, {repeated} repeat another. Does one varied key override or clear another?")
-        if len(self.seeds) > 1 and not self._agenda.seeded:
+        if len(self.seeds) > 1 and not self._queue.seeded:
             warn("The scenario has no [disturbances], so every seed gives the same day.")
 
-    def _complaint(self, bad: dict[int, str], unchecked: int) -> str:
+    def _bad_points_message(self, bad: dict[int, str], unchecked: int) -> str:
         where: dict[str, list[str]] = {}
         for point in sorted(bad):
             values = zip(self.grid.axes, self.grid.positions(point), strict=True)
@@ -94,15 +95,27 @@ class Coordinator:
         rest = f", and {unchecked:,} more points were not checked" if unchecked else ""
         return "\n".join([*lines, f"Nothing was run{rest}."])
 
+    def _keep_other_versions(self, out: Path, store: Store) -> None:
+        """Other code may have given other results, so they are neither reused nor overwritten."""
+        installation = fingerprints.of_installation(self._engine)
+        if store.is_from_other(installation):
+            copy = folder.keep_copy(out)
+            warn(
+                f"{out} was last used by another version of hovercell, Python or a library. Its runs may differ from "
+                "this version's, so they are made again. They stay in its store"
+                + (f", and its tables are kept in {copy}." if copy else ", for that version to resume from.")
+            )
+        store.record(installation)
+
     def _list_jobs(self, store: Store) -> None:
         self._files = store.outputs()
         for point in range(self.grid.points):
-            scenario = self._agenda.digest(self.grid.scenario_point(point))
+            scenario = self._queue.digest(self.grid.scenario_point(point))
             for planner, code in enumerate(self._planners):
                 planner_spec = self.grid.planner_spec(point, planner)
                 files = [self._content(code, path) for path in option_files.named(planner_spec.options)]
                 key = fingerprints.of_job(self._engine, scenario, planner_spec, code, files, self.limits)
-                self._agenda.add_job(Job(key, point, planner))
+                self._queue.add_job(Job(key, point, planner))
 
     def _content(self, planner: str, path: str) -> str:
         if (planner, path) not in self._files:
@@ -111,23 +124,23 @@ class Coordinator:
 
     def _plan(self, pool: Pool, store: Store, travels: bool) -> None:
         """Each missing plan, with its first seed."""
-        held = Counter(store.has_plan(job.key) for job in self._agenda.distinct_jobs())
+        held = Counter(store.has_plan(job.key) for job in self._queue.distinct_jobs())
         limits = replace(self.limits, threads=pool.threads(held[False]))
         neighbours = [sources.neighbours(each.found) if travels else None for each in self.grid.planner_specs]
         missing = (
             (job, replace(self._task(job, [self.seeds[0]]), limits=limits, neighbours=neighbours[job.planner]))
-            for job in self._agenda.distinct_jobs()
+            for job in self._queue.distinct_jobs()
             if not store.has_plan(job.key)
         )
         self._perform("planning", held[True], held.total(), missing, pool, store)
 
     def _simulate(self, pool: Pool, store: Store) -> None:
         """The other seeds, from the stored plans."""
-        total = sum(len(store.missing(job.key, self.seeds)) for job in self._agenda.distinct_jobs())
+        total = sum(len(store.missing(job.key, self.seeds)) for job in self._queue.distinct_jobs())
         size = max(1, min(_MOST_SEEDS_A_TASK, total // (2 * pool.room())))
 
         def missing() -> Iterator[tuple[Job, tasks.Task]]:
-            for job in self._agenda.distinct_jobs():
+            for job in self._queue.distinct_jobs():
                 if seeds := store.missing(job.key, self.seeds):
                     task = replace(self._task(job, []), plan=store.plan(job.key))
                     yield from ((job, replace(task, seeds=seeds[i : i + size])) for i in range(0, len(seeds), size))
@@ -136,7 +149,7 @@ class Coordinator:
             self._perform("simulating", 0, total, missing(), pool, store)
 
     def _task(self, job: Job, seeds: list[int]) -> tasks.Task:
-        scenario = self._agenda.scenario(self.grid.scenario_point(job.point))
+        scenario = self._queue.scenario(self.grid.scenario_point(job.point))
         return tasks.Task(self._engine, scenario, self.grid.planner_spec(job.point, job.planner), self.limits, seeds)
 
     def _perform(

@@ -24,6 +24,11 @@ def of_engine() -> str:
     return f"{hovercell.__version__} ({_digest([sources.of_module(name) for name in sources.ENGINE])[:12]})"
 
 
+def of_installation(engine: str) -> str:
+    """The engine, with the versions of Python and of the libraries that results depend on."""
+    return _digest(engine, versions())
+
+
 def of_scenario(scenario: Scenario) -> str:
     """By the values that were read, and not by the names or dates of files."""
     return _digest(json.dumps(scenario.inline_document(), sort_keys=True, default=str))

@@ -1,5 +1,6 @@
 """The files of a sweep's folder, format 1."""
 
+import shutil
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -10,8 +11,9 @@ from typing import TYPE_CHECKING, Any
 from hovercell.runs.execute import add_bought_saving, versions
 from hovercell.storage import run_folder
 from hovercell.storage.atomic import check_writable, whole_folder
-from hovercell.sweeps.agenda import Agenda
+from hovercell.sweeps import option_files
 from hovercell.sweeps.grid import Grid
+from hovercell.sweeps.job_queue import JobQueue
 from hovercell.sweeps.statistics import FIGURES, NEEDS, over_seeds
 from hovercell.sweeps.store import STORE, Store
 from hovercell.sweeps.tasks import Row
@@ -41,31 +43,31 @@ def check_folder(folder: Path) -> None:
             raise InputError(f"{folder / name}: is not from a hovercell sweep. Move it, or choose another --out.")
 
 
-def check_keys(grid: Grid, agenda: Agenda) -> None:
+def check_keys(grid: Grid, queue: JobQueue) -> None:
     for axis in grid.axes:
-        if axis.key in (*agenda.blank, "runs", *FIGURES):
+        if axis.key in (*queue.empty_row, "runs", *FIGURES):
             way_out = (
                 f"Write it as {grid.planner_specs[axis.option[0]].name}.{axis.key}" if axis.option else "Leave it out"
             )
             raise InputError(f"--vary {axis.key}: the results have a column of that name already. {way_out}.")
 
 
-def write(folder: Path, grid: Grid, agenda: Agenda, store: Store, seeds: range, statistics: bool) -> dict[str, Any]:
+def write(folder: Path, grid: Grid, queue: JobQueue, store: Store, seeds: range, statistics: bool) -> dict[str, Any]:
     """Replace the folder's tables, all at once. Rows are in the grid's order, whatever order they finished in."""
     from hovercell.sweeps import columns
 
     typed = {axis.key: columns.varied(axis.values) for axis in grid.axes}
     varied = [(key, kind) for key, (kind, _) in typed.items()]
-    figures = [name for name in FIGURES if name != "net_mean" or "net" in agenda.blank]
+    figures = [name for name in FIGURES if name != "net_mean" or "net" in queue.empty_row]
     statuses: Counter[str] = Counter()
     with whole_folder(folder, lambda path: path.name in _FILES or run_folder.is_our_report(path)) as draft:
         with ExitStack() as stack:
-            fields = columns.fields(["planner", "seed", *agenda.blank])
+            fields = columns.fields(["planner", "seed", *queue.empty_row])
             results = stack.enter_context(_table(draft / RESULTS, varied + fields))
             if statistics:
                 fields = columns.fields(["planner", "runs", *figures])
                 spread = stack.enter_context(_table(draft / STATISTICS, varied + fields))
-            for point, planner, rows in _plans(grid, agenda, store, seeds):
+            for point, planner, rows in _plans(grid, queue, store, seeds):
                 positions = zip(typed.items(), grid.positions(point), strict=True)
                 where = {key: values[i] for (key, (_, values)), i in positions} | {"planner": planner}
                 flown = []
@@ -79,16 +81,28 @@ def write(folder: Path, grid: Grid, agenda: Agenda, store: Store, seeds: range, 
         index = {
             "format": run_folder.FORMAT,
             "versions": versions(),
-            "scenario": agenda.blank["scenario"],
-            "currency": agenda.blank["currency"],
+            "scenario": queue.empty_row["scenario"],
+            "currency": queue.empty_row["currency"],
             "varied": list(typed),
             "planners": [planner_spec.name for planner_spec in grid.planner_specs],
             "runs": len(seeds),
-            "disturbed": agenda.disturbed,
+            "disturbed": queue.disturbed,
             "statuses": dict(statuses),
         }
         (draft / INDEX).write_text(run_folder.to_json(index), encoding="utf-8")
     return index
+
+
+def keep_copy(folder: Path) -> Path | None:
+    """Copy a finished sweep's files into a subfolder that is named by their content. Returns it, if there are any."""
+    if not (folder / RESULTS).is_file():
+        return None
+    copy = folder / f"earlier-{option_files.content(str(folder / RESULTS))[:8]}"
+    if not copy.exists():
+        with whole_folder(copy, lambda path: False) as draft:
+            for name in filter(lambda name: (folder / name).is_file(), _FILES):
+                shutil.copyfile(folder / name, draft / name)
+    return copy
 
 
 def read_rows(path: Path) -> Iterator[Row]:
@@ -101,8 +115,8 @@ def read_rows(path: Path) -> Iterator[Row]:
             yield from table.read_row_group(group, use_threads=False).to_pylist()
 
 
-def _plans(grid: Grid, agenda: Agenda, store: Store, seeds: range) -> Iterator[tuple[int, str, Iterator[Row]]]:
-    for point, jobs in groupby(agenda.jobs(), lambda job: job.point):
+def _plans(grid: Grid, queue: JobQueue, store: Store, seeds: range) -> Iterator[tuple[int, str, Iterator[Row]]]:
+    for point, jobs in groupby(queue.jobs(), lambda job: job.point):
         keys = {grid.planner_specs[job.planner].name: job.key for job in jobs}
         for planner, key in keys.items():
             rows = store.rows(key, seeds)

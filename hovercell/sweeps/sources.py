@@ -9,7 +9,16 @@ from pathlib import Path
 
 from planners.discovery import Found, InFile
 
-ENGINE = ("energy", "radio", "scenarios", "sim", "planners", "hovercell.runs.execute")
+ENGINE = (
+    "energy",
+    "radio",
+    "scenarios",
+    "sim",
+    "planners",
+    "hovercell.runs",
+    "hovercell.results",
+    "hovercell.sweeps.tasks",
+)
 
 _NEVER_FOLLOWED = {"__main__", "hovercell", *ENGINE, *sys.stdlib_module_names}
 

@@ -22,6 +22,7 @@ CREATE TABLE IF NOT EXISTS runs (
     key TEXT NOT NULL, seed INTEGER NOT NULL, failed INTEGER NOT NULL, summary TEXT NOT NULL, PRIMARY KEY (key, seed)
 );
 CREATE TABLE IF NOT EXISTS outputs (planner TEXT, path BLOB, content TEXT NOT NULL, PRIMARY KEY (planner, path));
+CREATE TABLE IF NOT EXISTS engine (id INTEGER PRIMARY KEY, digest TEXT NOT NULL);
 BEGIN;
 DELETE FROM runs WHERE failed;
 DELETE FROM plans WHERE failed;
@@ -32,6 +33,16 @@ COMMIT;
 class Store:
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database = database
+
+    def is_from_other(self, engine: str) -> bool:
+        """Whether it holds plans, and was last used by other code. The first release did not record its own."""
+        used = self._database.execute("SELECT 1 FROM plans LIMIT 1").fetchone()
+        return bool(used) and self._database.execute("SELECT digest FROM engine").fetchone() != (engine,)
+
+    def record(self, engine: str) -> None:
+        """Note the digest of the code that is using it."""
+        with self._database:
+            self._database.execute("INSERT OR REPLACE INTO engine VALUES (0, ?)", (engine,))
 
     def has_plan(self, key: str) -> bool:
         return self._database.execute("SELECT 1 FROM plans WHERE key = ?", (key,)).fetchone() is not None

@@ -28,10 +28,10 @@ from sim.problem import Limits
 Row = dict[str, Any]
 
 
-class Checked(NamedTuple):
+class CheckedScenario(NamedTuple):
     digest: str
     scenario: bytes
-    blank: Row
+    empty_row: Row
     """The row of a run that has no figures."""
     disturbed: bool
     """Whether the day as flown may differ from the day as planned, as it does with a margin alone."""
@@ -47,16 +47,16 @@ class Outcome(NamedTuple):
     """Files that options name and the planner wrote."""
 
 
-def check(source: Source, overrides: list[tuple[str, Any]]) -> Checked | InputError:
+def check(source: Source, overrides: list[tuple[str, Any]]) -> CheckedScenario | InputError:
     """A point's scenario, ready to travel, or what is wrong with it."""
     try:
         with file_cache():
             scenario = load_scenario(source, overrides)
     except InputError as error:
         return error
-    blank = _row(execute(scenario, Planned("", {}, Limits(), None), 0).summary)
+    empty_row = _row(execute(scenario, Planned("", {}, Limits(), None), 0).summary)
     digest, pickled = fingerprints.of_scenario(scenario), zlib.compress(cloudpickle.dumps(scenario), 1)
-    return Checked(digest, pickled, blank, may_differ(scenario), scenario.disturbances is not None)
+    return CheckedScenario(digest, pickled, empty_row, may_differ(scenario), scenario.disturbances is not None)
 
 
 @dataclass(frozen=True)

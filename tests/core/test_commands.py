@@ -78,3 +78,9 @@ def test_a_scenarios_name_stays_text_on_the_terminal_and_in_a_path(cli, name, fo
     done = cli("run", PLAIN, "--planner", "nc", "--set", f"name={json.dumps(name)}")
     assert name[:6] in done.out and "\x1b" not in done.out
     assert [path.name for path in Path("results").iterdir()] == [folder]
+
+
+def test_run_says_when_time_ran_out(cli):
+    assert "Time ran out" not in cli("run", "rotorua-frozen", "--planner", "nc", "--time-limit", 0).err
+    done = cli("run", "rotorua-frozen", "--planner", "jmate", "--time-limit", 0, "--set", "time.slots=80")
+    assert "Time ran out: jmate used its 0 s" in done.err and "longer --time-limit" in done.err

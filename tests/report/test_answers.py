@@ -5,7 +5,7 @@ import pytest
 
 from hovercell.reports.answer import answer
 from hovercell.reports.points import Points
-from hovercell.reports.sweep_answer import remarks, sweep_answer
+from hovercell.reports.sweep_answer import caveats, sweep_answer
 
 NO_BOUND = "No planner here proved a bound, so a better plan may exist."
 
@@ -45,6 +45,34 @@ def test_the_winner_is_held_against_any_bound_that_no_plan_refutes(bound, said):
     assert answer([summary("bbsr", 100), summary("jmate", 90, bound=bound)], False)[1] == said
 
 
+LIMITS = {"time_limit_s": 3, "gap_limit": 0.01, "plan_seconds": 2.9}
+TIME_OUT = (
+    "Time ran out: J-MATE used its 3 s before it could prove a gap of 1%, so a better plan may exist. "
+    "Run again with a longer --time-limit."
+)
+
+
+@pytest.mark.parametrize(
+    ("run", "said"),
+    [
+        ({"bound": 180}, f"{TIME_OUT} So far it has proved only that no plan can earn more than 180.00 EUR."),
+        ({}, TIME_OUT),
+        ({"bound": 180, "interrupted": True}, "J-MATE was interrupted before it could prove a gap of 1%"),
+        ({"bound": 180, "plan_seconds": 0.1}, "J-MATE stopped before it could prove a gap of 1%"),
+        ({"bound": 100.5}, "Its objective is within 0.50% of J-MATE's bound"),
+    ],
+)
+def test_a_run_that_was_cut_short_says_why_unless_a_rival_closes_the_gap(run, said):
+    assert answer([summary("bbsr", 100, **LIMITS), summary("jmate", 90, **LIMITS | run)], False)[1].startswith(said)
+
+
+def test_a_sweep_says_that_time_ran_out_on_any_of_its_dates():
+    rows = [("mon", "jmate", 9, 9, "optimal", 3, 0.01, 0.1), ("tue", "jmate", 9, 20, "feasible", *LIMITS.values())]
+    daily = points(["time.start"], ["objective", "bound", "status", *LIMITS], rows)
+    assert sweep_answer(daily.over_dates(), 2, False)[1][-1].startswith(TIME_OUT)
+    assert "Time ran out for 1 plan," in caveats(daily, daily.over_dates())[-1]
+
+
 def test_the_gap_of_a_disturbed_day_is_that_of_the_planned_day():
     assert answer([summary("jmate", 50, planned_objective=100, bound=101)], True) == (
         "J-MATE earns 50.00 EUR as flown.",
@@ -81,4 +109,4 @@ def test_a_lead_within_the_intervals_is_called_uncertain(second, warned):
     table = points(
         ["x"], columns, [(x, "nc", mean, mean - 1, mean + 1, 0, 0, 5) for x, mean in enumerate([10, second])]
     )
-    assert any("more runs may change the order" in remark for remark in remarks(table, table)) == warned
+    assert any("more runs may change the order" in caveat for caveat in caveats(table, table)) == warned

@@ -69,7 +69,7 @@ def test_more_keys_give_heat_maps_and_dates_are_averaged(visit, three_keys):
     assert page.locator(".curves h2").all_inner_texts() == titles
     cells = {f"{mean:.2f}" for mean in means}
     assert cells | {"0.1", "0.1001"} <= set(figure_texts(page, ".curves >> nth=0 >>"))
-    assert "no [costs]" in page.inner_text(".remarks")
+    assert "no [costs]" in page.inner_text(".caveats")
 
 
 def test_many_days_give_the_interval_the_5th_percentile_and_the_chance_of_an_abort(visit, many_days):
@@ -80,7 +80,7 @@ def test_many_days_give_the_interval_the_5th_percentile_and_the_chance_of_an_abo
     assert_lists(page, "#points", table)
     best = table.iloc[0]
     assert page.inner_text("h1").endswith(f"a mean objective of {best['objective_mean']:.2f} EUR.")
-    assert page.inner_text(".remarks li >> nth=0").endswith(
+    assert page.inner_text(".caveats li >> nth=0").endswith(
         f"interval is {best['objective_ci_low']:.2f} to {best['objective_ci_high']:.2f} EUR, the 5th percentile is "
         f"{best['objective_p05']:.2f} EUR, and the chance of an abort is {best['abort_probability']:.1%}."
     )

@@ -4,7 +4,7 @@ import sqlite3
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from hovercell.sweeps.tasks import Checked, Row
+from hovercell.sweeps.tasks import CheckedScenario, Row
 
 
 class Job(NamedTuple):
@@ -15,7 +15,7 @@ class Job(NamedTuple):
     planner: int
 
 
-class Agenda:
+class JobQueue:
     def __init__(self) -> None:
         # SQLite's nameless database is on disk, and is gone even after a kill.
         self._database = sqlite3.connect("")
@@ -23,13 +23,13 @@ class Agenda:
             "CREATE TABLE scenarios (point INTEGER PRIMARY KEY, digest TEXT, scenario BLOB);"
             "CREATE TABLE jobs (key TEXT, point INTEGER, planner INTEGER);"
         )
-        self.blank: Row = {}
+        self.empty_row: Row = {}
         """Every column of a row, with the first point's name and currency."""
         self.disturbed = self.seeded = False
 
-    def add_scenario(self, point: int, checked: Checked) -> None:
+    def add_scenario(self, point: int, checked: CheckedScenario) -> None:
         self._database.execute("INSERT INTO scenarios VALUES (?, ?, ?)", (point, checked.digest, checked.scenario))
-        self.blank = self.blank | checked.blank if point == 0 else checked.blank | self.blank
+        self.empty_row = self.empty_row | checked.empty_row if point == 0 else checked.empty_row | self.empty_row
         self.disturbed |= checked.disturbed
         self.seeded |= checked.seeded
 
