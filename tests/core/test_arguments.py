@@ -12,7 +12,7 @@ import hovercell
 from hovercell import InputError, Sortie, plot
 from tests.core.towns import PLAIN
 
-RECORDS = {"Grant", "Plan", "Result", "Scenario", "Score", "Sortie", "State", "Step", "Violation"}
+RECORDS = {"Plan", "Result", "Scenario", "State", "Violation"}
 NO_ARGUMENTS = {"HovercellWarning", "InputError", "Planner", "plot"}
 
 
@@ -24,6 +24,7 @@ def result():
 def test_every_argument_of_every_public_function_is_checked_and_named(result):
     problem = hovercell.Problem(result.scenario)
     functions = [getattr(hovercell, name) for name in sorted({*hovercell.__all__} - RECORDS - NO_ARGUMENTS)]
+    functions = [each for each in functions if not hasattr(each, "_fields")]
     functions += [getattr(plot, name) for name in plot.__all__]
     functions += [result.save, result.to_geojson, problem.score, problem.sites_in_range, problem.longest_cover]
     for function in functions:
