@@ -43,6 +43,9 @@ def command(
     range_m: Annotated[
         float, typer.Option(metavar="M", help="The longest flight between a site and an area.")
     ] = DEFAULT_RANGE_M,
+    cqi_table: Annotated[
+        str, typer.Option(metavar="64qam|256qam", help="The table that the network has phones report CQI by.")
+    ] = "64qam",
     latitude_column: Annotated[str | None, _column("latitude")] = None,
     longitude_column: Annotated[str | None, _column("longitude")] = None,
     mast_column: Annotated[str | None, _column("mast (eNodeB)")] = None,
@@ -76,6 +79,7 @@ def command(
         operator=operator,
         day=_day(day),
         min_samples=min_samples,
+        cqi_table=_choice("--cqi-table", cqi_table, ("64qam", "256qam")),
         range_m=range_m,
     )
     picture = _check_outputs(out, [path for path in (*logs, sites, settings.areas) if isinstance(path, Path)], force)
@@ -89,6 +93,12 @@ def command(
     if json:
         print(to_json({"scenario": str(out), "map": str(picture), **summary(town)}), end="")
     tell(f"Wrote {out} and {picture}. Its prices are placeholders. Next: hovercell compare {shlex.quote(str(out))}")
+
+
+def _choice(flag: str, typed: str, choices: tuple[str, ...]) -> str:
+    if (choice := re.sub(r"[-_ ]", "", typed.casefold())) not in choices:
+        raise InputError(f"{flag} is {show(typed)}. Give {' or '.join(choices)}.")
+    return choice
 
 
 def _zone(typed: str) -> str:

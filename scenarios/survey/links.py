@@ -27,7 +27,7 @@ class Link:
     bandwidth_mhz: float
 
 
-def measure_links(drive: Drive, sites: Sequence[Site], areas_m: Floats) -> list[Link]:
+def measure_links(drive: Drive, sites: Sequence[Site], areas_m: Floats, cqi_table: str) -> list[Link]:
     """A link for each mast with a sample in an area, in the order of the areas."""
     tree = KDTree(drive.xy_m, balanced_tree=False)
     mast, cqi, rows = (drive.samples[column].to_numpy() for column in ("mast", "cqi", "rows"))
@@ -45,7 +45,9 @@ def measure_links(drive: Drive, sites: Sequence[Site], areas_m: Floats) -> list[
     areas, masts, _, _, mean_cqi = map(np.array, zip(*measured, strict=True))
     cell_mhz, territory_km2 = np.array([(site.bandwidth_mhz, site.served_km2) for site in by_mast]).T
     figures = zip(
-        spectral_efficiency(mean_cqi), baseline_mhz(areas, masts, AREA_KM2, cell_mhz, territory_km2), strict=True
+        spectral_efficiency(mean_cqi, cqi_table),
+        baseline_mhz(areas, masts, AREA_KM2, cell_mhz, territory_km2),
+        strict=True,
     )
     return [
         Link(*link, float(efficiency), float(mhz)) for link, (efficiency, mhz) in zip(measured, figures, strict=True)

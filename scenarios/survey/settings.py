@@ -31,4 +31,5 @@ class Settings:
     operator: str | None = None
     day: date | None = None
     min_samples: int = DEFAULT_MIN_SAMPLES
+    cqi_table: str = "64qam"
     range_m: float = DEFAULT_RANGE_M

@@ -17,6 +17,10 @@ _REASONS = {
     RowStatus.GPS_OUTLIER: ("stray_position", "with a GPS outlier"),
 }
 """Why a row is dropped: the key in `--json`, and the words."""
+_CQI_TABLES = {
+    "64qam": "CQI is read from the 64-QAM table. For a 256-QAM network, as 5G often is, add --cqi-table 256qam.",
+    "256qam": "CQI is read from the 256-QAM table.",
+}
 
 
 def summary_lines(town: Town) -> Iterator[str]:
@@ -29,6 +33,7 @@ def summary_lines(town: Town) -> Iterator[str]:
     dropped = [f"{statuses[status]:,} {reason}" for status, (_, reason) in _REASONS.items() if statuses[status]]
     yield f"Dropped {', '.join(dropped) or 'none'}."
     yield f"Rows of one mast at one position count once, which leaves {counted(len(drive.samples), 'sample')}."
+    yield _CQI_TABLES[town.settings.cqi_table]
     if len(drive.days) > 1:
         yield f"The logs run from {min(drive.days)} to {max(drive.days)}. The scenario is for the busiest day."
     yield (
@@ -49,6 +54,7 @@ def summary(town: Town) -> dict[str, Any]:
         "rows_read": drive.statuses.total(),
         "rows_used": drive.statuses[RowStatus.USED],
         "mean_cqi": drive.mean_cqi,
+        "cqi_table": town.settings.cqi_table,
         "masts": len(drive.masts),
         "dropped": {key: drive.statuses[status] for status, (key, _) in _REASONS.items()},
         "samples": len(drive.samples),

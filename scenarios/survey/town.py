@@ -52,7 +52,7 @@ def survey(logs: Sequence[Path], settings: Settings) -> Town:
     else:
         areas = choose_areas(settings.areas, drive, sites_m, settings)
     areas_m = positions_m(areas, drive.origin)
-    links = measure_links(drive, sites, areas_m)
+    links = measure_links(drive, sites, areas_m, settings.cqi_table)
     if not links:
         raise InputError(
             f"{settings.areas}: no area has a sample within {AREA_RADIUS_M:g} m. "

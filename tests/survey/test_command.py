@@ -54,6 +54,22 @@ def test_the_scenario_marks_what_is_estimated_and_notes_each_links_samples(log, 
     assert written["solar"] == {"weather": "clear-sky"}
 
 
+@pytest.mark.parametrize(
+    ("flags", "table", "efficiency"), [((), "64", 2.5684), (("--cqi-table", "256-QAM"), "256", 4.21285)]
+)
+def test_cqi_is_read_from_the_chosen_table_and_the_table_is_said(log, areas, flags, table, efficiency):
+    found = json.loads(survey(log, "--areas", areas, "--json", *flags).stdout)
+    assert (found["cqi_table"], found["links"][1]["mean_cqi"]) == (f"{table}qam", 9.5)
+    assert found["links"][1]["spectral_efficiency"] == pytest.approx(efficiency)
+    assert f"# CQI is read from the {table}-QAM table." in Path("town.toml").read_text()
+
+
+def test_every_path_may_start_with_a_tilde(log, sites, areas, monkeypatch, tmp_path):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    survey(f"~/{log}", f"--sites=~/{sites}", f"--areas=~/{areas}", "--out=~/home.toml")
+    assert {"home.toml", "home-map.png"} <= set(files())
+
+
 def test_a_scenario_is_overwritten_only_with_force(log):
     Path("town.toml").write_text("mine")
     before = files()
@@ -82,6 +98,7 @@ def test_a_picture_of_the_users_own_is_kept_and_an_old_map_is_replaced(log):
         (("--areas", "2.5"), "whole number from 1"),
         (("--areas", "gone.csv"), "no such file"),
         (("--timezone", "Dublin"), "Did you mean Europe/Dublin"),
+        (("--cqi-table", "16qam"), "64qam or 256qam"),
         (("--date", "soon"), "--date is"),
         (("--range-m", "nan"), "--range-m is"),
         (("--out", "drive.csv"), "one of the inputs"),

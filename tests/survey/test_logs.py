@@ -150,6 +150,31 @@ def test_the_sectors_of_a_cell_identity_are_one_mast(column, first):
     assert "÷ 256" in warned
 
 
+@pytest.mark.parametrize(
+    ("columns", "first", "network"),
+    [
+        *((f"{name},CQI,Other", 113196 * 256, "") for name in ("NCI", "NR Cell Identity", "nrCellId", "Serving NCGI")),
+        ("CellID,CQI,NetworkTech", 113196 * 256, "5G"),
+        ("Cell Identity,CQI,RAT", 113196 * 256, "NR SA"),
+        ("CI,NR CQI,Other", 113196 * 256, ""),
+        ("CI,CQI,Other", 2**28 - 2, ""),
+    ],
+)
+def test_an_nci_is_never_split(columns, first, network):
+    rows = [[*r[:3], first + 4 * (r[3] == "202"), r[4], network] for r in drive()]
+    town, warned = surveyed(write("drive.csv", rows, (*HEADER[:3], *columns.split(","))))
+    assert [site.id for site in town.sites] == [str(first), str(first + 4)]
+    assert "5G cell identities" in warned
+    assert "÷ 256" not in warned
+
+
+@pytest.mark.parametrize("anchor", ["LTE", "5G NSA"])
+def test_only_the_lte_cells_of_a_mixed_log_are_split(anchor):
+    rows = with_masts({"101": [5101 * 256 + 1, anchor], "202": [5202 * 256 + 1, "NR"]})
+    town, _ = surveyed(write("drive.csv", rows, (*HEADER[:3], "CellID", "NetworkMode", "CQI")))
+    assert [site.id for site in town.sites] == ["5101", str(5202 * 256 + 1)]
+
+
 def test_a_sector_number_is_not_taken_for_a_mast():
     with pytest.raises(InputError, match=r"numbers the sectors.*--mast-column"):
         surveyed(write("drive.csv", with_masts({"101": [1], "202": [2]}), (*HEADER[:3], "CellID", "CQI")))

@@ -16,7 +16,8 @@ MAST_LATITUDE = ("cell lat", "cell latitude", "site lat", "site latitude", "towe
 MAST_LONGITUDE = ("cell lon", "cell longitude", "site lon", "site longitude", "tower lon", "tower longitude")
 WHOLE_CELL = ("eci", "raw cell id", "cell identity", "long cid", "lcid", "xci", "ecgi", "enb lcid", "enb cid")
 """These hold the mast's number and the sector's. The names after them in `CELL` may hold the sector's alone."""
-CELL = (*WHOLE_CELL, "cell id", "ci", "cid", "cell", "nci")
+NR_CELL = ("nci", "ncgi", "nr cgi", "nr ci", "nr cid", "nr cell id", "nr cell identity", "5g nci", "5g cell id")
+CELL = (*WHOLE_CELL, "cell id", "ci", "cid", "cell", *NR_CELL)
 CQI = (
     *("cqi", "wideband cqi", "wb cqi", "cqi wb", "cqi wideband", "channel quality indicator", "channel quality"),
     *("wb cqi 0", "wideband cqi 0", "cqi code word 0"),
@@ -123,7 +124,7 @@ def log_columns(table: Table, named: Mapping[str, str]) -> LogColumns:
             return column, MastColumnKind.LATITUDE
         if not filled(MAST) and (column := find_column(table.columns, MAST) or guess("mast", STATION, _OF_A_POSITION)):
             return column, MastColumnKind.ID
-        return choose("mast", CELL) or _only_column_with(table.columns, WHOLE_CELL, None), MastColumnKind.CELL
+        return choose("mast", CELL) or _only_column_with(table.columns, (*WHOLE_CELL, "nci"), None), MastColumnKind.CELL
 
     latitude = choose("latitude", (*LATITUDE, "y")) or guess("latitude", LATITUDE, _OF_A_MAST)
     longitude = choose("longitude", (*LONGITUDE, "x")) or guess("longitude", LONGITUDE, _OF_A_MAST)

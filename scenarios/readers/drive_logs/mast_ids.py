@@ -11,12 +11,16 @@ from scenarios.readers.drive_logs.columns import SECTORS, LogColumns, MastColumn
 from scenarios.readers.places.cells import is_blank, is_scientific_notation, tidy
 from scenarios.readers.places.degrees import EAST_WEST, NORTH_SOUTH, on_earth, read_degrees
 from scenarios.readers.tables import Table
+from scenarios.readers.tables.table import words
 
-_UNAVAILABLE = frozenset(2**bits - 1 for bits in (63, 32, 31, 28, 24, 23, 20))
+_UNAVAILABLE = frozenset(2**bits - 1 for bits in (63, 36, 32, 31, 28, 24, 23, 20))
 """Android's and 3GPP's marks for an unknown cell, and what is left of them once the sector is taken off."""
 _NETWORK = r"\d{3}[-_:/]?\d{2,3}[-_:/]"
 _MAST_AND_SECTOR = re.compile(rf"(?:{_NETWORK})?(\d+)[-_:/]\d{{1,3}}")
 _CELLS = 2**28
+"""How many LTE cell identities there are. 5G's NCI has 36 bits, of which each network gives 22 to 32 to the mast."""
+_OF_LTE = re.compile(r"\b(lte|4g|eci|ecgi|enb|eutran?)\b")
+_OF_5G = re.compile(r"\b(nr|5g|nci|ncgi|nrci|gnb|ss ?rsrp)\b|^nr(cell|cgi)")
 _LACKING = "has no column for the mast (such as Node or eNB)"
 _PLACED = "AT "
 """Starts the key of a mast that is known by its position. No other key has capitals."""
@@ -60,7 +64,7 @@ def read_masts(table: Table, columns: LogColumns) -> tuple[np.ndarray, list[tupl
     known = np.array([not _is_unknown(name, base) for name in names], dtype=bool)
     names = [name for name, keep in zip(names, known, strict=True) if keep]
     if columns.mast_kind is not MastColumnKind.ID and names:
-        names = _masts_of_cells(table, columns, names, base)
+        names = _masts_of_cells(table, columns, names, base, _generations(table, columns, codes)[known])
     return np.where(known, np.cumsum(known) - 1, -1)[codes], [(key(name, base), name) for name in names]
 
 
@@ -85,7 +89,26 @@ def logged_position(mast_key: str) -> tuple[float, float] | None:
     return float(latitude), float(longitude)
 
 
-def _masts_of_cells(table: Table, columns: LogColumns, cells: Sequence[str], base: int) -> list[str]:
+def _generations(table: Table, columns: LogColumns, cell_of_row: np.ndarray) -> np.ndarray:
+    """For each cell identity, 4 or 5 where the log shows it to be LTE's or 5G's, and otherwise 0."""
+    cells, name = cell_of_row.max() + 1, words(columns.mast)
+    if bool(_OF_LTE.search(name)) != bool(_OF_5G.search(name)):
+        return np.full(cells, 4 if _OF_LTE.search(name) else 5)
+    measures_5g = any(_OF_5G.search(words(column or "")) for column in (columns.cqi, columns.rsrp))
+    generation = np.full(cells, 5 if measures_5g else 0)
+    if columns.technology:
+        codes, networks = pd.factorize(table.text(columns.technology))
+        # Non-standalone 5G is anchored on an LTE cell, and a cell that was once logged on LTE is LTE's.
+        for number, pattern in ((5, r"5G|NR|^SA$"), (4, r"LTE|4G|NSA|EN.?DC")):
+            marked = np.array([bool(re.search(pattern, network.upper())) for network in networks.tolist()])
+            generation[cell_of_row[marked[codes]]] = number
+    return generation
+
+
+def _masts_of_cells(
+    table: Table, columns: LogColumns, cells: Sequence[str], base: int, generation: np.ndarray
+) -> list[str]:
+    """The mast of each cell. Only an LTE identity is divided, since nothing in an NCI shows where its mast ends."""
     lacking, column = f"{table.path}: {_LACKING}", show(columns.mast)
     parts = [_MAST_AND_SECTOR.fullmatch(cell) for cell in cells]
     if 2 * parts.count(None) < len(parts):
@@ -102,19 +125,29 @@ def _masts_of_cells(table: Table, columns: LogColumns, cells: Sequence[str], bas
             f"{lacking}, and {column} goes no higher than {highest}, so it numbers the sectors within "
             "a mast. Name the mast's column with --mast-column, even if it is this one."
         )
+    too_long = np.array([(number or 0) >= _CELLS for number in numbers])
+    # An NCI may be as short as an LTE identity, so one long identity puts every unmarked one in doubt.
+    is_nci = too_long | (generation == 5) | ((generation == 0) & too_long.any())
+    if is_nci.any():
+        warn(
+            f"{lacking}, and {column} holds 5G cell identities (NCI), such as {show(cells[int(is_nci.argmax())])}. "
+            "How many of their bits are the mast differs between networks, so each such cell counts as a mast. "
+            "To join a mast's sectors, add a column gNB: the NCI ÷ 2^(36 − the network's gNB id length)."
+        )
+    lte = [None if nci else number for number, nci in zip(numbers, is_nci, strict=True)]
     # Under a vaguer name, a number that fits 16 bits is likelier to be a 3G cell or a count of the user's own.
     lowest = SECTORS if columns.mast_kind is MastColumnKind.WHOLE_CELL else 2**16
-    if not any(lowest <= (number or 0) < _CELLS for number in numbers):
-        warn(f"{lacking}, so each {column} counts as a mast. If another column has it, use --mast-column.")
+    if not any((number or 0) >= lowest for number in lte):
+        if not is_nci.all():
+            warn(f"{lacking}, so each {column} counts as a mast. If another column has it, use --mast-column.")
         return list(cells)
     warn(
-        f"{lacking}, so {column} is read as the LTE cell identity, and the mast is that ÷ {SECTORS}. "
-        "To take it as it is, name it with --mast-column."
+        f"{lacking}, so {column} is read as the LTE cell identity{' in the other rows' * bool(is_nci.any())}, and "
+        f"the mast is that ÷ {SECTORS}. To take it as it is, name it with --mast-column."
     )
-    # A 5G identity is longer, and how much of it is the mast differs from one network to another.
     return [
-        cell if number is None or number >= _CELLS else format(number // SECTORS, "X" if base == 16 else "d")
-        for cell, number in zip(cells, numbers, strict=True)
+        cell if number is None else format(number // SECTORS, "X" if base == 16 else "d")
+        for cell, number in zip(cells, lte, strict=True)
     ]
 
 
