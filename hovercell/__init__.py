@@ -1,4 +1,17 @@
-"""Simulate and plan a day of drone-borne cells. The names in `__all__` are the public API."""
+"""Simulate and plan a day of drone-borne cells. The names in `__all__` are the public API.
+
+Inside, and free to change except for `plot`:
+
+    api       load_scenario, run, compare and validate
+    results   Result, Comparison and load_result
+    runs      one run: choose the planner, let it plan, simulate its plan
+    sweeps    a grid of runs, on this machine's cores or a Dask cluster
+    storage   run folders, GeoJSON and atomic writing
+    plot      matplotlib figures
+    reports   the HTML report
+    paper     the paper's experiments
+    cli       the command line
+"""
 
 import importlib
 from typing import TYPE_CHECKING, Any

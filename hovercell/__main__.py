@@ -1,3 +1,5 @@
+"""`python -m hovercell`."""
+
 from hovercell.cli import main
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ _PACKAGES = ("energy", "radio", "scenarios", "sim", "planners")
 
 
 def refuse_if_hidden() -> None:
+    """Raise ImportError, naming the file to rename, if one of our packages is hidden."""
     for name in _PACKAGES:
         if name in sys.modules:
             module = sys.modules[name]

@@ -28,7 +28,10 @@ _REFERENCE = "mc-nes"
 
 @type_checked
 def load_scenario(source: Source, overrides: Overrides | None = None) -> Scenario:
-    """Check a TOML file, a bundled name, a dict or another Scenario, with dotted overrides such as `fleet.size`."""
+    """Read and check a scenario: a TOML file, a run folder, a bundled name, a dict or another Scenario.
+
+    `overrides` sets dotted keys, as in `{"fleet.size": 30}`.
+    """
     scenario = load(source, overrides)
     if scenario is not source:
         warn_of_flights(scenario)
@@ -47,7 +50,13 @@ def run(
     out: PathLike | None = None,
     progress: Progress | None = None,
 ) -> Result:
-    """Plan and simulate. With `out`, write a run folder there, unless the planner failed."""
+    """Let a planner plan a scenario, simulate its plan, and return the `Result`.
+
+    `planner` is a name, "file.py:Class", a class or an object, and `options` are its options. It has `time_limit_s`
+    of wall time, and may stop once it has proved a relative `gap`. `seed` seeds the disturbances, never the planner.
+    With `out`, a run folder is written there, unless the planner failed. `progress` is called with the planner's
+    name, its best objective and its bound.
+    """
     limits = checked_limits(time_limit_s, gap, seed)
     (planner_spec,) = resolve_planners([planner], options)
     loaded = load_scenario(scenario)
@@ -71,7 +80,8 @@ def compare(
 ) -> Comparison:
     """`run` under each planner; by default, all that are installed. With `out`, each gets a folder in it.
 
-    If a planner answers Ctrl-C with its best plan so far, those after it are left out.
+    An option names its planner, as in `{"jmate.solver": "cbc"}`. If a planner answers Ctrl-C with its best plan so far,
+    those after it are left out.
     """
     limits = checked_limits(time_limit_s, gap, seed)
     planner_specs = resolve_planners(planners, options)

@@ -20,7 +20,7 @@ Factory = Callable[..., Planner]
 
 
 def fold(name: str) -> str:
-    """Names match without regard to case, hyphens or underscores."""
+    """A name without case, hyphens or underscores, which is how names are matched."""
     return re.sub(r"[-_\s]", "", name).casefold()
 
 
@@ -31,22 +31,26 @@ def _factory(planner: Planner | Factory) -> Factory:
 
 @dataclass(frozen=True)
 class Installed:
+    """A planner that a package declares as an entry point."""
+
     name: str
     entry_point: EntryPoint
 
     def load(self) -> Factory:
+        """Import the planner's class."""
         return _factory(self.entry_point.load())
 
 
 @dataclass(frozen=True)
 class InFile:
-    """Holds the file's code, so that it can travel to a machine that lacks the file."""
+    """A planner given as `file.py:Class`. It holds the code, so that it can go to a machine that lacks the file."""
 
     name: str
     path: Path
     code: bytes
 
     def load(self) -> Factory:
+        """Run the file, once, and return the planner's class."""
         # A name of its own, so that a file called planners.py hides nothing.
         key = "hovercell_plugin_" + hashlib.sha256(bytes(self.path) + self.code).hexdigest()[:16]
         if key not in sys.modules:
@@ -68,14 +72,17 @@ class InFile:
 
 @dataclass(frozen=True)
 class InMemory:
+    """A planner given as a class or an object."""
+
     name: str
     planner: Planner | Factory
 
     def load(self) -> Factory:
+        """The class, or a function that returns the object."""
         return _factory(self.planner)
 
 
-Found = Installed | InFile | InMemory
+PlannerSource = Installed | InFile | InMemory
 
 
 def installed() -> list[Installed]:
@@ -87,7 +94,8 @@ def installed() -> list[Installed]:
     return sorted(found.values(), key=lambda each: (rank.get(each.name, len(rank)), each.name))
 
 
-def find(planner: str | Planner | Factory) -> Found:
+def find(planner: str | Planner | Factory) -> PlannerSource:
+    """Find a planner by name, as `file.py:Class`, or as a class or an object."""
     if not isinstance(planner, str):
         if not callable(planner) and not isinstance(planner, Planner):
             raise InputError(f"{show(planner)} is no planner. Give a name, or an object with a plan method.")

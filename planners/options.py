@@ -19,6 +19,8 @@ _PLAIN_TYPES = {kind.__name__: kind for kind in (bool, int, float, str)}
 
 
 class Option(NamedTuple):
+    """An option's type, and its default or REQUIRED."""
+
     annotation: Any
     default: Any
 
@@ -41,6 +43,7 @@ def _names(annotation: Any) -> Iterator[str]:
 
 
 def declared(factory: Factory) -> dict[str, Option]:
+    """A planner's options by name, from the signature of its class."""
     try:
         signature = inspect.signature(factory, eval_str=True)
     except NameError:  # An annotation names something that is imported only for type checkers.

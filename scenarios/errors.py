@@ -49,7 +49,7 @@ def show(value: object, width: int = 60) -> str:
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
-    """The way out of a misspelt name: the nearest choice, or else the choices."""
+    """A hint for a misspelt name: the nearest choice, or else the choices."""
     by_case = {choice.casefold(): choice for choice in choices}
     typed = word.casefold()[:200]
     near = difflib.get_close_matches(typed, by_case, n=1) or [c for c in by_case if typed and c.startswith(typed)]

@@ -128,6 +128,7 @@ class Problem:
         """The steps by which a UAV that starts aloft lands, exempt from `max_airborne`; none for any other."""
         return way_home(self.start.uavs[self._positions[uav]], self._arcs) if uav in self._positions else ()
 
+    @type_checked
     def sites_in_range(self, area: str) -> list[str]:
         """The sites from which an area can be flown to, cheapest round trip first, and then as listed."""
         sites, energy_wh = [site for site in self.graph[area] if site != area], self._arcs.energy_wh

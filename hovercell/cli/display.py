@@ -55,12 +55,12 @@ def progress_console() -> Console:
 
 
 def tell(message: str) -> None:
-    """A line on standard error."""
+    """Print a line on standard error."""
     print(printable(message), file=sys.stderr, flush=True)
 
 
 def print_summaries(title: str, summaries: Sequence[Mapping[str, Any]]) -> None:
-    """A column for each planner."""
+    """Print the main figures of some runs, with a column for each planner."""
     currency = summaries[0]["currency"]
     rows = [[title, *(summary["planner"] for summary in summaries)]]
     differ = any(map(_differs_from_plan, summaries))
@@ -79,6 +79,7 @@ def _differs_from_plan(summary: Mapping[str, Any]) -> bool:
 
 
 def tell_faults(summary: Mapping[str, Any]) -> None:
+    """Print a run's error, its violations, or that its time ran out, on standard error."""
     planner, violations = summary["planner"], summary["violations"]
     if summary["error"]:
         tell(f"{planner} failed: {summary['error']}")
@@ -120,7 +121,7 @@ def _state(planner: str, objective: float | None, bound: float | None) -> str:
 
 @contextmanager
 def planner_progress() -> Iterator["Progress"]:
-    """A live line on a terminal; elsewhere, a line a second at most."""
+    """Show a planner's best objective and bound: live on a terminal, and elsewhere a line a second at most."""
     with stdout_to_stderr():
         if sys.stderr.isatty():
             columns = (SpinnerColumn(), TextColumn("{task.description}", markup=False), TimeElapsedColumn())

@@ -31,6 +31,7 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON document, and
 
 
 def overrides(sets: list[str] | None) -> list[tuple[str, object]]:
+    """The key and parsed value of each `--set`."""
     from scenarios.errors import InputError
     from scenarios.overrides import parse_value, split_assignment
 
@@ -44,13 +45,14 @@ def overrides(sets: list[str] | None) -> list[tuple[str, object]]:
 
 
 def scenario_from(source: str, sets: list[str] | None) -> "Scenario":
+    """Load a command's SCENARIO with its `--set` overrides."""
     from hovercell.api import load_scenario
 
     return load_scenario(source, overrides(sets))
 
 
 def options_from(texts: list[str] | None) -> dict[str, str]:
-    """Values stay text: each planner's declared types say how to read them."""
+    """Each `--option`, by key. Values stay text: each planner's declared types say how to read them."""
     from scenarios.overrides import split_assignment
 
     return dict(split_assignment(text, "--option") for text in texts or ())

@@ -18,6 +18,7 @@ from rich.progress import BarColumn, Progress, TextColumn
 from hovercell.cli import flags, printable
 from hovercell.cli.display import progress_console, stdout_to_stderr, tell
 from hovercell.cli.tables import print_records
+from hovercell.runs import FEASIBLE
 from hovercell.runs.time_limit import cut_short_advice, ran_out_of_time
 
 Jobs = Annotated[int | None, typer.Option("--jobs", metavar="N", help="Runs at once. Default: one for each core.")]
@@ -67,7 +68,7 @@ def command(
 ) -> None:
     """Run each planner at every combination of the varied values, and write a table of the results."""
     from hovercell.sweeps.api import fill_folder
-    from hovercell.sweeps.folder import FLYABLE, RESULTS, STATISTICS
+    from hovercell.sweeps.folder import RESULTS, STATISTICS
     from hovercell.sweeps.grid import Grid
 
     with stage_progress() as progress:
@@ -89,7 +90,7 @@ def command(
     else:
         _print_table(out / (RESULTS if runs is None else STATISTICS), index["varied"])
     statuses = index["statuses"]
-    if faulty := statuses.keys() - FLYABLE:
+    if faulty := statuses.keys() - FEASIBLE:
         _tell_faults(out / RESULTS, index["varied"])
     _tell_time_outs(out / RESULTS)
     tell(f"Runs: {', '.join(f'{count:,} {status}' for status, count in statuses.items())}. Results: {out / RESULTS}")
@@ -98,7 +99,7 @@ def command(
 
 @contextmanager
 def stage_progress() -> Iterator[Callable[[str, int, int], None]]:
-    """A live bar on a terminal; elsewhere, a line every few seconds."""
+    """Show a sweep's progress: a live bar on a terminal, and elsewhere a line every few seconds."""
     live = sys.stderr.isatty()
     bar = Progress(
         BarColumn(),
@@ -161,12 +162,12 @@ def _print_json(path: Path) -> None:
 
 def _print_table(path: Path, varied: list[str]) -> None:
     """All of a short table, or the best rows of a long one."""
-    from hovercell.sweeps.folder import FLYABLE, read_rows
+    from hovercell.sweeps.folder import read_rows
 
     rows = list(islice(read_rows(path), _MOST_ROWS_SHOWN + 1))
     if len(rows) > _MOST_ROWS_SHOWN:
         merit = next(key for key in ("net_mean", "objective_mean", "net", "objective") if key in rows[0])
-        flown = (row for row in read_rows(path) if row[merit] is not None and row.get("status") in (*FLYABLE, None))
+        flown = (row for row in read_rows(path) if row[merit] is not None and row.get("status") in (*FEASIBLE, None))
         if not (rows := heapq.nlargest(10, flown, key=lambda row: row[merit])):
             return
         print(f"The best {len(rows)} by {merit}:")

@@ -15,6 +15,8 @@ Finding = tuple[bool, str]
 
 
 class Verdict(NamedTuple):
+    """Whether one claim holds under its rule, with the figures that decide it."""
+
     number: int
     claim: str
     rule: str
@@ -23,27 +25,29 @@ class Verdict(NamedTuple):
 
     @property
     def word(self) -> str:
+        """The verdict in words."""
         return "holds" if self.holds else "does not hold"
 
 
 class Evidence(NamedTuple):
-    """Tables with a row for each run."""
+    """The tables on which claims are judged, with a row for each run."""
 
     midday: pd.DataFrame
     day: pd.DataFrame
     options: pd.DataFrame
 
     def objectives(self) -> pd.DataFrame:
-        """By horizon and price, wherever all four planners ran."""
+        """Each planner's objective by horizon and price, wherever all four ran."""
         tables = {"midday": self.midday, "full day": self.day}
         return pd.concat({name: by_planner(table, "objective").dropna() for name, table in tables.items()})
 
     def bbsr(self) -> pd.DataFrame:
+        """BBSR's full-day runs, by rising price."""
         return self.day[self.day["planner"] == "bbsr"].set_index(PRICE).sort_index()
 
 
 def by_planner(table: pd.DataFrame, metric: str) -> pd.DataFrame:
-    """A row for each price, rising, and a column for each planner."""
+    """One metric, with a row for each price, rising, and a column for each planner."""
     return table.pivot(index=PRICE, columns="planner", values=metric)
 
 
@@ -189,6 +193,7 @@ CLAIMS: list[tuple[str, str, Callable[[Evidence], Finding]]] = [
 
 
 def judge(evidence: Evidence) -> list[Verdict]:
+    """Test every claim against the measured runs."""
     verdicts = []
     for number, (claim, rule, test) in enumerate(CLAIMS, 1):
         holds, figures = test(evidence)

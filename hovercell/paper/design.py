@@ -26,7 +26,7 @@ _ALL_PRICES = sorted({*_LOG_PRICES, *expand("0.0007..0.0016:10"), 0.002, 0.0025}
 
 @dataclass(frozen=True)
 class Study:
-    """One sweep."""
+    """One sweep of the experiments."""
 
     name: str
     vary: dict[str, list[Any]]
@@ -37,7 +37,7 @@ class Study:
 
 @dataclass(frozen=True, kw_only=True)
 class Design:
-    """Every list of prices is a part of `prices`."""
+    """The values to sweep, and J-MATE's time limits. Every list of prices is a part of `prices`."""
 
     name: str
     prices: list[float]
@@ -52,6 +52,7 @@ class Design:
     table_5_s: float
 
     def studies(self) -> list[Study]:
+        """The sweeps to run, in order."""
         fleets: dict[str, list[Any]] = {PRICE: [MIDDLE_PRICE, HIGH_PRICE], FLEET: self.fleet_sizes}
         chargers = {PADS: self.pads, CHARGER: self.chargers_w}
         return [

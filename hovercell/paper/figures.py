@@ -114,7 +114,7 @@ def _activity(figure: Figure, measured: Measurements) -> None:
             ax.yaxis.set_major_formatter(PercentFormatter(1))
         for ax in (areas, actions, bandwidth):
             ax.legend(loc="upper left", reverse=ax is actions)
-    figure.supxlabel(_effort(measured.day), fontsize="medium")
+    figure.supxlabel(_time_limit_note(measured.day), fontsize="medium")
 
 
 def _paths(figure: Figure, measured: Measurements) -> None:
@@ -180,11 +180,11 @@ def _against_price(ax: Axes, title: str, label: str) -> None:
 
 def _legend(figure: Figure, ax: Axes, *tables: pd.DataFrame) -> None:
     handles, labels = ax.get_legend_handles_labels()
-    title = _effort(*tables) if tables else None
+    title = _time_limit_note(*tables) if tables else None
     figure.legend(handles, labels, loc="outside lower center", ncols=len(labels), frameon=False, title=title)
 
 
-def _effort(*tables: pd.DataFrame) -> str:
+def _time_limit_note(*tables: pd.DataFrame) -> str:
     """So that nobody takes a plan that time cut short for the optimum."""
     runs = pd.concat(tables).query("planner == 'jmate'")
     limits = " or ".join(f"{limit_s:g}" for limit_s in runs["time_limit_s"].unique())

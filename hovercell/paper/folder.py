@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from hovercell.paper import effort, figures
+from hovercell.paper import figures, table5
 from hovercell.paper.claims import Verdict
 from hovercell.paper.design import PRICE, SCENARIO, Design
 from hovercell.paper.measurements import Measurements
@@ -46,7 +46,7 @@ def check_folder(out: Path, design: Design) -> None:
 
 
 def write(out: Path, design: Design, measured: Measurements, verdicts: list[Verdict]) -> dict[str, Any]:
-    """Returns what claims.json says."""
+    """Write the figures, Table 5 and the verdicts. Returns the content of claims.json."""
     document = {
         "format": run_folder.FORMAT,
         "versions": versions(),
@@ -57,15 +57,15 @@ def write(out: Path, design: Design, measured: Measurements, verdicts: list[Verd
     with whole_folder(out, lambda path: path.name in _FILES) as draft:
         for name in figures.FIGURES:
             figures.save(draft / name, measured)
-        effort.table_5(measured.effort).to_csv(draft / TABLE_5, index=False)
+        table5.beside_paper(measured.effort).to_csv(draft / TABLE_5, index=False)
         (draft / FINDINGS).write_text(_findings(design, measured, verdicts), encoding="utf-8")
         (draft / CLAIMS).write_text(run_folder.to_json(document), encoding="utf-8")
     return document
 
 
 def table_5_text(measured: Measurements) -> list[list[str]]:
-    """As the paper lays it out: a heading, and a column for each price."""
-    table = effort.table_5(measured.effort)
+    """Table 5's cells as the paper lays them out: a heading, and a column for each price."""
+    table = table5.beside_paper(measured.effort)
     lines = [["Throughput price", *(f"{price:g}" for price in table[PRICE].unique())]]
     for planner, runs in table.groupby("planner", sort=False):
         for column, (label, form) in _TABLE_5_ROWS.items():
@@ -84,7 +84,7 @@ def _findings(design: Design, measured: Measurements, verdicts: list[Verdict]) -
         "## Claims",
         _markdown([["Claim", "Rule", "Verdict", "Figures"], *claims]),
         "## Table 5",
-        f"Midday. J-MATE stops at a gap of {effort.GAP:.0%} or after {design.table_5_s:g} s. "
+        f"Midday. J-MATE stops at a gap of {table5.GAP:.0%} or after {design.table_5_s:g} s. "
         "Memory is that of whole processes, Python included.",
         _markdown(table_5_text(measured)),
         "## Figures",

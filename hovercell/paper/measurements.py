@@ -1,4 +1,4 @@
-"""Run a design."""
+"""Run the paper's experiments."""
 
 import runpy
 from dataclasses import dataclass
@@ -8,17 +8,17 @@ from pathlib import Path
 import pandas as pd
 
 from hovercell.api import load_scenario
-from hovercell.paper import effort
+from hovercell.paper import table5
 from hovercell.paper.design import HIGH_PRICE, MIDDLE_PRICE, PRICE, SCENARIO, Design, Study
 from hovercell.results import Result
+from hovercell.runs import FEASIBLE
 from hovercell.sweeps.api import stored_result, sweep
 from hovercell.sweeps.coordinator import Progress
-from hovercell.sweeps.folder import FLYABLE
 
 
 @dataclass(frozen=True)
 class Measurements:
-    """The tables have a row for each run."""
+    """The results of all experiments. The tables have a row for each run."""
 
     midday: pd.DataFrame
     day: pd.DataFrame
@@ -31,7 +31,7 @@ class Measurements:
 
 
 def measure(out: Path, design: Design, jobs: int | None, progress: Progress) -> Measurements:
-    """Each sweep has a folder in `out`, from which it resumes."""
+    """Run every experiment of a design. Each sweep has a folder in `out`, from which it resumes."""
     # On a new installation, compiling would take the whole of J-MATE's first few time limits.
     runpy.run_module("planners.jmate.warm", run_name="__main__")
     studies = {study.name: study for study in design.studies()}
@@ -48,14 +48,14 @@ def measure(out: Path, design: Design, jobs: int | None, progress: Progress) -> 
     }
     day = pd.concat([tables.pop("day"), tables.pop("day-jmate").query("planner == 'jmate'")], ignore_index=True)
     title = f"table 5 (part {len(studies) + 1} of {len(studies) + 1})"
-    costs = effort.measure(design.table_5_s, partial(progress, title))
-    return Measurements(**tables, day=day, effort=_flyable("table 5", costs), flights=flights)
+    costs = table5.measure(design.table_5_s, partial(progress, title))
+    return Measurements(**tables, day=day, effort=_require_feasible("table 5", costs), flights=flights)
 
 
 def _swept(folder: Path, study: Study, jobs: int | None, progress: Progress) -> pd.DataFrame:
     scenario, limit_s = load_scenario(SCENARIO, study.overrides), study.time_limit_s
     table = sweep(scenario, study.vary, study.planners, time_limit_s=limit_s, out=folder, jobs=jobs, progress=progress)
-    return _flyable(str(folder), table)
+    return _require_feasible(str(folder), table)
 
 
 def _planning(progress: Progress, title: str, stage: str, done: int, total: int) -> None:
@@ -64,11 +64,11 @@ def _planning(progress: Progress, title: str, stage: str, done: int, total: int)
 
 
 class PlannerFault(Exception):
-    """No claim can be judged on a plan that is missing, or that cannot be flown."""
+    """A plan is missing or infeasible, so no claim can be judged."""
 
 
-def _flyable(where: str, table: pd.DataFrame) -> pd.DataFrame:
-    for row in table[~table["status"].isin(FLYABLE)].to_dict("records"):
+def _require_feasible(where: str, table: pd.DataFrame) -> pd.DataFrame:
+    for row in table[~table["status"].isin(FEASIBLE)].to_dict("records"):
         reason = row["error"] if row["status"] == "failed" else row["first_violation"]
         raise PlannerFault(f"{where}: {row['planner']} gave no plan that can be flown: {reason}")
     return table

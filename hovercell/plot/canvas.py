@@ -1,4 +1,4 @@
-"""Axes, as all figures set them up."""
+"""Set up axes, time scales and legends alike in all figures."""
 
 import math
 from collections.abc import Sequence
@@ -29,6 +29,7 @@ def axes(ax: Axes | None, height_in: float = 4.0) -> Axes:
 
 
 def size_in(ax: Axes) -> tuple[float, float]:
+    """The width and height of some axes, in inches."""
     return ax.bbox.width / ax.figure.dpi, ax.bbox.height / ax.figure.dpi
 
 
@@ -48,6 +49,7 @@ def step_times(horizon: Horizon) -> NDArray[np.float64]:
 
 
 def time_axis(ax: Axes, horizon: Horizon) -> None:
+    """Make the x axis span the horizon, labelled in local time."""
     start, end = horizon.time(0), horizon.time(horizon.slots)
     most = max(6, int(size_in(ax)[0] * 1.3))
     # Days are counted from the start, since round days of the month would put the 31st right beside the 1st.
@@ -81,6 +83,7 @@ def label_rows(ax: Axes, labels: Sequence[str]) -> None:
 
 
 def legend_above(ax: Axes, handles: Sequence[Artist] | None = None, height: float = 1.0) -> None:
+    """Put a legend above the axes, in as many columns as fit."""
     shown: Any = ax.get_legend_handles_labels()[0] if handles is None else handles
     if not shown:
         return
@@ -101,6 +104,6 @@ def legend_above(ax: Axes, handles: Sequence[Artist] | None = None, height: floa
     )
 
 
-def say(ax: Axes, text: str) -> None:
+def explain_empty(ax: Axes, text: str) -> None:
     """Explain why the axes are empty."""
     ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", color=GREY)

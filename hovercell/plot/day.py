@@ -38,7 +38,7 @@ def timeline(result: Result, uavs: Iterable[str] | None = None, *, ax: Axes | No
         colours = ListedColormap(list(key.values()))
         _rows(ax, result.scenario.horizon, np.argmax(shares, axis=0), cmap=colours, vmin=-0.5, vmax=len(key) - 0.5)
     else:
-        canvas.say(ax, "There are no UAVs.")
+        canvas.explain_empty(ax, "There are no UAVs.")
     _mark_setbacks(ax, result, shown)
     canvas.label_rows(ax, shown)
     canvas.time_axis(ax, result.scenario.horizon)

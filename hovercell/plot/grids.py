@@ -44,7 +44,7 @@ def names(result: Result, table: str) -> list[str]:
 
 
 def grid(result: Result, table: str, column: str) -> NDArray:
-    """[thing, slot]."""
+    """One column of a table, as an array with a row for each UAV, site or area, and a column for each slot."""
     shape = len(names(result, table)), result.scenario.horizon.slots
     return _column(result, table, column).to_numpy().reshape(shape)
 
@@ -56,6 +56,7 @@ def codes(result: Result, column: str, choices: tuple[str, ...]) -> NDArray[np.i
 
 
 def events(result: Result) -> pd.DataFrame:
+    """A result's table of events, once checked."""
     if missing := {"event", "uav", "message"} - set(result.events):
         raise _damaged(result, "events", f"has no column {min(missing)}")
     if not _column(result, "events", "slot").isin(range(result.scenario.horizon.slots)).all():
@@ -64,6 +65,7 @@ def events(result: Result) -> pd.DataFrame:
 
 
 def rows_of(wanted: list[str], known: list[str], kind: str) -> list[int]:
+    """The positions of some names among the known ones. An unknown name is an error."""
     row = {name: index for index, name in enumerate(known)}
     for name in wanted:
         if name not in row:
@@ -77,6 +79,7 @@ def merged_slots(slots: int) -> int:
 
 
 def step_edges(slots: int) -> NDArray[np.intp]:
+    """The slots at which a figure's steps start, and then the end of the last."""
     return np.append(np.arange(0, slots, merged_slots(slots)), slots)
 
 

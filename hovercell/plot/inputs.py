@@ -23,6 +23,7 @@ _MOST_NAMED = 6
 
 
 def save_inputs(scenario: Scenario, path: Path) -> None:
+    """Write the figure of `draw_inputs`, in the format that the path names."""
     if path.suffix.lower() not in FORMATS:
         raise InputError(f"--plot {path}: is no kind of picture. End the name in .png, .svg or .pdf.")
     with default_settings(), whole_file(path) as draft:
@@ -30,6 +31,7 @@ def save_inputs(scenario: Scenario, path: Path) -> None:
 
 
 def draw_inputs(scenario: Scenario) -> Figure:
+    """A figure with a panel for prices, one for solar output, and one for any other series that varies."""
     spec, horizon = scenario.spec, scenario.horizon
     money = short(spec.prices.currency or "money", 10)
     sites = zip(spec.sites, scenario.site_kw_per_kwp.T, strict=True)

@@ -54,6 +54,7 @@ _UNITS = {
 
 
 def column_label(column: str, currency: str | None) -> str:
+    """The label of a metric or a varied key, with its unit."""
     if column in _MONEY:
         return with_unit(_MONEY[column], currency)
     unit = next((unit for ending, unit in _UNITS.items() if column.endswith(ending)), "")

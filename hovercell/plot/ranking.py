@@ -1,4 +1,4 @@
-"""What each planner earns."""
+"""Rank plans by objective, and draw the ranking."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -8,20 +8,20 @@ from matplotlib.axes import Axes
 from hovercell.plot import canvas
 from hovercell.plot.style import GREY, INK, planner_colour, planner_title, short, with_unit
 from hovercell.results import Comparison, Result
+from hovercell.runs import FEASIBLE
 from scenarios.arguments import type_checked
 from sim.flown_day import may_differ
 from sim.metrics import EQUAL_WITHIN
 
-FEASIBLE = ("optimal", "feasible")
-
 
 def planned_objective(summary: Mapping[str, Any]) -> float:
+    """A run's objective on the planned day."""
     planned = summary.get("planned_objective")
     return summary["objective"] if planned is None else planned
 
 
 def is_flown(result: Result) -> bool:
-    """Whether it tells of a day as flown beside the day as planned. A plan that breaks a rule is never flown."""
+    """Whether a result has a day as flown beside the day as planned. An infeasible plan is never flown."""
     return result.feasible and may_differ(result.scenario)
 
 

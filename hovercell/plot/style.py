@@ -39,6 +39,7 @@ def planner_colour(name: str) -> str:
 
 
 def planner_marker(name: str) -> str:
+    """The marker of a planner, which also depends on the name alone."""
     return _look(name)[2]
 
 
@@ -57,4 +58,5 @@ def short(text: object, width: int = 24) -> str:
 
 
 def with_unit(label: str, unit: str | None) -> str:
+    """A label with its unit in brackets, if it has one."""
     return f"{label} ({unit})" if unit else label

@@ -15,8 +15,8 @@ from matplotlib.ticker import NullFormatter, PercentFormatter
 
 from hovercell.plot import canvas
 from hovercell.plot.labels import SHARES, column_label, digits_apart, value_text
-from hovercell.plot.ranking import FEASIBLE
 from hovercell.plot.style import GREY, INK, PALE, planner_colour, planner_marker, planner_title, short
+from hovercell.runs import FEASIBLE
 from scenarios.arguments import type_checked
 from scenarios.errors import InputError, show, suggest
 

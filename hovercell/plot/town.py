@@ -1,4 +1,4 @@
-"""The map."""
+"""The map of sites, areas and flight paths."""
 
 import numpy as np
 from matplotlib.axes import Axes

@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from hovercell.plot.ranking import FEASIBLE, planned_objective, tightest_bound
+from hovercell.plot.ranking import planned_objective, tightest_bound
 from hovercell.plot.style import planner_title
 from hovercell.reports.metrics import count, money, number, significant
+from hovercell.runs import FEASIBLE
 from hovercell.runs.time_limit import cut_short_advice
 from sim.metrics import EQUAL_WITHIN, relative_gap
 
@@ -13,7 +14,7 @@ Summary = Mapping[str, Any]
 
 
 def answer(summaries: Sequence[Summary], disturbed: bool) -> tuple[str, str]:
-    """A headline, and what qualifies it."""
+    """The headline, and the sentences below it on the bound, fixed costs and faults."""
     ranked = sorted((each for each in summaries if each["status"] in FEASIBLE), key=lambda each: -each["objective"])
     if not ranked:
         faults = " ".join(_fault(each) for each in summaries)
@@ -36,13 +37,13 @@ def answer(summaries: Sequence[Summary], disturbed: bool) -> tuple[str, str]:
 
 
 def lead_text(best: float, other: float, currency: str | None) -> str:
-    """A lead, with its share of the other's earnings where that means something."""
+    """How far one objective is ahead of another, in money and, where that means something, in percent."""
     lead = best - other
     return money(lead, currency) + (f" ({_percent(lead / other)})" if 0 < lead < 10 * other else "")
 
 
 def gap_statement(best: Summary, rivals: Sequence[Summary], currency: str | None, disturbed: bool) -> str:
-    """How near a plan comes to the tightest bound that it or a rival on the same scenario proved."""
+    """Say how near a plan is to the tightest bound proved on its scenario, or that the proof was cut short."""
     planned, proof = planned_objective(best), tightest_bound(rivals)
     opening = f"As planned, its objective is {money(planned, currency)}. " if disturbed else ""
     advice = next(filter(None, (cut_short_advice(_names([each]), each) for each in ([proof] if proof else rivals))), "")
@@ -64,6 +65,7 @@ def _percent(share: float, decimals: int = 1) -> str:
 
 
 def listed(planners: Iterable[str]) -> str:
+    """Planners' names as a phrase, such as "NC, BBSR and J-MATE"."""
     *others, last = map(planner_title, planners)
     return f"{', '.join(others)} and {last}" if others else last
 

@@ -31,6 +31,7 @@ _COMPARED_WITH_PLAN = (*_EARNINGS, "covered_fraction", "solar_kwh", "charged_kwh
 
 
 def days_page(results: Sequence[Result]) -> dict[str, Any]:
+    """The variables of the template days.html."""
     renderer, scenario = SvgRenderer(), results[0].scenario
     summaries = [result.summary for result in results]
     disturbed = any(map(is_flown, results))

@@ -53,7 +53,7 @@ class SvgRenderer:
         self._serial = itertools.count()
 
     def svg(self, draw: Draw, width_in: float, height_in: float, margins: dict[str, float] | None = None) -> Markup:
-        """Fixed `margins` spare the work of fitting a layout, and line figures up with each other."""
+        """Draw a figure as inline SVG. Fixed `margins` spare the work of a layout, and line figures up."""
         figure = Figure((width_in, height_in), dpi=72, layout=None if margins else "constrained")
         draw(ax=figure.subplots(gridspec_kw=margins))
         text = io.StringIO()
@@ -66,6 +66,7 @@ class SvgRenderer:
         return Markup(f'<svg viewBox="0 0 {width_in * 72:g} {height_in * 72:g}">{body}')
 
     def picture(self, draw: Draw, height_in: float, wide_in: float = WIDE_IN) -> Picture:
+        """Draw a figure at two widths, for narrow and wide screens."""
         return Picture(self.svg(draw, NARROW_IN, height_in), self.svg(draw, wide_in, height_in))
 
 

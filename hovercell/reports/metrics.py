@@ -12,6 +12,8 @@ MONEY = "¤"
 
 
 class Metric(NamedTuple):
+    """A summary's key, with its label, unit and number format."""
+
     key: str
     label: str
     unit: str = ""
@@ -19,6 +21,8 @@ class Metric(NamedTuple):
 
 
 class Row(NamedTuple):
+    """One metric's row of a table, with its formatted cells."""
+
     key: str
     label: str
     unit: str
@@ -75,7 +79,7 @@ _DISTURBED_LABELS = {
 
 
 def number(value: float | None, form: str = ",.2f") -> str:
-    """With a real minus sign, none before a zero, and a dash for no value."""
+    """Format a number with a real minus sign, none before a zero, and a dash for no value."""
     return "–" if pd.isna(value) else format(value, "z" + form).replace("-", "−")
 
 
@@ -85,16 +89,17 @@ def significant(value: float) -> str:
 
 
 def money(value: float, currency: str | None) -> str:
-    """To the cent, or with two significant digits where that would show too little."""
+    """Format money to the cent, or to two significant digits where that would show too little."""
     return f"{significant(value) if EQUAL_WITHIN < abs(value) < 0.1 else number(value)} {currency or ''}".strip()
 
 
 def count(amount: int, noun: str) -> str:
+    """A number with its noun: "1 plan", "2 plans"."""
     return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
 
 
 def rows(metrics: Iterable[Metric], summaries: Sequence[Mapping[str, Any]]) -> list[Row]:
-    """A cell for each summary."""
+    """A row for each metric, with a cell for each summary."""
     currency = summaries[0]["currency"] or ""
     return [
         Row(key, label, currency if unit == MONEY else unit, [number(each.get(key), form) for each in summaries])

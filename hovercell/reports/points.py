@@ -7,10 +7,9 @@ from typing import Any
 import pandas as pd
 
 from hovercell.plot.labels import digits_apart, value_text
-from hovercell.plot.ranking import FEASIBLE
 from hovercell.plot.sweeps import best_metric
 from hovercell.reports.reading import Sweep
-from hovercell.runs import time_limit
+from hovercell.runs import FEASIBLE, time_limit
 from planners.discovery import fold
 from scenarios.schema.spec import Spec
 
@@ -23,6 +22,8 @@ _ADDITIVE += ["net_mean", "objective_mean", "abort_probability"]
 
 @dataclass(frozen=True)
 class Points:
+    """A table with a row for each planner at each point, and the keys that were varied."""
+
     table: pd.DataFrame
     keys: list[str]
     owners: dict[str, str]
@@ -31,11 +32,12 @@ class Points:
 
     @property
     def metric(self) -> str:
+        """The column to rank by."""
         return best_metric(self.table)
 
     @cached_property
     def ranked(self) -> pd.DataFrame:
-        """Those that can be flown, the best first. A planner's result counts once, whatever another's options."""
+        """The feasible rows, the best first. A planner's result counts once, whatever another's options."""
         table = self.table[self.table["status"].isin(FEASIBLE) & self.table[self.metric].notna()]
         own = table[[*self.keys, "planner"]].astype(object)
         for key, planner in self.owners.items():
@@ -47,15 +49,18 @@ class Points:
         return {key: digits_apart(self.table[key], 4) for key in self.keys}
 
     def text(self, row: Any, key: str) -> str:
+        """A row's value of one key, with enough digits to tell it from the others."""
         return value_text(row[key], self._digits[key])
 
-    def concerns(self, row: Any, key: str) -> bool:
+    def applies_to(self, row: Any, key: str) -> bool:
+        """Whether a key affects a row: it does, unless it is another planner's option."""
         return self.owners.get(key, row["planner"]) == row["planner"]
 
     def describe(self, row: Any) -> str:
-        return ", ".join(f"{key} = {self.text(row, key)}" for key in self.keys if self.concerns(row, key))
+        """A row's point, as `key = value, ...`."""
+        return ", ".join(f"{key} = {self.text(row, key)}" for key in self.keys if self.applies_to(row, key))
 
-    def through(self, row: Any, held: list[str]) -> pd.DataFrame:
+    def matching(self, row: Any, held: list[str]) -> pd.DataFrame:
         """The rows that agree with one on some keys."""
         table = self.table
         for key in held:
@@ -77,6 +82,7 @@ class Points:
 
 
 def points_of(sweep: Sweep) -> Points:
+    """Reduce a sweep to one row for each point and planner, with its statistics over seeds."""
     keys = sweep.index.varied
     by = [*keys, "planner"]
     # A point's runs share their plan and its bound; a faulty one speaks for them all.

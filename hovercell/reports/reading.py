@@ -45,6 +45,8 @@ class _Summary(_Fields):
 
 
 class SweepIndex(_Fields):
+    """The content of sweep.json."""
+
     scenario: str
     currency: str | None
     varied: list[str]
@@ -56,13 +58,15 @@ class SweepIndex(_Fields):
 
 @dataclass(frozen=True)
 class Sweep:
+    """A sweep's folder, read and checked."""
+
     index: SweepIndex
     results: pd.DataFrame
     statistics: pd.DataFrame | None
 
 
 def read_results(folder: Path) -> list[Result]:
-    """A run, or the runs of a comparison."""
+    """Read and check a run, or the runs of a comparison."""
     try:
         loaded = load_result(folder)
     except (KeyError, TypeError, AttributeError):
@@ -87,6 +91,7 @@ def read_results(folder: Path) -> list[Result]:
 
 
 def read_sweep(folder: Path) -> Sweep:
+    """Read and check a sweep's folder."""
     index: SweepIndex = _checked(SweepIndex, run_folder.read_json(folder / SWEEP), folder / SWEEP)
     if not (folder / "results.parquet").exists():
         raise InputError(f"{folder}: has no results.parquet yet. Run the sweep again to finish it.")

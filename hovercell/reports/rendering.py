@@ -12,6 +12,7 @@ from hovercell.storage.run_folder import REPORT_MARK
 
 
 def render(template: str, content: dict[str, Any]) -> str:
+    """Fill a template. Users' text is escaped."""
     environment = Environment(
         loader=PackageLoader("hovercell.reports", "page"),
         autoescape=True,

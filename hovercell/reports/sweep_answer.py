@@ -17,13 +17,13 @@ _COSTLY = ("fleet.size", ".pv_kwp", ".pads")
 
 
 def sweep_answer(choices: Points, dates: int, disturbed: bool) -> tuple[str, list[str]]:
-    """A headline, and what qualifies it. With more than one date, `choices` holds the means over them."""
+    """The headline, and the sentences below it. With several dates, `choices` holds the means over them."""
     ranked, metric, currency = choices.ranked, choices.metric, choices.currency
     if ranked.empty:
         return f"No plan in this sweep can be flown{' on every date' if dates > 1 else ''}.", []
     best = ranked.iloc[0]
     level = ranked[ranked[metric] >= best[metric] - EQUAL_WITHIN]
-    there = level.index.intersection(choices.through(best, _scenario_keys(choices)).index, sort=False)
+    there = level.index.intersection(choices.matching(best, _scenario_keys(choices)).index, sort=False)
     winners = list(level.loc[there, "planner"].unique())
     alone = len(winners) == ranked["planner"].nunique() and len(there) == len(ranked)
     verb = ("earns" if len(winners) == 1 else "earn") + ("" if alone else " most")
@@ -43,7 +43,7 @@ def sweep_answer(choices: Points, dates: int, disturbed: bool) -> tuple[str, lis
     if ties := len(level) - len(winners):
         details.append(f"It is matched by {count(ties, 'other result')}.")
     # An option changes the planner and not the scenario, so a bound holds across options.
-    rivals = choices.through(best, _scenario_keys(choices)).to_dict("records")
+    rivals = choices.matching(best, _scenario_keys(choices)).to_dict("records")
     return headline, [*details, gap_statement(_summary(best), list(map(_summary, rivals)), currency, disturbed)]
 
 

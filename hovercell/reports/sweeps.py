@@ -7,12 +7,12 @@ import pandas as pd
 
 from hovercell import plot
 from hovercell.plot.labels import column_label
-from hovercell.plot.ranking import FEASIBLE
 from hovercell.reports.drawing import HALF_IN, WIDE_IN, SvgRenderer
 from hovercell.reports.metrics import count, number
 from hovercell.reports.points import DATE, Points, points_of
 from hovercell.reports.reading import Sweep
 from hovercell.reports.sweep_answer import WORDS, caveats, sweep_answer
+from hovercell.runs import FEASIBLE
 
 MOST_ROWS = 500
 """In the list of points, and in that of plans that went wrong."""
@@ -29,6 +29,7 @@ _FORMS = {
 
 
 def sweep_page(sweep: Sweep) -> dict[str, Any]:
+    """The variables of the template sweep.html."""
     points, disturbed = points_of(sweep), sweep.index.disturbed
     dates = points.table[DATE].nunique() if DATE in points.keys else 1
     choices = points.over_dates() if dates > 1 else points
@@ -83,7 +84,7 @@ class _Sections:
         """The rows in which only some keys vary, and the words that go with them."""
         source = self.points if DATE in free else self.choices
         held = [key for key in self.keys if key in source.keys and key not in free]
-        table = source.through(self.best, held)
+        table = source.matching(self.best, held)
         flown = table.loc[table["status"].isin(FEASIBLE), "planner"]
         return table[table["planner"].isin(flown)], {
             "title": f"By {' and '.join(free)}",
@@ -129,7 +130,7 @@ def _listing(points: Points, rows: pd.DataFrame, disturbed: bool) -> dict[str, A
         "rows": [
             (
                 row["planner"],
-                [points.text(row, key) if points.concerns(row, key) else "–" for key in points.keys],
+                [points.text(row, key) if points.applies_to(row, key) else "–" for key in points.keys],
                 {name: number(row[name], _FORMS[name]) for name in labels},
             )
             for row in rows.to_dict("records")

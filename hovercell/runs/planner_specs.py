@@ -8,7 +8,7 @@ from typing import Any
 
 from hovercell.storage.atomic import file_name
 from planners import discovery, options
-from planners.discovery import Factory, Found, fold
+from planners.discovery import Factory, PlannerSource, fold
 from scenarios.errors import InputError, show, suggest
 from sim.problem import Limits, Planner
 
@@ -17,14 +17,17 @@ PlannerLike = str | Planner | Factory
 
 @dataclass(frozen=True)
 class PlannerSpec:
+    """A planner to run: its name in results, its source and its options."""
+
     name: str
-    found: Found
+    found: PlannerSource
     given: dict[str, Any]
     """The options that the user gave, in their declared types."""
     options: dict[str, Any]
     """Those, and the defaults of the others."""
 
     def build(self) -> Planner:
+        """Load the planner, and construct it with its options."""
         return self.found.load()(**self.given)
 
 
@@ -32,7 +35,7 @@ def resolve_planners(planners: Iterable[PlannerLike] | None, given: Mapping[str,
     """Find the planners (None for all that are installed) and hand each its options."""
     if isinstance(planners, str):
         planners = [planners]
-    found: list[Found] = []
+    found: list[PlannerSource] = []
     for each in [discovery.find(planner) for planner in planners or ()] or discovery.installed():
         if each not in found:
             found.append(each)
@@ -49,7 +52,7 @@ def resolve_planners(planners: Iterable[PlannerLike] | None, given: Mapping[str,
     return [_planner_spec(*each) for each in zip(names, found, own, strict=True)]
 
 
-def _distinct_names(found: list[Found]) -> list[str]:
+def _distinct_names(found: list[PlannerSource]) -> list[str]:
     names: list[str] = []
     for each in found:
         name, copies = each.name, 1
@@ -60,7 +63,7 @@ def _distinct_names(found: list[Found]) -> list[str]:
     return names
 
 
-def _planner_spec(name: str, found: Found, given: dict[str, Any]) -> PlannerSpec:
+def _planner_spec(name: str, found: PlannerSource, given: dict[str, Any]) -> PlannerSpec:
     try:
         declared = options.declared(found.load())
     except InputError:
@@ -73,6 +76,7 @@ def _planner_spec(name: str, found: Found, given: dict[str, Any]) -> PlannerSpec
 
 
 def checked_limits(time_limit_s: float, gap: float, seed: int) -> Limits:
+    """Check the time limit, the gap and the seed, and return the `Limits`."""
     if not isinstance(time_limit_s, Real) or not 0 <= time_limit_s < math.inf:
         raise InputError(f"the time limit is {show(time_limit_s)}. Give a number of seconds, 0 or more.")
     if not isinstance(gap, Real) or not 0 <= gap <= 1:

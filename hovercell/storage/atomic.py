@@ -51,7 +51,7 @@ def _flush(path: Path) -> None:
 
 @contextmanager
 def whole_file(path: Path) -> Iterator[Path]:
-    """Yields a hidden path to write to, which takes the place of `path` if the block ends well."""
+    """Write a file atomically: yields a hidden path, which takes the place of `path` if the block ends well."""
     with _writing(path):
         target = path.resolve()
         if target.exists() and not target.is_file():
@@ -80,7 +80,7 @@ def check_writable(folder: Path) -> None:
 
 @contextmanager
 def whole_folder(folder: Path, is_ours: Callable[[Path], bool]) -> Iterator[Path]:
-    """Yields a hidden folder to fill. Its files then replace those of `folder` that are ours; others are kept."""
+    """Write a folder atomically: yields a hidden one, whose files then replace ours in `folder`. Others are kept."""
     with _writing(folder):
         target = folder.resolve()
         target.parent.mkdir(parents=True, exist_ok=True)

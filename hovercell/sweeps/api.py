@@ -15,7 +15,7 @@ from hovercell.sweeps import fingerprints
 from hovercell.sweeps.coordinator import Coordinator, Progress
 from hovercell.sweeps.grid import Grid
 from hovercell.sweeps.store import open_store
-from hovercell.sweeps.tasks import unpacked
+from hovercell.sweeps.tasks import unpack_plan
 from scenarios.arguments import type_checked, user_path
 from scenarios.errors import InputError, show
 from scenarios.load import Source, read_document
@@ -86,7 +86,7 @@ def fill_folder(
 ) -> dict[str, Any]:
     """`sweep` without its table in memory. The scenario need be whole only once a point's values are in it."""
     limits = checked_limits(time_limit_s, gap, seed)
-    count, jobs = _counted("--runs", runs, MOST_RUNS) or 1, _counted("--jobs", jobs, MOST_JOBS)
+    count, jobs = _checked_count("--runs", runs, MOST_RUNS) or 1, _checked_count("--jobs", jobs, MOST_JOBS)
     seeds = range(int(seed), int(seed) + count)
     checked_limits(time_limit_s, gap, seeds[-1])
     if (rows := grid.points * len(grid.planner_specs) * count) > MOST_RUNS:
@@ -103,10 +103,10 @@ def stored_result(out: Path, scenario: Scenario, planner: str, time_limit_s: flo
     engine, code = fingerprints.of_engine(), fingerprints.of_planner(planner_spec)
     key = fingerprints.of_job(engine, fingerprints.of_scenario(scenario), planner_spec, code, [], limits)
     with open_store(out) as store:
-        return execute(scenario, unpacked(store.plan(key), planner_spec, limits), 0)
+        return execute(scenario, unpack_plan(store.plan(key), planner_spec, limits), 0)
 
 
-def _counted(flag: str, count: int | None, most: int) -> int | None:
+def _checked_count(flag: str, count: int | None, most: int) -> int | None:
     if count is not None and (not isinstance(count, Integral) or not 1 <= count <= most):
         raise InputError(f"{flag} is {show(count)}. Give a whole number from 1 to {most:,}.")
     return None if count is None else int(count)

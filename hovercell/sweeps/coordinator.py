@@ -29,6 +29,8 @@ _MOST_SEEDS_A_TASK = 20
 
 @dataclass
 class Coordinator:
+    """Runs one sweep: hands tasks to a pool of workers, and stores what they return."""
+
     source: Source
     overrides: list[tuple[str, Any]]
     grid: Grid
@@ -38,7 +40,7 @@ class Coordinator:
     _queue: JobQueue = field(default_factory=JobQueue)
     _engine: str = field(default_factory=fingerprints.of_engine)
     _planners: list[str] = field(default_factory=list)
-    """Each planner_spec's digest."""
+    """Each planner's digest."""
     _files: dict[tuple[str, str], str] = field(default_factory=dict)
     """By planner's digest and path, the digests of the files that options name."""
     _warned: set[str] = field(default_factory=set)
@@ -57,7 +59,7 @@ class Coordinator:
             with open_store(out) as store:
                 self._keep_other_versions(out, store)
                 self._list_jobs(store)
-                self._plan(pool, store, travels=scheduler is not None)
+                self._plan(pool, store, remote=scheduler is not None)
                 self._simulate(pool, store)
                 pools.close()
                 return folder.write(out, self.grid, self._queue, store, self.seeds, statistics)
@@ -122,22 +124,25 @@ class Coordinator:
             self._files[planner, path] = option_files.content(path)
         return self._files[planner, path]
 
-    def _plan(self, pool: Pool, store: Store, travels: bool) -> None:
+    def _plan(self, pool: Pool, store: Store, remote: bool) -> None:
         """Each missing plan, with its first seed."""
         held = Counter(store.has_plan(job.key) for job in self._queue.distinct_jobs())
         limits = replace(self.limits, threads=pool.threads(held[False]))
-        neighbours = [sources.neighbours(each.found) if travels else None for each in self.grid.planner_specs]
+        sibling_modules = [sources.sibling_modules(each.found) if remote else None for each in self.grid.planner_specs]
         missing = (
-            (job, replace(self._task(job, [self.seeds[0]]), limits=limits, neighbours=neighbours[job.planner]))
+            (
+                job,
+                replace(self._task(job, [self.seeds[0]]), limits=limits, sibling_modules=sibling_modules[job.planner]),
+            )
             for job in self._queue.distinct_jobs()
             if not store.has_plan(job.key)
         )
-        self._perform("planning", held[True], held.total(), missing, pool, store)
+        self._run_tasks("planning", held[True], held.total(), missing, pool, store)
 
     def _simulate(self, pool: Pool, store: Store) -> None:
         """The other seeds, from the stored plans."""
         total = sum(len(store.missing(job.key, self.seeds)) for job in self._queue.distinct_jobs())
-        size = max(1, min(_MOST_SEEDS_A_TASK, total // (2 * pool.room())))
+        size = max(1, min(_MOST_SEEDS_A_TASK, total // (2 * pool.capacity())))
 
         def missing() -> Iterator[tuple[Job, tasks.Task]]:
             for job in self._queue.distinct_jobs():
@@ -146,13 +151,13 @@ class Coordinator:
                     yield from ((job, replace(task, seeds=seeds[i : i + size])) for i in range(0, len(seeds), size))
 
         if total:
-            self._perform("simulating", 0, total, missing(), pool, store)
+            self._run_tasks("simulating", 0, total, missing(), pool, store)
 
     def _task(self, job: Job, seeds: list[int]) -> tasks.Task:
         scenario = self._queue.scenario(self.grid.scenario_point(job.point))
         return tasks.Task(self._engine, scenario, self.grid.planner_spec(job.point, job.planner), self.limits, seeds)
 
-    def _perform(
+    def _run_tasks(
         self, stage: str, done: int, total: int, work: Iterable[tuple[Job, tasks.Task]], pool: Pool, store: Store
     ) -> None:
         self.progress(stage, done, total)

@@ -20,7 +20,7 @@ from sim.problem import Limits
 
 
 def of_engine() -> str:
-    """hovercell's version, and the code that plans and simulates, which in a checkout changes under one version."""
+    """hovercell's version, with a digest of the code that plans and simulates, which changes in a checkout."""
     return f"{hovercell.__version__} ({_digest([sources.of_module(name) for name in sources.ENGINE])[:12]})"
 
 
@@ -30,21 +30,22 @@ def of_installation(engine: str) -> str:
 
 
 def of_scenario(scenario: Scenario) -> str:
-    """By the values that were read, and not by the names or dates of files."""
+    """The digest of a scenario's values as read, and not of its files' names or dates."""
     return _digest(json.dumps(scenario.inline_document(), sort_keys=True, default=str))
 
 
 def of_planner(planner_spec: PlannerSpec) -> str:
+    """The digest of a planner's code, and of the user's modules that it imports."""
     found = planner_spec.found
     if isinstance(found, Installed):
         point = found.entry_point
         package = point.module.partition(".")[0]
-        code = (sources.of_module(package), sources.behind([package]))
+        code = (sources.of_module(package), sources.user_modules([package]))
         return _digest(point.value, point.dist and point.dist.version, code)
     if isinstance(found, InFile):
-        files = sources.neighbours(found)
+        files = sources.sibling_modules(found)
         imported = {name for text in (found.code, *files.values()) for name in sources.imported(text)}
-        return _digest(found.name, found.code, files, sources.behind(imported))
+        return _digest(found.name, found.code, files, sources.user_modules(imported))
     package = found.planner.__module__.partition(".")[0]
     try:
         # What is defined in a script is in the pickle, so the rest of the script may change.
@@ -64,18 +65,18 @@ def of_job(
 
 
 def _digest(*parts: Any) -> str:
-    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=_spelt).encode()).hexdigest()
+    return hashlib.sha256(json.dumps(parts, sort_keys=True, default=_object_digest).encode()).hexdigest()
 
 
-def _spelt(value: Any) -> str:
+def _object_digest(value: Any) -> str:
     if isinstance(value, bytes):
         return hashlib.sha256(value).hexdigest()
-    pickler = _Describer(pickled := io.BytesIO())
+    pickler = _StablePickler(pickled := io.BytesIO())
     pickler.dump(value)
-    return _digest(pickled.getvalue(), sources.behind(pickler.modules))
+    return _digest(pickled.getvalue(), sources.user_modules(pickler.modules))
 
 
-class _Describer(cloudpickle.Pickler):
+class _StablePickler(cloudpickle.Pickler):
     """Pickles an object alike in every process, and notes the modules that the pickle only refers to."""
 
     def __init__(self, file: io.BytesIO) -> None:

@@ -8,6 +8,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from hovercell.runs import FEASIBLE
 from hovercell.runs.execute import add_bought_saving, versions
 from hovercell.storage import run_folder
 from hovercell.storage.atomic import check_writable, whole_folder
@@ -25,7 +26,6 @@ if TYPE_CHECKING:
 INDEX = "sweep.json"
 RESULTS = "results.parquet"
 STATISTICS = "statistics.parquet"
-FLYABLE = ("optimal", "feasible")
 
 _FILES = (INDEX, RESULTS, STATISTICS)
 _ROWS_A_BATCH = 512
@@ -44,6 +44,7 @@ def check_folder(folder: Path) -> None:
 
 
 def check_keys(grid: Grid, queue: JobQueue) -> None:
+    """Refuse a varied key that has the name of one of the columns of the results."""
     for axis in grid.axes:
         if axis.key in (*queue.empty_row, "runs", *FIGURES):
             way_out = (
@@ -74,7 +75,7 @@ def write(folder: Path, grid: Grid, queue: JobQueue, store: Store, seeds: range,
                 for row in rows:
                     results.add(row | where)
                     statuses[row["status"]] += 1
-                    if statistics and row["status"] in FLYABLE:
+                    if statistics and row["status"] in FEASIBLE:
                         flown.append([row.get(name) for name in NEEDS])
                 if statistics:
                     spread.add(over_seeds(flown) | where)

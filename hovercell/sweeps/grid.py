@@ -19,6 +19,8 @@ from scenarios.schema.spec import Spec
 
 @dataclass(frozen=True)
 class Axis:
+    """One varied key and its values."""
+
     key: str
     """As typed."""
     values: list[Any]
@@ -37,7 +39,7 @@ def label(value: Any, position: int) -> str:
 
 
 class Grid:
-    """Points are numbered with the last axis changing fastest."""
+    """The axes and planners of a sweep. Points are numbered with the last axis changing fastest."""
 
     def __init__(
         self,
@@ -77,9 +79,11 @@ class Grid:
         return first
 
     def overrides(self, point: int) -> list[tuple[str, Any]]:
+        """The scenario's varied keys, with their values at a point."""
         return [(axis.key, value) for axis, value in self._values(point) if not axis.option]
 
     def planner_spec(self, point: int, planner: int) -> PlannerSpec:
+        """One planner, with its options at a point."""
         own = {a.option[1]: value for a, value in self._values(point) if a.option and a.option[0] == planner}
         planner_spec = self.planner_specs[planner]
         return replace(planner_spec, given=planner_spec.given | own, options=planner_spec.options | own)

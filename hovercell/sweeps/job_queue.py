@@ -16,6 +16,8 @@ class Job(NamedTuple):
 
 
 class JobQueue:
+    """The scenarios by point, and the jobs in the grid's order."""
+
     def __init__(self) -> None:
         # SQLite's nameless database is on disk, and is gone even after a kill.
         self._database = sqlite3.connect("")
@@ -28,29 +30,37 @@ class JobQueue:
         self.disturbed = self.seeded = False
 
     def add_scenario(self, point: int, checked: CheckedScenario) -> None:
+        """Keep a point's checked scenario."""
         self._database.execute("INSERT INTO scenarios VALUES (?, ?, ?)", (point, checked.digest, checked.scenario))
         self.empty_row = self.empty_row | checked.empty_row if point == 0 else checked.empty_row | self.empty_row
         self.disturbed |= checked.disturbed
         self.seeded |= checked.seeded
 
     def digest(self, point: int) -> str:
+        """The digest of a point's scenario."""
         return self._database.execute("SELECT digest FROM scenarios WHERE point = ?", (point,)).fetchone()[0]
 
     def scenario(self, point: int) -> bytes:
+        """A point's scenario, pickled and compressed."""
         return self._database.execute("SELECT scenario FROM scenarios WHERE point = ?", (point,)).fetchone()[0]
 
     def repeated_scenarios(self) -> int:
+        """How many scenarios equal an earlier one."""
         return self._database.execute("SELECT count(*) - count(DISTINCT digest) FROM scenarios").fetchone()[0]
 
     def add_job(self, job: Job) -> None:
+        """Append a job."""
         self._database.execute("INSERT INTO jobs VALUES (?, ?, ?)", job)
 
     def jobs(self) -> Iterator[Job]:
+        """Every job, in order."""
         return map(Job._make, self._database.execute("SELECT * FROM jobs ORDER BY rowid"))
 
     def distinct_jobs(self) -> Iterator[Job]:
+        """The first job with each key, in order."""
         query = "SELECT * FROM jobs WHERE rowid IN (SELECT min(rowid) FROM jobs GROUP BY key) ORDER BY rowid"
         return map(Job._make, self._database.execute(query))
 
     def close(self) -> None:
+        """Delete the temporary file."""
         self._database.close()

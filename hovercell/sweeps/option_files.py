@@ -28,10 +28,10 @@ def content(path: str) -> str:
 
 
 @contextmanager
-def noting_writes(paths: list[str]) -> Iterator[list[str]]:
+def recording_writes(paths: list[str]) -> Iterator[list[str]]:
     """Yields a list that, once the block ends, holds those of `paths` that this process opened to write."""
     if paths:
-        _listen()
+        _add_audit_hook()
     _written.update((os.path.abspath(path), False) for path in paths)
     written: list[str] = []
     try:
@@ -42,12 +42,12 @@ def noting_writes(paths: list[str]) -> Iterator[list[str]]:
 
 
 @cache
-def _listen() -> None:
+def _add_audit_hook() -> None:
     # A file's date could not tell the planner's writing from the user's editing during the run.
-    def hear(event: str, arguments: tuple[Any, ...]) -> None:
+    def on_event(event: str, arguments: tuple[Any, ...]) -> None:
         if event == "open" and not isinstance(arguments[0], int) and arguments[2] & (os.O_WRONLY | os.O_RDWR):
             path = os.path.abspath(os.fsdecode(arguments[0]))
             if path in _written:
                 _written[path] = True
 
-    sys.addaudithook(hear)
+    sys.addaudithook(on_event)

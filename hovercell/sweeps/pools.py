@@ -1,4 +1,4 @@
-"""Where calls are made: in processes on this machine, or in the same processes under a Dask cluster's workers."""
+"""Run a sweep's tasks in worker processes: on this machine, or under a Dask cluster's workers."""
 
 import pickle
 import queue
@@ -20,18 +20,22 @@ _CONNECT_S = 10
 
 
 class Pool(Protocol):
-    def room(self) -> int:
+    """Runs pickled calls in parallel."""
+
+    def capacity(self) -> int:
         """How many calls to have under way or waiting."""
 
     def threads(self, calls: int) -> int:
-        """The cores for each of so many calls."""
+        """The cores that each call may use, when there are so many calls."""
 
     def submit(self, pickled: bytes) -> Any:
-        """A future."""
+        """Start a call, and return its future."""
 
-    def reply(self, future: Any) -> Reply: ...
+    def reply(self, future: Any) -> Reply:
+        """The `Reply` of a finished future."""
 
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Stop every call, and end the workers."""
 
 
 def replies(pool: Pool, calls: Iterable[tuple[Tag, Callable[[], Any]]]) -> Iterator[tuple[Tag, Reply]]:
@@ -40,7 +44,7 @@ def replies(pool: Pool, calls: Iterable[tuple[Tag, Callable[[], Any]]]) -> Itera
     tags: dict[Any, Tag] = {}
     waiting = iter(calls)
     while True:
-        while len(tags) < pool.room() and (item := next(waiting, None)):
+        while len(tags) < pool.capacity() and (item := next(waiting, None)):
             future = pool.submit(cloudpickle.dumps(item[1]))
             tags[future] = item[0]
             future.add_done_callback(finished.put)
@@ -58,30 +62,37 @@ def replies(pool: Pool, calls: Iterable[tuple[Tag, Callable[[], Any]]]) -> Itera
 
 
 class LocalPool:
+    """A `Pool` of `jobs` worker processes on this machine; by default, one for each core."""
+
     def __init__(self, jobs: int | None) -> None:
         self._jobs = jobs or cores()
         self._workers = new_pool()
         self._executor = ThreadPoolExecutor(self._jobs)
 
-    def room(self) -> int:
+    def capacity(self) -> int:
+        """Two calls for each worker, so that none waits for its next."""
         return 2 * self._jobs
 
     def threads(self, calls: int) -> int:
+        """An equal share of the cores."""
         return max(1, cores() // max(1, min(self._jobs, calls)))
 
     def submit(self, pickled: bytes) -> Any:
+        """Start a call, and return its future."""
         return self._executor.submit(call, self._workers, pickled)
 
     def reply(self, future: Any) -> Reply:
+        """The `Reply` of a finished future."""
         return pickle.loads(future.result())
 
     def close(self) -> None:
+        """Stop every call, and end the workers."""
         self._workers.close()
         self._executor.shutdown(cancel_futures=True)
 
 
 class ClusterPool:
-    """A call takes one of a worker's threads, and so one core."""
+    """A `Pool` on a Dask cluster. A call takes one of a Dask worker's threads, and so one core."""
 
     def __init__(self, address: str, jobs: int | None) -> None:
         try:
@@ -99,7 +110,8 @@ class ClusterPool:
         self._address, self._jobs, self._token = address, jobs, secrets.token_hex(8)
         self._idle = False
 
-    def room(self) -> int:
+    def capacity(self) -> int:
+        """`jobs`, or about two calls for each of the cluster's threads. Warns if it has none."""
         try:
             threads = sum(self._client.nthreads().values())
         except Exception as error:
@@ -110,10 +122,13 @@ class ClusterPool:
         return self._jobs or 2 * threads + 2
 
     def threads(self, calls: int) -> int:
+        """Always one."""
         return 1
 
     def submit(self, pickled: bytes) -> Any:
-        # Nested, so that it travels by value and the scheduler needs no hovercell.
+        """Send a call to the scheduler, and return its future."""
+
+        # Nested, so that it remote by value and the scheduler needs no hovercell.
         def hovercell_run(token: str, pickled: bytes) -> bytes:
             from hovercell.sweeps.pools import call, workers_of
 
@@ -125,6 +140,7 @@ class ClusterPool:
             raise self._lost(error) from None
 
     def reply(self, future: Any) -> Reply:
+        """The `Reply` of a finished future. A lost worker is a fault, and a lost scheduler an error."""
         from distributed import KilledWorker
 
         try:
@@ -137,7 +153,9 @@ class ClusterPool:
             raise self._lost(error) from None
 
     def close(self) -> None:
-        async def dismiss(token: str) -> None:
+        """End this sweep's processes on every Dask worker, and disconnect."""
+
+        async def close_workers(token: str) -> None:
             import asyncio
 
             from hovercell.sweeps.pools import workers_of
@@ -145,7 +163,7 @@ class ClusterPool:
             await asyncio.to_thread(workers_of(token).close)
 
         with suppress(Exception):
-            self._client.run(dismiss, self._token, on_error="ignore", callback_timeout=_CONNECT_S)
+            self._client.run(close_workers, self._token, on_error="ignore", callback_timeout=_CONNECT_S)
         with suppress(Exception):
             self._client.close()
 

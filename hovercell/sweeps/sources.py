@@ -1,4 +1,4 @@
-"""The Python files behind a planner."""
+"""Find the Python files that a planner's behaviour depends on."""
 
 import ast
 import sys
@@ -7,7 +7,7 @@ from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 
-from planners.discovery import Found, InFile
+from planners.discovery import InFile, PlannerSource
 
 ENGINE = (
     "energy",
@@ -23,7 +23,7 @@ ENGINE = (
 _NEVER_FOLLOWED = {"__main__", "hovercell", *ENGINE, *sys.stdlib_module_names}
 
 
-def neighbours(found: Found) -> dict[str, bytes]:
+def sibling_modules(found: PlannerSource) -> dict[str, bytes]:
     """The modules beside a planner's file that it imports, directly or not, by their relative paths."""
     if not isinstance(found, InFile):
         return {}
@@ -39,20 +39,20 @@ def neighbours(found: Found) -> dict[str, bytes]:
     return files
 
 
-def behind(modules: Iterable[str]) -> dict[str, list[bytes]]:
+def user_modules(modules: Iterable[str]) -> dict[str, list[bytes]]:
     """The user's own code among these modules, with all of it that they import. Installed libraries are left out."""
     unread = {name.partition(".")[0] for name in modules} - _NEVER_FOLLOWED
     code: dict[str, list[bytes]] = {}
     while unread:
         name = unread.pop()
-        installed = any({"site-packages", "dist-packages"} & set(place.parts) for place in _places(name))
+        installed = any({"site-packages", "dist-packages"} & set(place.parts) for place in _locations(name))
         code[name] = [] if installed else of_module(name)
         unread |= {other for text in code[name] for other in imported(text)} - code.keys()
     return code
 
 
 def imported(code: bytes) -> set[str]:
-    """The top-level names, other than Python's and hovercell's."""
+    """The top-level modules that some code imports, other than Python's and hovercell's."""
     names: set[str] = set()
     with suppress(SyntaxError, ValueError, RecursionError):
         for node in ast.walk(ast.parse(code)):
@@ -65,11 +65,11 @@ def imported(code: bytes) -> set[str]:
 
 def of_module(name: str) -> list[bytes]:
     """The Python files of a module or package, with one kind of line ending."""
-    paths = [path for place in _places(name) for path in (place, *sorted(place.rglob("*.py")))]
+    paths = [path for place in _locations(name) for path in (place, *sorted(place.rglob("*.py")))]
     return [path.read_bytes().replace(b"\r\n", b"\n") for path in paths if path.is_file()]
 
 
-def _places(name: str) -> list[Path]:
+def _locations(name: str) -> list[Path]:
     """A package's folders, or a module's file."""
     with suppress(ImportError, ValueError):
         if spec := find_spec(name):

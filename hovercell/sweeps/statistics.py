@@ -1,4 +1,4 @@
-"""What the seeds of one plan say together."""
+"""Statistics of one plan's objective over many seeds."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -18,7 +18,10 @@ NEEDS = ("objective", "aborted_sorties", "planned_objective", "net")
 
 
 def over_seeds(runs: Sequence[Sequence[float | None]]) -> dict[str, Any]:
-    """From each run's NEEDS. One run has no confidence interval, and none has no figures."""
+    """The FIGURES, from each run's NEEDS. One run has no confidence interval, and none has no figures.
+
+    The 95% interval of the mean of n runs is Student's: mean ± t(0.975, n − 1) · s / √n.
+    """
     from scipy.special import stdtrit
 
     figures = {"runs": len(runs), **dict.fromkeys(FIGURES)}

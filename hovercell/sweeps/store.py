@@ -31,6 +31,8 @@ COMMIT;
 
 
 class Store:
+    """The SQLite database of plans and runs, from which a sweep resumes."""
+
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database = database
 
@@ -45,17 +47,21 @@ class Store:
             self._database.execute("INSERT OR REPLACE INTO engine VALUES (0, ?)", (engine,))
 
     def has_plan(self, key: str) -> bool:
+        """Whether a job's plan is stored."""
         return self._database.execute("SELECT 1 FROM plans WHERE key = ?", (key,)).fetchone() is not None
 
     def plan(self, key: str) -> bytes:
+        """A job's plan, packed."""
         return self._database.execute("SELECT plan FROM plans WHERE key = ?", (key,)).fetchone()[0]
 
     def missing(self, key: str, seeds: range) -> list[int]:
+        """The seeds for which a job has no run yet."""
         query = "SELECT seed FROM runs WHERE key = ? AND seed BETWEEN ? AND ?"
         done = {seed for (seed,) in self._database.execute(query, (key, seeds[0], seeds[-1]))}
         return [seed for seed in seeds if seed not in done]
 
     def rows(self, key: str, seeds: range) -> Iterator[Row]:
+        """A job's rows of results, by seed."""
         query = "SELECT summary FROM runs WHERE key = ? AND seed BETWEEN ? AND ? ORDER BY seed"
         return (json.loads(text) for (text,) in self._database.execute(query, (key, seeds[0], seeds[-1])))
 
@@ -65,7 +71,7 @@ class Store:
         return {(planner, os.fsdecode(path)): content for planner, path, content in rows}
 
     def add(self, key: str, outcome: Outcome, outputs: Mapping[tuple[str, str], str]) -> None:
-        """All of it, or after a kill none of it."""
+        """Store a task's outcome in one transaction."""
         files = [(planner, os.fsencode(path), content) for (planner, path), content in outputs.items()]
         rows = [(key, row["seed"], row["status"] == "failed", json.dumps(row)) for row in outcome.rows]
         with self._database:
@@ -77,7 +83,7 @@ class Store:
 
 @contextmanager
 def open_store(folder: Path) -> Iterator[Store]:
-    """The folder is this sweep's alone until the block ends, or its process does."""
+    """Open a folder's store, locked against other sweeps until the block or the process ends."""
     lock = FileLock(folder / _LOCK)
     try:
         folder.mkdir(parents=True, exist_ok=True)

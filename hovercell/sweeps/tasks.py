@@ -22,13 +22,15 @@ from scenarios.load import Source
 from scenarios.readers.cache import file_cache
 from scenarios.scenario import Scenario
 from sim.flown_day import may_differ
-from sim.plan import Grant, Plan, Step
+from sim.plan import Plan, tidy
 from sim.problem import Limits
 
 Row = dict[str, Any]
 
 
 class CheckedScenario(NamedTuple):
+    """A point's scenario, pickled for the workers, with its digest."""
+
     digest: str
     scenario: bytes
     empty_row: Row
@@ -40,6 +42,8 @@ class CheckedScenario(NamedTuple):
 
 
 class Outcome(NamedTuple):
+    """What a task returns: a row of results for each seed."""
+
     rows: list[Row]
     plan: bytes | None = None
     """A new plan, from which further seeds can be simulated."""
@@ -48,7 +52,7 @@ class Outcome(NamedTuple):
 
 
 def check(source: Source, overrides: list[tuple[str, Any]]) -> CheckedScenario | InputError:
-    """A point's scenario, ready to travel, or what is wrong with it."""
+    """Load a point's scenario. An error in it is returned, not raised."""
     try:
         with file_cache():
             scenario = load_scenario(source, overrides)
@@ -70,7 +74,7 @@ class Task:
     seeds: list[int]
     plan: bytes | None = None
     """None asks for the plan to be made."""
-    neighbours: Mapping[str, bytes] | None = None
+    sibling_modules: Mapping[str, bytes] | None = None
     """Modules that the planner's file imports, for a worker that lacks them."""
 
     def __call__(self) -> Outcome:
@@ -81,25 +85,26 @@ class Task:
             )
         scenario = self._scenario()
         if self.plan is not None:
-            return Outcome(_rows(scenario, unpacked(self.plan, self.planner_spec, self.limits), self.seeds))
-        with option_files.noting_writes(option_files.named(self.planner_spec.options)) as written:
+            return Outcome(_rows(scenario, unpack_plan(self.plan, self.planner_spec, self.limits), self.seeds))
+        with option_files.recording_writes(option_files.named(self.planner_spec.options)) as written:
             planned = self._make_plan(scenario)
         # A plan that Ctrl-C cut short would be taken for the finished one ever after.
         if planned.plan and planned.plan.interrupted:
             raise KeyboardInterrupt
-        return Outcome(_rows(scenario, planned, self.seeds), _packed(planned), written)
+        return Outcome(_rows(scenario, planned, self.seeds), _pack_plan(planned), written)
 
     def failed(self, error: str) -> Outcome:
+        """The outcome of this task if its worker died."""
         planned = Planned(self.planner_spec.name, self.planner_spec.options, self.limits, None, error=error)
-        return Outcome(_rows(self._scenario(), planned, self.seeds), None if self.plan else _packed(planned))
+        return Outcome(_rows(self._scenario(), planned, self.seeds), None if self.plan else _pack_plan(planned))
 
     def _scenario(self) -> Scenario:
         return pickle.loads(zlib.decompress(self.scenario))
 
     def _make_plan(self, scenario: Scenario) -> Planned:
         planner_spec, found = self.planner_spec, self.planner_spec.found
-        if self.neighbours and isinstance(found, InFile):
-            folder = Path(_laid_out(tuple(self.neighbours.items())).name)
+        if self.sibling_modules and isinstance(found, InFile):
+            folder = Path(_temporary_modules(tuple(self.sibling_modules.items())).name)
             planner_spec = replace(planner_spec, found=replace(found, path=folder / found.path.name))
         return make_plan(scenario, planner_spec, self.limits)
 
@@ -108,7 +113,7 @@ _own_engine = cache(fingerprints.of_engine)
 
 
 @cache
-def _laid_out(files: tuple[tuple[str, bytes], ...]) -> "tempfile.TemporaryDirectory[str]":
+def _temporary_modules(files: tuple[tuple[str, bytes], ...]) -> "tempfile.TemporaryDirectory[str]":
     folder = tempfile.TemporaryDirectory(prefix="hovercell-")
     for name, code in files:
         path = Path(folder.name, name)
@@ -117,19 +122,16 @@ def _laid_out(files: tuple[tuple[str, bytes], ...]) -> "tempfile.TemporaryDirect
     return folder
 
 
-def _packed(planned: Planned) -> bytes:
+def _pack_plan(planned: Planned) -> bytes:
     # JSON and not pickle, because it is stored: opening a colleague's folder must not run code.
     document = [planned.seconds, planned.error, planned.plan and vars(planned.plan)]
     return zlib.compress(json.dumps(document, separators=(",", ":"), check_circular=False).encode(), 1)
 
 
-def unpacked(packed: bytes, planner_spec: PlannerSpec, limits: Limits) -> Planned:
+def unpack_plan(packed: bytes, planner_spec: PlannerSpec, limits: Limits) -> Planned:
+    """A stored plan, ready to simulate under further seeds."""
     seconds, error, fields = json.loads(zlib.decompress(packed))
-    plan = None
-    if fields:
-        missions = {uav: [Step(*step) for step in steps] for uav, steps in fields["missions"].items()}
-        grants = fields["grants"] and [Grant(*grant) for grant in fields["grants"]]
-        plan = Plan(**fields | {"missions": missions, "grants": grants})
+    plan = tidy(Plan(**fields)) if fields else None
     return Planned(planner_spec.name, planner_spec.options, limits, plan, seconds, error)
 
 

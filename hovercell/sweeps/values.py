@@ -39,6 +39,7 @@ def expand(text: str) -> list[Any]:
 
 
 def check_count(points: int) -> None:
+    """Refuse more points than a sweep takes."""
     if points > MOST_POINTS:
         raise InputError(f"{points:,} points are past a sweep's limit of {MOST_POINTS:,}. Vary over fewer values.")
 

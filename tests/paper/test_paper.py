@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 
 from hovercell import InputError
 from hovercell.cli.app import app
-from hovercell.paper import design, effort, figures, folder, measurements
+from hovercell.paper import design, figures, folder, measurements, table5
 
 TINY = replace(
     design.QUICK,
@@ -28,7 +28,7 @@ TINY = replace(
 
 def test_the_command_draws_every_figure_and_prints_and_stores_each_verdict(tmp_path, monkeypatch):
     monkeypatch.setattr(design, "QUICK", TINY)
-    monkeypatch.setattr(effort, "TABLE_5_PRICES", [0.01])
+    monkeypatch.setattr(table5, "TABLE_5_PRICES", [0.01])
     done = CliRunner().invoke(app, ["paper", "--quick", "--jobs", "1", "--out", str(tmp_path)], catch_exceptions=False)
     assert done.exit_code == 0
     claims, findings = json.loads((tmp_path / "claims.json").read_text())["claims"], tmp_path / "findings.md"

@@ -29,7 +29,7 @@ _SAMPLE_S = 0.05
 
 
 def measure(time_limit_s: float, progress: Callable[[int, int], None]) -> pd.DataFrame:
-    """One run at a time, each in a new process with every core, so that none inherits another's memory."""
+    """Measure each run's time and memory, in a new process with every core, so that none inherits another's."""
     runs = list(product(resolve_planners(["jmate", "bbsr"], None), TABLE_5_PRICES))
     engine, limits = fingerprints.of_engine(), Limits(time_limit_s=time_limit_s, gap=GAP, threads=cores())
     rows: list[tasks.Row] = []
@@ -46,7 +46,7 @@ def measure(time_limit_s: float, progress: Callable[[int, int], None]) -> pd.Dat
     return pd.DataFrame(rows)
 
 
-def table_5(effort: pd.DataFrame) -> pd.DataFrame:
+def beside_paper(effort: pd.DataFrame) -> pd.DataFrame:
     """Our figures beside the paper's."""
     published = pd.DataFrame(
         [("jmate", price, *figures) for price, figures in _PUBLISHED.items()],
