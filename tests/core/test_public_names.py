@@ -2,6 +2,8 @@
 
 import inspect
 import re
+from inspect import Parameter
+from operator import attrgetter
 
 import pytest
 import typer
@@ -40,6 +42,53 @@ FLAGS = {
     "inputs": "--set --plot",
     "new": "--force",
     "planners": "--json",
+    "sweep": f"{RUN_FLAGS} --vary --runs --jobs --scheduler",
+    "report": "",
+    "paper": "--out --quick --jobs --json",
+    "survey": "--timezone --out --sites --areas --operator --date --min-samples --range-m --force --json "
+    "--latitude-column --longitude-column --mast-column --cqi-column --time-column",
+}
+ARGUMENTS = dict.fromkeys(("run", "compare", "inputs", "sweep"), "SCENARIO") | {
+    "validate": "SCENARIO PLAN",
+    "new": "FILE",
+    "report": "DIR",
+    "survey": "LOG...",
+}
+PAGES = {"sweep": "sweeps", "paper": "paper", "survey": "survey"}
+
+# The calls of release 0.1.0. A later one may only add parameters that have defaults, after these or as keywords.
+LIMITS = "options=None, time_limit_s=60.0, gap=0.01, seed=0"
+SIGNATURES = {
+    "load_scenario": "source, overrides=None",
+    "run": f"scenario, planner, *, {LIMITS}, out=None, progress=None",
+    "compare": f"scenario, planners=None, *, {LIMITS}, out=None, progress=None",
+    "validate": "scenario, plan, *, grants=None, sells=None",
+    "sweep": f"scenario, vary=None, planners=None, *, {LIMITS}, runs=None, out=None, jobs=None, scheduler=None, "
+    "progress=None",
+    "report": "folder",
+    "load_result": "folder",
+    "plan_from_sorties": "problem, sorties, *, sells=True, grants=None",
+    "Limits": "*, time_limit_s=60.0, gap=0.01, threads=None",
+    "Plan": "missions, sells=True, grants=None, bound=None, interrupted=False",
+    "Step": "slot, action, origin, destination, charge_wh=0.0",
+    "Sortie": "uav, site, area, takeoff_slot, cover_slots, landing_site=None",
+    "Problem": "scenario",
+    "Problem.energy_wh": "self, action, origin, destination",
+    "Problem.sites_in_range": "self, area",
+    "Problem.longest_cover": "self, site, area",
+    "Problem.expanded_graph": "self",
+    "Problem.score": "self, plan",
+    "Result.save": "self, folder",
+    "Result.to_geojson": "self, path",
+    "Scenario.to_toml": "self",
+    "plot.earnings": "result, *, ax=None",
+    "plot.flight_map": "result, slot=None, *, ax=None",
+    "plot.planned_and_flown": "result, planned=None, *, ax=None",
+    "plot.site_energy": "result, site=None, *, ax=None, legend=True",
+    "plot.sweep_curves": "table, key, metric=None, *, currency=None, ax=None",
+    "plot.sweep_heat_map": "table, x, y, planner, metric=None, *, currency=None, ax=None",
+    "plot.throughput": "result, *, ax=None",
+    "plot.timeline": "result, uavs=None, *, ax=None",
 }
 
 
@@ -64,16 +113,30 @@ def test_parameters_keep_their_names_and_order(name):
     assert list(inspect.signature(getattr(hovercell, name)).parameters) == PARAMETERS[name].split()
 
 
+@pytest.mark.parametrize("name", SIGNATURES)
+def test_every_call_that_a_release_took_means_the_same(name):
+    released = inspect.signature(eval(f"lambda {SIGNATURES[name]}: None")).parameters
+    now = inspect.signature(attrgetter(name)(hovercell)).parameters
+    assert [now[key].replace(annotation=Parameter.empty) for key in released] == list(released.values())
+    positional = [key for key, each in released.items() if each.kind != Parameter.KEYWORD_ONLY]
+    assert list(now)[: len(positional)] == positional
+    assert [key for key in now.keys() - released.keys() if now[key].default is Parameter.empty] == []
+
+
 def test_the_commands_and_their_flags_are_these():
     commands = typer.main.get_command(app).commands
-    assert list(commands) == [*FLAGS, "sweep", "report", "paper", "survey"]
+    assert list(commands) == list(FLAGS)
     for name, flags in FLAGS.items():
         declared = {flag for parameter in commands[name].params for flag in parameter.opts if flag.startswith("-")}
         assert declared == set(flags.split())
+        arguments = [parameter.metavar for parameter in commands[name].params if not parameter.opts[0].startswith("-")]
+        assert arguments == ARGUMENTS.get(name, "").split()
 
 
 def test_the_manual_has_every_public_name_and_flag():
-    assert {*hovercell.__all__, *" ".join(FLAGS.values()).split()} - code_words(page("commands")) == set()
+    assert {*hovercell.__all__} - code_words(page("commands")) == set()
+    for name, flags in FLAGS.items():
+        assert {*flags.split()} - code_words(page("commands") + page(PAGES.get(name, "commands"))) == set()
 
 
 def test_the_manual_has_every_key_and_column_of_a_result_and_its_scenario():
