@@ -46,7 +46,7 @@ FLAGS = {
     "report": "",
     "paper": "--out --quick --jobs --json",
     "survey": "--timezone --out --sites --areas --operator --date --min-samples --range-m --force --json "
-    "--latitude-column --longitude-column --mast-column --cqi-column --time-column",
+    "--latitude-column --longitude-column --mast-column --cqi-column --time-column --cqi-table",
 }
 ARGUMENTS = dict.fromkeys(("run", "compare", "inputs", "sweep"), "SCENARIO") | {
     "validate": "SCENARIO PLAN",
