@@ -9,4 +9,5 @@ class NoCoverage:
     """Keeps every UAV parked, and sells all solar energy."""
 
     def plan(self, problem: Problem, limits: Limits) -> Plan:
+        """A UAV that starts aloft flies its way home. None charges."""
         return plan_from_sorties(problem, [])

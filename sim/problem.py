@@ -116,7 +116,6 @@ class Problem:
         except KeyError:
             raise ValueError(f"the graph has no {action} from {origin} to {destination}") from None
 
-    @type_checked
     def flight_slots(self, origin: str, destination: str) -> int:
         """How many slots a flight lasts. A plan has a MOV step for each."""
         try:

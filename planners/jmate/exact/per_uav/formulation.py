@@ -1,0 +1,39 @@
+"""The whole model, put together from its blocks."""
+
+import mip
+
+from planners.jmate.exact.per_uav.missions import Fleet
+from planners.jmate.exact.per_uav.radio import Radio
+from planners.jmate.exact.per_uav.sites import Site
+from planners.jmate.exact.per_uav.tolerance import Tolerance
+from sim.plan import Plan
+from sim.problem import Problem
+
+MONEY_UNIT = 1e-3
+"""What 1 of the model's objective is worth. It is small because solvers' tolerances are absolute."""
+
+
+class Formulation:
+    """Writes a problem into an empty model, and reads the plan back once that is solved.
+
+    The objective (Eq. 14) is throughput revenue and what the meters earn, less the costs of people without service,
+    fuel, flying and refilling batteries.
+    """
+
+    def __init__(self, problem: Problem, model: mip.Model) -> None:
+        tolerance = Tolerance(problem, model)
+        self.fleet = fleet = Fleet(problem, model, tolerance)
+        self.sites = [Site(problem, model, index, fleet, tolerance) for index in range(len(problem.sites))]
+        terms = [site.earnings for site in self.sites]
+        for slot in range(problem.slots):
+            covering = [fleet.count(slot, "COV", area) for area in problem.areas]
+            terms.append(Radio(problem, model, slot, covering, [site.on[slot] for site in self.sites]).earnings)
+        earned = mip.xsum(terms) - mip.xsum(mission.cost() for mission in fleet.missions) - tolerance.cost()
+        # As a variable, the constant counts alike in both solvers. As an integer, it makes every model a MIP.
+        one = model.add_var(lb=1, ub=1, var_type=mip.INTEGER)
+        model.objective = mip.maximize((earned - earned.const + earned.const * one) * (1 / MONEY_UNIT))
+
+    def plan(self) -> Plan:
+        """The missions and dispatch of the solver's best solution."""
+        missions = {mission.start.id: mission.steps() for mission in self.fleet.missions}
+        return Plan(missions, dispatch=[row for site in self.sites for row in site.dispatch()])
