@@ -43,7 +43,7 @@ def median_s(work: Callable[[], object]) -> float:
 def parts(source: str) -> dict[str, float]:
     from hovercell import Limits, Problem, load_scenario
     from planners.bbsr import Bbsr
-    from sim.simulator import simulate
+    from sim.simulation import simulate
 
     scenario = load_scenario(source)
     problem = Problem(scenario)

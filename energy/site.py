@@ -132,7 +132,7 @@ def cell_runs(site: SiteSlot, level_kwh: float, wanted: bool = True) -> bool:
     """Whether the cell is on: where it must be, and where it is wanted, is not down and can be carried."""
     if not wanted:
         return must_run(site)
-    return not site.cell_down and bool(_carries(most_supplied_kwh(site, level_kwh), site.load_kwh))
+    return not site.cell_down and most_supplied_kwh(site, level_kwh) >= site.load_kwh - TOLERANCE_KWH / 2
 
 
 def pad_limit_kwh(site: SiteSlot, level_kwh: float, cell_wanted: bool = True) -> float:

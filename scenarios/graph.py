@@ -2,6 +2,7 @@
 
 import math
 from enum import StrEnum
+from functools import cached_property
 
 import networkx as nx
 import numpy as np
@@ -90,11 +91,35 @@ class Arcs:
         self.sites_in_range = {area: [site for site in self.graph[area] if site != area] for area in scenario.areas}
         """For each area, as the sites are listed."""
 
+    @cached_property
+    def nominal(self) -> dict[Arc, tuple[float, float, float]]:
+        """Each arc's `flight_wh`, `cell_wh` and `slots`, so that a sortie can scale the first by its own factor."""
+        return {key: (arc["flight_wh"], arc["cell_wh"], arc["slots"]) for key, arc in self.data.items()}
+
+    @cached_property
+    def nearest_sites(self) -> dict[str, list[str]]:
+        """The sites in range of each area, nearest first."""
+        return {
+            area: sorted(sites, key=lambda site: self.data["MOV", area, site]["distance_m"])
+            for area, sites in self.sites_in_range.items()
+        }
+
+    @cached_property
+    def cheapest_site(self) -> dict[str, str]:
+        """For each area in range, the site that takes least energy to fly to, and then as listed.
+
+        Without `cruise_m_s` it is seldom the nearest: a longer flight in one slot is faster, and needs less power.
+        """
+        return {
+            area: min(sites, key=lambda site: self.energy_wh["MOV", area, site])
+            for area, sites in self.sites_in_range.items()
+            if sites
+        }
+
     def way_home(self, place: str, origin: str | None, slots_left: int) -> list[tuple[str, str]]:
         """Origin and destination for each slot: the rest of a flight to `place`, then from an area the cheapest one."""
         legs = [(origin, place)] * slots_left if origin else []
-        if sites := self.sites_in_range.get(place):
-            site = min(sites, key=lambda site: self.energy_wh[Action.MOV, place, site])
+        if site := self.cheapest_site.get(place):
             legs += [(place, site)] * self.flight_slots[place, site]
         return legs
 

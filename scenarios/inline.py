@@ -9,7 +9,7 @@ from pydantic import BaseModel
 from radio.network import Floats
 from scenarios.schema.operations import Wind
 from scenarios.schema.series import Daily
-from scenarios.series_keys import Tables, stated_series
+from scenarios.series_keys import WIND, Tables, stated_series
 
 if TYPE_CHECKING:
     from scenarios.scenario import Scenario
@@ -18,24 +18,22 @@ if TYPE_CHECKING:
 def inline_document(scenario: "Scenario") -> dict[str, Any]:
     """Every default stated, and every series from a file or from pvlib as its values."""
     spec, horizon = scenario.spec, scenario.horizon
-    document = as_tables(spec)
-    document.pop("sources", None)
     start = horizon.time(0)
     repeated = start.replace(fold=0).utcoffset() != start.replace(fold=1).utcoffset()
-    document["time"] |= {
-        "start": (start if repeated else start.replace(tzinfo=None)).isoformat(),
-        "slots": horizon.slots,
+    filled = {
+        "time": {"start": start if repeated else start.replace(tzinfo=None), "slots": horizon.slots},
+        "fleet": {"size": scenario.fleet_size},
+        "uav": {} if spec.uav.endurance else {"propulsion_efficiency": spec.uav.efficiency},
     }
-    document["fleet"]["size"] = scenario.fleet_size
-    if not spec.uav.endurance:
-        document["uav"]["propulsion_efficiency"] = spec.uav.efficiency
+    sections = {name: getattr(spec, name).model_copy(update=keys) for name, keys in filled.items()}
+    if WIND in scenario.series:
+        sections["wind"] = (spec.wind or Wind()).model_copy(update={"speed_m_s": ()})
+    document = as_tables(spec.model_copy(update=sections | {"sources": None}))
     if spec.uav.reach_m != spec.uav.range_m:
         del document["uav"]["range_m"]
     tables, stated = Tables(document), {key: form for key, _, form in stated_series(spec)}
     for key, values in scenario.series.items():
         tables.set(key, _inline(stated.get(key), values))
-    if "wind" in document:
-        document["wind"] = as_tables(spec.wind or Wind()) | document["wind"]
     document["solar"] = {"kw_per_kwp": _inline(spec.solar.kw_per_kwp, scenario.kw_per_kwp)}
     for site, table, values in zip(spec.sites, document["sites"], scenario.site_kw_per_kwp.T, strict=True):
         if site.solar:

@@ -2,10 +2,14 @@
 
 from typing import Literal, NamedTuple
 
-Kind = Literal["sun", "outage", "restored", "failure", "cancelled", "aborted", "diverted", "rejoined", "refill"]
+Kind = Literal[
+    "sun", "outage", "restored", "failure", "cancelled", "aborted", "diverted", "rejoined", "reserve", "refill"
+]
 
 
 class Event(NamedTuple):
+    """A row of the events table."""
+
     slot: int
     event: Kind
     uav: str | None

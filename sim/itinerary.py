@@ -1,64 +1,60 @@
-"""A feasible plan as a UAV on a real day needs it: its sorties, and the ways home from each area."""
+"""A mission as its sorties, and the battery levels that it counts on."""
 
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-import networkx as nx
-
-from scenarios.graph import Action
-from sim.logs import UavLog
+from scenarios.graph import Arcs
+from sim.plan import Step
+from sim.state import UavState
 
 
 class Trip(NamedTuple):
-    """A sortie as planned. Under the open boundary it may begin before the horizon, or end after it."""
+    """One visit to an area. It may have begun before the mission's first slot, or end after its last."""
 
     area: str
     origin: str | None
     takeoff_slot: int
     """-1, with no origin, for one that starts aloft."""
+    arrival_slot: int
+    """The first slot after the flight out."""
     destination: str | None
-    landing_slot: int
-    """One past the last slot, with no destination, for one that ends aloft."""
+    departure_slot: int
+    """The first slot of the flight back. One past the last slot, with no destination, for one that ends aloft."""
+
+
+def trips_of(steps: Sequence[Step], start: UavState, arcs: Arcs) -> Iterator[Trip]:
+    """The trips of a mission, in order of time. The end of a flight home that `start` is in belongs to none."""
+    areas, end_slot = arcs.sites_in_range, steps[-1].slot + 1
+    free_slot, place = steps[0].slot + start.slots_left, start.place or steps[0].origin
+    trip = Trip(place, None, -1, free_slot, None, end_slot) if place in areas else None
+    for slot, action, origin, to, _ in steps:
+        if action != "MOV" or slot < free_slot or (origin, to) not in arcs.flight_slots:
+            continue
+        free_slot = slot + arcs.flight_slots[origin, to]
+        if to in areas:
+            trip = Trip(to, origin, slot, free_slot, None, end_slot)
+        elif trip:
+            yield trip._replace(destination=to, departure_slot=slot)
+            trip = None
+    if trip:
+        yield trip
 
 
 class Itinerary:
-    def __init__(self, log: UavLog, airspace: "Airspace", full_wh: float) -> None:
-        self.steps = log.steps
-        self.before_wh = [full_wh, *log.battery_wh]
-        """The level that the plan expects as each slot starts."""
-        moves = [step for step in log.steps if step.action == Action.MOV]
-        takeoffs: list[tuple[str, str | None, int]] = [
-            (step.destination, step.origin, step.slot) for step in moves if step.destination in airspace.areas
-        ]
-        if log.steps[0].origin in airspace.areas:
-            takeoffs.insert(0, (log.steps[0].origin, None, -1))
-        landings: list[tuple[str | None, int]] = [
-            (step.destination, step.slot) for step in moves if step.origin in airspace.areas
-        ]
-        landings.append((None, len(log.steps)))
-        self.trips = {out[2]: Trip(*out, *back) for out, back in zip(takeoffs, landings, strict=False)}
-        """By take-off slot, in order of time."""
+    """A feasible mission from some slot on, as a UAV on a day as flown needs it."""
 
+    def __init__(self, steps: Sequence[Step], start: UavState, arcs: Arcs) -> None:
+        self.first_slot = steps[0].slot
+        self.steps = steps
+        self.trips = {trip.takeoff_slot: trip for trip in trips_of(steps, start, arcs)}
+        self.takeoff_slots = [*self.trips, steps[-1].slot + 1]
+        """In order, and then the horizon's end."""
+        level_wh, slot_wh = start.battery_wh, arcs.slot_wh
+        self._before_wh = levels_wh = []
+        for _, action, origin, to, charge_wh in steps:
+            levels_wh.append(level_wh)
+            level_wh += charge_wh - slot_wh[action, origin, to]
 
-class Airspace:
-    """The graph's arcs with flight and cell apart, so that each sortie can scale the first by its own factor."""
-
-    def __init__(self, graph: nx.MultiDiGraph) -> None:
-        self.arcs_wh: dict[tuple[str, str, str], tuple[float, float]] = {
-            (action, origin, to): (arc["flight_wh"], arc["cell_wh"])
-            for origin, to, action, arc in graph.edges(keys=True, data=True)
-        }
-        self.areas: dict[str, list[str]] = {
-            area: sorted(
-                (site for site in graph[area] if site != area),
-                key=lambda site: graph[area][site][Action.MOV]["distance_m"],
-            )
-            for area, kind in graph.nodes(data="kind")
-            if kind == "area"
-        }
-        """The sites in range of each area, nearest first."""
-        self.cheapest_site = {
-            area: min(sites, key=lambda site: self.arcs_wh[Action.MOV, area, site])
-            for area, sites in self.areas.items()
-            if sites
-        }
-        """Seldom the nearest: a longer flight in one slot is a faster one, and needs less power."""
+    def expected_wh(self, slot: int) -> float:
+        """The level that the plan expects as a slot starts."""
+        return self._before_wh[slot - self.first_slot]

@@ -14,7 +14,7 @@ from scenarios.arguments import type_checked
 from scenarios.graph import Action, Arcs, expand
 from scenarios.scenario import Scenario, read_only
 from sim.plan import Plan, Step
-from sim.simulator import simulate
+from sim.simulation import simulate
 from sim.state import State, initial_state, way_home
 from sim.violations import Violation
 

@@ -1,34 +1,49 @@
-"""Sort a plan's rows out by UAV, cell and slot, reporting those that fit nowhere."""
+"""Sort a plan's rows out by UAV, cell, site and slot, reporting those that fit nowhere."""
 
-from collections.abc import Iterator, Sequence
-from itertools import count, islice
+from collections import Counter
+from collections.abc import Container, Iterator, Sequence
 
-from scenarios.graph import Action
-from sim.plan import Grant, Plan, Step
+from energy.site import Setting
+from scenarios.errors import show, suggest
+from scenarios.scenario import Scenario
+from sim.plan import Dispatch, Grant, Plan, Step
+from sim.processes.world import World
+from sim.state import State, UavState
 from sim.violations import amount
-from sim.world import World
+
+Mission = Sequence[Step | None]
+"""A step, or None where the plan has none, for every slot."""
 
 
-def uav_names() -> Iterator[str]:
-    return (f"u{number}" for number in count(1))
+def fleet_of(world: World, plan: Plan, start: State) -> list[UavState]:
+    """The UAVs to simulate. Unless `fleet.start` names the fleet, a plan may call its UAVs what it likes."""
+    spec, fleet = world.scenario.spec, {uav.id: uav for uav in start.uavs}
+    stated = {uav: UavState(uav, None, spec.uav.battery_wh) for uav, steps in plan.missions.items() if len(steps)}
+    if spec.fleet.start is not None:
+        strangers = [uav for name, uav in stated.items() if name not in fleet]
+        for count, uav in enumerate(strangers):
+            hint = suggest(uav.id, fleet) if count < 20 else ""
+            world.ledger.report("fleet", f"is not in fleet.start. {hint}".rstrip(), None, uav.id)
+        return [*start.uavs, *strangers]
+    if len(stated) > len(fleet):
+        text = f"the plan has {len(stated)} UAVs, but fleet.size is {len(fleet)}."
+        world.ledger.report("fleet", text, None, list(stated)[len(fleet)])
+    unused = [uav for name, uav in fleet.items() if name not in stated]
+    return [*stated.values(), *unused[: max(0, len(fleet) - len(stated))]]
 
 
-def missions_by_slot(world: World, plan: Plan) -> dict[str, Sequence[Step | None]]:
-    """A step or None for every slot of every UAV in the fleet."""
-    size, home = world.scenario.fleet_size, world.scenario.sites[0]
-    stated = {uav: steps for uav, steps in plan.missions.items() if len(steps)}
-    if len(stated) > size:
-        text = f"the plan has {len(stated)} UAVs, but fleet.size is {size}."
-        world.ledger.report("fleet", text, None, next(islice(stated, size, None)))
-    missions: dict[str, Sequence[Step | None]] = {uav: _by_slot(world, uav, steps) for uav, steps in stated.items()}
-    if len(stated) < size:
-        parked = [Step(slot, Action.STAY, home, home) for slot in world.slots]
-        unused = (name for name in uav_names() if name not in stated)
-        missions |= dict.fromkeys(islice(unused, size - len(stated)), parked)
+def missions_by_slot(world: World, plan: Plan, fleet: Container[str], first_slot: int) -> dict[str, Mission]:
+    """The mission of each UAV that has any rows."""
+    missions = {uav: _by_slot(world, uav, steps) for uav, steps in plan.missions.items() if len(steps)}
+    for uav, mission in missions.items():
+        if uav not in fleet:
+            raise ValueError(f"the plan has a mission for {uav}, which is not in this simulation")
+        if world.flown and None in mission[first_slot:]:
+            raise ValueError(f"{uav} lacks a step for some slot from {first_slot} on, so the plan cannot be flown")
     return missions
 
 
-def _by_slot(world: World, uav: str, steps: Sequence[Step]) -> list[Step | None]:
+def _by_slot(world: World, uav: str, steps: Sequence[Step]) -> Mission:
     mission: list[Step | None] = [None] * len(world.slots)
     misfits = []
     for step in steps:
@@ -58,3 +73,41 @@ def grants_by_cell(world: World, plan: Plan) -> Sequence[dict[int, list[Grant]] 
             text = f"grants {amount(mhz)} MHz to {area}, {fault}."
             world.ledger.report("bandwidth", text, slot, place=site, fault=(site, fault))
     return cells
+
+
+def dispatch_by_site(world: World, plan: Plan, first_slot: int) -> list[dict[int, Setting]]:
+    """Each site's stated settings by slot."""
+    sites: list[dict[int, Setting]] = [{} for _ in world.site_index]
+    for site, slot, text in dispatch_misfits(plan.dispatch or (), world.scenario, first_slot):
+        world.ledger.report("schedule", text, slot, place=site, fault=(site, text))
+    for slot, site, battery_kwh, generator_kwh, cell_on in plan.dispatch or ():
+        if site in world.site_index:
+            sites[world.site_index[site]].setdefault(slot, Setting(battery_kwh, generator_kwh, cell_on))
+    return sites
+
+
+def dispatch_misfits(
+    rows: Sequence[Dispatch], scenario: Scenario, first_slot: int = 0
+) -> Iterator[tuple[str, int, str]]:
+    """The site, the first slot and a message for each way in which rows are not one a slot for the sites they name."""
+    slots = range(scenario.horizon.slots)
+    by_site: dict[str, Counter[int]] = {}
+    for row in rows:
+        (by_site.get(row.site) or by_site.setdefault(row.site, Counter()))[row.slot] += 1
+    for count, (site, stated) in enumerate(by_site.items()):
+        if site not in scenario.sites:
+            hint = suggest(site, scenario.sites) if count < 50 else ""
+            yield site, min(stated), f"has a dispatch, but {show(site)} is no site. {hint}".rstrip()
+            continue
+        if outside := [slot for slot in stated if slot not in slots]:
+            yield (
+                site,
+                min(outside),
+                f"has a dispatch outside the horizon, whose slots are 0 to {slots[-1]}. Remove it.",
+            )
+        if doubled := [slot for slot, rows_in_slot in stated.items() if rows_in_slot > 1]:
+            yield site, min(doubled), "has 2 or more rows of dispatch in this slot. Keep one."
+        if missing := [slot for slot in slots[first_slot:] if slot not in stated]:
+            needed = len(slots) - first_slot
+            text = f"has a dispatch for {needed - len(missing)} of the {needed} slots, but not for this one."
+            yield site, missing[0], f"{text} State all, or none for the backup rule."

@@ -10,7 +10,7 @@ from radio.network import sum_links
 from scenarios.horizon import Horizon
 from sim.events import Event
 from sim.logs import Logs
-from sim.plan import Grant
+from sim.plan import Dispatch, Grant
 
 TABLES = ("uavs", "sites", "areas", "cells")
 EVENTS = "events"
@@ -22,6 +22,7 @@ def build_table(logs: Logs, name: str) -> pa.Table:
 
 
 def executed_grants(logs: Logs) -> list[Grant]:
+    """The rows of a grants file."""
     scenario, network = logs.scenario, logs.scenario.network
     slots, links = np.nonzero(logs.granted_mhz)
     rows = (slots, network.site[links], network.area[links], logs.granted_mhz[slots, links])
@@ -31,13 +32,23 @@ def executed_grants(logs: Logs) -> list[Grant]:
     ]
 
 
+def executed_dispatch(logs: Logs) -> list[Dispatch]:
+    """The rows of a dispatch file, for every site and slot."""
+    columns = (logs.battery_kwh + 0.0).tolist(), (logs.generated_kwh + 0.0).tolist(), logs.cell_on.tolist()
+    return [
+        Dispatch(slot, *row)
+        for slot, settings in enumerate(zip(*columns, strict=True))
+        for row in zip(logs.scenario.sites, *settings, strict=True)
+    ]
+
+
 def _when(horizon: Horizon, slots: np.ndarray) -> dict[str, pa.Array]:
     times = pa.array(horizon.edges_s[slots] * 1_000_000, pa.timestamp("us", horizon.timezone))
     return {"slot": pa.array(slots), "time": times}
 
 
 def _table(logs: Logs, kind: str, names: Sequence[str], **columns: np.ndarray | pa.Array) -> pa.Table:
-    """Rows run through one thing's slots, then the next one's. NumPy columns come as [slot, thing] or [slot, 1]."""
+    """Rows run through one thing's slots, then the next one's. NumPy columns broadcast to [slot, thing]."""
     horizon = logs.scenario.horizon
     shape = (horizon.slots, len(names))
     slots = np.tile(np.arange(horizon.slots, dtype=np.int32), len(names))
@@ -91,6 +102,12 @@ def _sites(logs: Logs) -> pa.Table:
         buy_per_kwh=scenario.buy_per_kwh[:, None],
         sell_per_kwh=scenario.sell_per_kwh[:, None],
         energy_balance=logs.energy_balance,
+        load_kwh=logs.load_kwh,
+        generated_kwh=logs.generated_kwh,
+        stored_kwh=np.maximum(logs.battery_kwh, 0.0),
+        discharged_kwh=np.maximum(-logs.battery_kwh, 0.0) + 0.0,
+        battery_level_kwh=logs.battery_level_kwh,
+        cell_on=logs.cell_on,
     )
 
 
@@ -107,6 +124,8 @@ def _areas(logs: Logs) -> pa.Table:
         rate_mbps=logs.rate_mbps,
         weight=scenario.weight,
         throughput_revenue=logs.rate_mbps * scenario.worth_per_mbps,
+        served=logs.served(),
+        people=scenario.people,
     )
 
 

@@ -17,12 +17,16 @@ Rule = Literal[
     "pads",
     "boundary",
     "bandwidth",
+    "airborne",
+    "power",
     "energy-balance",
 ]
 
 
 @dataclass(frozen=True)
 class Violation:
+    """A breach of a rule. The message has the amounts."""
+
     rule: Rule
     uav: str | None
     place: str | None
@@ -53,7 +57,7 @@ class Ledger:
         place: str | None = None,
         fault: Hashable = None,
     ) -> None:
-        """`fault` tells the same fault from another; by default, the same text is the same fault."""
+        """Record a breach. `fault` tells the same fault from another; by default, the same text is the same fault."""
         key = (rule, uav, text if fault is None else fault)
         known = self._open.get(key)
         if known is not None and slot is not None and self._last_slots[known] in (slot - 1, slot):
@@ -66,7 +70,7 @@ class Ledger:
         self._last_slots.append(slot)
 
     def violations(self) -> tuple[Violation, ...]:
-        """In order of time."""
+        """All so far, in order of time."""
         listed = [
             found if last == found.slot else replace(found, message=f"{found.message} This lasts to slot {last}.")
             for found, last in zip(self._found, self._last_slots, strict=True)

@@ -10,8 +10,8 @@ from hovercell.plot.style import GREY, INK, planner_colour, planner_title, short
 from hovercell.results import Comparison, Result
 from hovercell.runs import FEASIBLE
 from scenarios.arguments import type_checked
-from sim.flown_day import may_differ
 from sim.metrics import EQUAL_WITHIN
+from sim.simulation import may_differ
 
 
 def planned_objective(summary: Mapping[str, Any]) -> float:

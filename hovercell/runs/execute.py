@@ -18,12 +18,11 @@ from hovercell.runs.planner_specs import PlannerSpec
 from hovercell.storage.run_folder import FORMAT
 from scenarios.errors import InputError, warn
 from scenarios.scenario import Scenario
-from sim.flown_day import fly, may_differ
 from sim.logs import Logs
 from sim.metrics import EQUAL_WITHIN, METRICS, SETBACKS, bought_saving, measure, relative_gap
 from sim.plan import Plan, tidy
 from sim.problem import Limits, Problem
-from sim.simulator import simulate
+from sim.simulation import fly, may_differ, simulate
 
 
 @dataclass(frozen=True)

@@ -21,9 +21,9 @@ from scenarios.errors import InputError
 from scenarios.load import Source
 from scenarios.readers.cache import file_cache
 from scenarios.scenario import Scenario
-from sim.flown_day import may_differ
 from sim.plan import Plan, tidy
 from sim.problem import Limits
+from sim.simulation import may_differ
 
 Row = dict[str, Any]
 

@@ -139,7 +139,7 @@ def test_a_faulty_grid_process_trips_the_energy_balance(monkeypatch, fault, book
         booked = settle(site, setting, charged_kwh, sells)
         return fault(booked) if charged_kwh else booked
 
-    monkeypatch.setattr("sim.site.settle", faulty)
+    monkeypatch.setattr("sim.processes.site.settle", faulty)
     (found,) = validate(town(), plan(SORTIE)).violations
     assert (found.rule, found.place, found.slot) == ("energy-balance", "mast", 3)
     assert "panels made 200 Wh and UAVs drew 261.814 Wh" in found.message and books in found.message

@@ -2,22 +2,24 @@
 
 from collections.abc import Mapping, Sequence
 
-from sim.clock import Phase, Process
 from sim.plan import Grant
+from sim.processes.clock import Phase, Process
+from sim.processes.world import World
 from sim.violations import amount
-from sim.world import World
 
 TOLERANCE_MHZ = 0.001
 """Room for rounding in a grants file. The grants are still cut down to what was released."""
 
 
 class Cell:
-    def __init__(self, world: World, index: int, stated: Mapping[int, Sequence[Grant]] | None) -> None:
+    """A site's macro cell. While it is off it carries, releases and grants nothing."""
+
+    def __init__(self, world: World, index: int) -> None:
         network = world.scenario.network
         self.world = world
         self.index = index
         self.name = world.scenario.sites[index]
-        self.stated = stated
+        self.stated: Mapping[int, Sequence[Grant]] | None = None
         """The plan's grants by slot, or None for the optimal ones."""
         self.links = {
             int(network.area[link]): (
@@ -34,25 +36,27 @@ class Cell:
         overhead = world.scenario.network.overhead
         for slot in world.slots:
             yield world.clock.phase(Phase.SERVE)
-            released_mhz = sum(mhz for area, (_, mhz, _) in self.links.items() if area in covering)
+            links = self.links if world.cell_on[self.index] else {}
+            released_mhz = sum(mhz for area, (_, mhz, _) in links.items() if area in covering)
             if self.stated is None:
                 grants = self.best_grants(slot, released_mhz)
             else:
                 grants = self.allowed_grants(self.stated.get(slot, ()), released_mhz)
             logs.released_mhz[slot, self.index] = released_mhz
-            for area, (link, baseline_mhz, efficiency) in self.links.items():
+            for area, (link, baseline_mhz, efficiency) in links.items():
                 if area not in covering:
                     granted_mhz = logs.granted_mhz[slot, link] = grants.get(area, 0.0)
                     logs.rate_mbps[slot, area] += overhead * (baseline_mhz + granted_mhz) * efficiency
 
     def best_grants(self, slot: int, released_mhz: float) -> dict[int, float]:
-        takers = [area for area in self.links if area not in self.world.covering]
-        if not released_mhz or not takers:
+        """All to the uncovered area with the highest spectral efficiency × weight."""
+        if not released_mhz or not (takers := [area for area in self.links if area not in self.world.covering]):
             return {}
         weight = self.world.scenario.weight[slot]
         return {max(takers, key=lambda area: self.links[area][2] * weight[area]): released_mhz}
 
     def allowed_grants(self, stated: Sequence[Grant], released_mhz: float) -> dict[int, float]:
+        """The stated grants, cut down in proportion to what was released."""
         grants: dict[int, float] = {}
         for slot, _, name, mhz in stated:
             area = self.world.area_index.get(name, -1)
@@ -65,21 +69,14 @@ class Cell:
             elif mhz > TOLERANCE_MHZ:
                 self.report(slot, f"grants {amount(mhz)} MHz to {name}, which a UAV is covering.", name)
         total_mhz = sum(grants.values())
-        if total_mhz > released_mhz + TOLERANCE_MHZ:
-            self.fall_short(stated[0].slot, total_mhz, released_mhz)
+        # On a day as flown a missed sortie releases less than the plan counted on, which is no fault of the plan.
+        if total_mhz > released_mhz + TOLERANCE_MHZ and not self.world.flown:
+            has = f"got back {amount(released_mhz)} MHz" if self.world.cell_on[self.index] else "its cell is off"
+            self.report(stated[0].slot, f"grants {amount(total_mhz)} MHz, but {has}.")
         if total_mhz > released_mhz + 1e-12:
             return {area: mhz * released_mhz / total_mhz for area, mhz in grants.items()}
         return grants
 
-    def fall_short(self, slot: int, stated_mhz: float, released_mhz: float) -> None:
-        self.report(slot, f"grants {amount(stated_mhz)} MHz, but got back {amount(released_mhz)} MHz.")
-
     def report(self, slot: int, text: str, area: str | None = None) -> None:
+        """Record a violation."""
         self.world.ledger.report("bandwidth", text, slot, place=self.name, fault=(self.name, area))
-
-
-class ThriftyCell(Cell):
-    """A cell on a real day, on which a missed sortie releases less than the plan counted on."""
-
-    def fall_short(self, slot: int, stated_mhz: float, released_mhz: float) -> None:
-        """That is no fault of the plan. The grants are cut down in proportion all the same."""

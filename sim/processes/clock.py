@@ -10,19 +10,23 @@ Process = Generator[simpy.Event, Any, None]
 
 
 class Phase(IntEnum):
-    DISTURB = 0
+    """The parts of a slot, in order."""
+
+    WEATHER = 0
+    """A new day's sun becomes known."""
+    DISTURB = 1
     """UAVs fail and the grid goes down."""
-    ACT = 1
-    """UAVs fly, cover, charge or wait."""
-    QUEUE = 2
+    ACT = 2
+    """UAVs fly, cover, charge or wait. A simulation pauses just before this."""
+    QUEUE = 3
     """UAVs that had to ask for a pad or for power get their answer."""
-    POWER = 3
-    """Sites share their panels' energy out."""
-    TRADE = 4
+    POWER = 4
+    """Sites run their batteries, generators and cells."""
+    TRADE = 5
     """Grid connections buy and sell."""
-    SERVE = 5
+    SERVE = 6
     """Macro cells grant bandwidth and carry traffic."""
-    AUDIT = 6
+    AUDIT = 7
     """Invariants are checked, and the slot is closed."""
 
 
@@ -37,10 +41,6 @@ class Clock:
         self._due: dict[Phase, simpy.Event] = {}
         self._running: list[simpy.Process] = []
 
-    @property
-    def slot(self) -> int:
-        return int(self.env.now) // _PHASES
-
     def phase(self, phase: Phase) -> simpy.Event:
         """The next coming of a phase. All who wait for it share one event."""
         event = self._due.get(phase)
@@ -53,13 +53,16 @@ class Clock:
         return self.env.timeout(slot * _PHASES + phase - self.env.now)
 
     def start(self, process: Process) -> simpy.Process:
-        """Add a process ahead of `run`, for the handle by which another interrupts it."""
+        """Add a process. Returns the handle by which another interrupts it."""
         self._running.append(self.env.process(process))
         return self._running[-1]
 
-    def run(self, processes: list[Process]) -> None:
-        for process in processes:
-            self.start(process)
+    def run_to(self, slot: int, phase: Phase) -> None:
+        """Run everything before a phase of a slot."""
+        self.env.run(until=slot * _PHASES + phase)
+
+    def run_out(self) -> None:
+        """Run until every process has ended."""
         self.env.run()
         # SimPy itself says nothing of a process that waits for ever.
         if any(process.is_alive for process in self._running):

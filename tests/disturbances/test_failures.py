@@ -10,7 +10,7 @@ from pytest import approx
 import hovercell
 from hovercell import Plan
 from scenarios.load import load
-from sim.chance import Chance
+from sim.random_streams import RandomStreams
 from tests.disturbances.days import actions, column, fly, fly_days, fly_sorties, outage, plan_of, story, town
 
 GUSTY = {"mean": 1.1, "sd": 0.05}
@@ -18,11 +18,11 @@ GUSTY = {"mean": 1.1, "sd": 0.05}
 
 @pytest.fixture
 def fail_in(monkeypatch):
-    return lambda slot: monkeypatch.setattr(Chance, "failures", lambda self, uavs: iter([(slot, "u1")]))
+    return lambda slot: monkeypatch.setattr(RandomStreams, "failures", lambda self, uavs: iter([(slot, "u1")]))
 
 
-def chance(scenario, seed):
-    return Chance(scenario.disturbances, scenario.horizon, seed)
+def streams(scenario, seed):
+    return RandomStreams(scenario, seed)
 
 
 def test_a_failed_uav_lands_at_the_nearest_site_and_stays_out(fail_in):
@@ -55,7 +55,7 @@ def test_a_uav_that_fails_on_the_ground_never_leaves(fail_in):
 @pytest.mark.parametrize(("overrides", "expected"), [({"time.slots": 144}, 2), ({"time.slot_minutes": 30}, 1)])
 def test_failures_are_a_poisson_count_over_the_fleet_and_strike_any_uav_once(overrides, expected):
     scenario, fleet = town(overrides, uav_failures_per_day=2), [f"u{n}" for n in range(20)]
-    days = [[uav for _, uav in chance(scenario, seed).failures(fleet)] for seed in range(2000)]
+    days = [[uav for _, uav in streams(scenario, seed).failures(fleet)] for seed in range(2000)]
     counts, victims = [len(day) for day in days], Counter(uav for day in days for uav in day)
     assert statistics.mean(counts) == approx(expected, rel=0.05)
     assert statistics.variance(counts) == approx(expected, rel=0.12)
@@ -125,7 +125,7 @@ def test_the_sun_is_drawn_once_for_each_local_day_and_holds_at_every_site():
 
 
 def test_flight_factors_have_the_stated_mean_and_spread():
-    day = chance(town(flight_energy_factor=GUSTY), 0)
+    day = streams(town(flight_energy_factor=GUSTY), 0)
     draws = [day.flight_factor(area, slot) for area in ("mid", "west") for slot in range(2000)]
     assert len(set(draws)) == len(draws)
     assert (statistics.mean(draws), statistics.stdev(draws)) == approx((1.1, 0.05), abs=0.002)
@@ -133,10 +133,10 @@ def test_flight_factors_have_the_stated_mean_and_spread():
 
 def test_draws_stay_positive_however_wide_the_spread():
     wide = {"mean": 0.1, "sd": 4}
-    days = [chance(town(flight_energy_factor=wide, solar_factor=wide), 0)]
-    days += [chance(town(solar_factor=wide), seed) for seed in range(30)]
+    days = [streams(town(flight_energy_factor=wide, solar_factor=wide), 0)]
+    days += [streams(town(solar_factor=wide), seed) for seed in range(30)]
     assert min(days[0].flight_factor("mid", slot) for slot in range(2000)) > 0
-    assert min(day.solar_factors().min() for day in days) > 0
+    assert min(day.solar_factors.min() for day in days) > 0
 
 
 def test_a_sortie_draws_by_its_area_and_take_off_slot_whoever_flies_it_and_whatever_else_flies():

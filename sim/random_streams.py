@@ -1,11 +1,12 @@
-"""The random draws of one day.
+"""The random streams of one day as flown: common random numbers, keyed and not sequential.
 
-Each is a hash of the seed and of what it concerns. So no draw depends on which others were made, and every plan
+Each draw is a hash of the seed and of what it concerns. So no draw depends on which others were made, and every plan
 meets the same day.
 """
 
 import math
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from hashlib import blake2b
 from statistics import NormalDist
 
@@ -13,26 +14,30 @@ import numpy as np
 
 from radio.network import Floats
 from scenarios.disturbances import Disturbances
-from scenarios.horizon import Horizon
+from scenarios.scenario import Scenario
 from scenarios.schema.disturbances import Draw
 
 _NORMAL = NormalDist()
 _SMALLEST_FACTOR = 1e-9
 
 
-class Chance:
-    def __init__(self, disturbances: Disturbances, horizon: Horizon, seed: int) -> None:
-        self._disturbances = disturbances
-        self._horizon = horizon
+class RandomStreams:
+    """Draws the flight energy factors, the sun and the failures."""
+
+    def __init__(self, scenario: Scenario, seed: int) -> None:
+        self.disturbances = scenario.disturbances or Disturbances(solar_factor=np.ones(scenario.horizon.slots))
+        self._horizon = scenario.horizon
         self._seed = int(seed)
 
     def flight_factor(self, area: str, takeoff_slot: int) -> float:
-        factor = self._disturbances.flight_energy_factor
+        """What multiplies the nominal flight energy of one sortie."""
+        factor = self.disturbances.flight_energy_factor
         return self._positive(factor, "flight", area, takeoff_slot) if isinstance(factor, Draw) else factor
 
+    @cached_property
     def solar_factors(self) -> Floats:
         """A value for each slot. A draw holds for a day of the local calendar, at every site."""
-        factor, horizon = self._disturbances.solar_factor, self._horizon
+        factor, horizon = self.disturbances.solar_factor, self._horizon
         if not isinstance(factor, Draw):
             return factor
         days = [horizon.time(slot).date() for slot in range(horizon.slots)]
@@ -41,7 +46,7 @@ class Chance:
 
     def failures(self, uavs: Iterable[str]) -> Iterator[tuple[int, str]]:
         """Each failure's slot and UAV, in order of time: a Poisson process that strikes those still in service."""
-        per_slot = self._disturbances.uav_failures_per_day * self._horizon.slot_s / 86_400
+        per_slot = self.disturbances.uav_failures_per_day * self._horizon.slot_s / 86_400
         if not per_slot:
             return
         slot = 0.0

@@ -1,4 +1,4 @@
-"""A UAV's battery, which says when a breach of its limits is news."""
+"""A UAV's battery, which reports each breach of its limits once."""
 
 from energy.battery import TOLERANCE_WH
 
@@ -6,27 +6,27 @@ from energy.battery import TOLERANCE_WH
 class Battery:
     """A shortfall lowers every later level too, so only one that goes deeper after a recharge is a new fault."""
 
-    def __init__(self, capacity_wh: float, reserve_wh: float) -> None:
+    def __init__(self, capacity_wh: float, reserve_wh: float, level_wh: float) -> None:
         self.capacity_wh = capacity_wh
         self.reserve_wh = reserve_wh
-        self.level_wh = capacity_wh
+        self.level_wh = level_wh
         self.known = True
         """False from a step whose cost is unknown, until the battery is next full."""
         self._excused_wh = 0.0
         self._under = False
 
     def drain(self, energy_wh: float) -> float:
-        """Returns how far under the reserve this leaves it, if that is a new fault, and else 0."""
+        """Take energy out. Returns how far under the reserve this leaves it, if that is a new fault, and else 0."""
         self.level_wh -= energy_wh
         short_wh = self.reserve_wh - self.level_wh
         if short_wh <= self._excused_wh + TOLERANCE_WH:
             return 0.0
-        news = not self._under
+        first = not self._under
         self._under, self._excused_wh = True, short_wh
-        return short_wh if news else 0.0
+        return short_wh if first else 0.0
 
     def charge(self, energy_wh: float) -> float:
-        """Returns what did not fit, if that is a fault of this charge, and else 0."""
+        """Put energy in. Returns what did not fit, if that is a fault of this charge, and else 0."""
         self.level_wh += energy_wh
         self._under = False
         over_wh = self.level_wh - self.capacity_wh

@@ -1,0 +1,149 @@
+"""The processes of a site's power system, and of its grid connection. They execute the model in `energy.site`."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+import simpy
+
+from energy.site import (
+    TOLERANCE_KWH,
+    Setting,
+    SiteSlot,
+    backup_rule,
+    must_run,
+    nearest_setting,
+    next_level_kwh,
+    pad_limit_kwh,
+    settle,
+)
+from sim.processes.clock import Phase, Process
+from sim.processes.world import World
+from sim.violations import amount
+
+_IDLE = Setting(0.0, 0.0, True)
+
+
+class Site:
+    """A site's panels, pads, battery and generator, and the switch of its cell."""
+
+    def __init__(self, world: World, index: int, level_kwh: float) -> None:
+        power = world.power
+        self.world = world
+        self.index = index
+        self.name = world.scenario.sites[index]
+        self.level_kwh = level_kwh
+        self.stated: Mapping[int, Setting] = {}
+        """The plan's dispatch by slot. Without one, the site follows the backup rule."""
+        self._slots = power.over_time(index)
+        self._coming = next(self._slots)
+        limited = power.cell_down[:, index].any() or power.import_kwh[:, index].min() < math.inf
+        self._plain = not (limited or power.dispatchable[index])
+        """A site with nothing to decide, and no limit to break."""
+        self.ran = (self._coming, _IDLE, 0.0)
+        """The latest slot's conditions and dispatch, and the kWh that the pads drew, for the meter."""
+
+    def conditions(self, slot: int) -> SiteSlot:
+        """Those of the current slot, with any unforeseen outage."""
+        if slot < self.world.grid_back_slot[self.index]:
+            return self._coming._replace(import_kwh=0.0, export_kwh=0.0)
+        return self._coming
+
+    def pad_limit_kwh(self, slot: int) -> float:
+        """What the pads may draw in the current slot. They are cut before the cell is."""
+        return pad_limit_kwh(self.conditions(slot), self.level_kwh, self.stated.get(slot, _IDLE).cell_on)
+
+    def sells(self, slot: int) -> bool:
+        """Whether what is spare is sold."""
+        return self.world.logs.sells and self.world.prices_per_kwh[slot][1] >= 0
+
+    def power(self) -> Process:
+        """Harvest the sun, feed the pads and run the battery, the generator and the cell, once a slot."""
+        world, logs, index = self.world, self.world.logs, self.index
+        efficiency = world.scenario.spec.uav.charge_efficiency
+        for slot in world.slots:
+            yield world.clock.phase(Phase.POWER)
+            now, charged_kwh = self.conditions(slot), 0.0
+            logs.solar_kwh[slot, index] = now.solar_kwh
+            if on_pads := world.charging.get(index):
+                charged_kwh = logs.charged_kwh[slot, index] = sum(wh for _, wh in on_pads) / 1000 / efficiency
+                logs.pads_used[slot, index] = len(on_pads)
+            setting = _IDLE if self._plain and not self.stated else self.dispatch(slot, now, charged_kwh)
+            world.cell_on[index] = setting.cell_on
+            self.ran = (now, setting, charged_kwh)
+            self._coming = next(self._slots, now)
+
+    def dispatch(self, slot: int, now: SiteSlot, charged_kwh: float) -> Setting:
+        """Choose this slot's setting, check it and carry it out."""
+        world, logs, index = self.world, self.world.logs, self.index
+        stated = self.stated.get(slot)
+        setting = stated or backup_rule(now, self.level_kwh, charged_kwh)
+        breaches = dict(self.breaches(slot, now, setting, charged_kwh))
+        if breaches and stated and world.flown:
+            setting = nearest_setting(now, self.level_kwh, charged_kwh, stated, self.sells(slot))
+            breaches = dict(self.breaches(slot, now, setting, charged_kwh))
+        for fault, text in breaches.items():
+            world.ledger.report("power", text, slot, place=self.name, fault=(index, fault))
+        if now.cell_down:
+            setting = setting._replace(cell_on=False)
+        self.level_kwh = next_level_kwh(now, self.level_kwh, setting.battery_kwh)
+        if "level" in breaches:
+            self.level_kwh = min(max(self.level_kwh, 0.0), now.battery_kwh)
+        logs.battery_kwh[slot, index], logs.generated_kwh[slot, index], logs.cell_on[slot, index] = setting
+        logs.load_kwh[slot, index] = now.load_kwh * setting.cell_on
+        logs.battery_level_kwh[slot, index] = self.level_kwh
+        return setting
+
+    def breaches(self, slot: int, now: SiteSlot, setting: Setting, charged_kwh: float) -> Iterator[tuple[str, str]]:
+        """Each way in which a setting would break the rule `power`: a name, and a message."""
+        battery_kwh, generator_kwh, cell_on = setting
+        if cell_on and now.cell_down:
+            setting = setting._replace(cell_on=False)
+            yield "down", "has its cell on, but the cell is down."
+        elif not cell_on and must_run(now):
+            yield "off", f"has its cell off, but sun and grid can carry its load of {_wh(now.load_kwh)}."
+        level_kwh = next_level_kwh(now, self.level_kwh, battery_kwh)
+        moves = f"{'stores' if battery_kwh > 0 else 'discharges'}"
+        if not -TOLERANCE_KWH <= level_kwh <= now.battery_kwh + TOLERANCE_KWH:
+            result = f"which takes its battery to {_wh(level_kwh)}, outside 0 to {_wh(now.battery_kwh)}"
+            yield "level", f"{moves} {_wh(abs(battery_kwh))}, {result if now.battery_kwh else 'but has no battery'}."
+        if abs(battery_kwh) > now.battery_rate_kwh + TOLERANCE_KWH:
+            yield "rate", f"{moves} {_wh(abs(battery_kwh))}, but battery.kw allows {_wh(now.battery_rate_kwh)} a slot."
+        if not -TOLERANCE_KWH <= generator_kwh <= now.generator_kwh + TOLERANCE_KWH:
+            limit = (
+                f"its generator makes 0 to {_wh(now.generator_kwh)} a slot" if now.generator_kwh else "has no generator"
+            )
+            yield "generator", f"generates {_wh(generator_kwh)}, but {limit}."
+        bought_kwh, _, curtailed_kwh = settle(now, setting, charged_kwh, self.sells(slot))
+        if bought_kwh > now.import_kwh + TOLERANCE_KWH:
+            grid = f"import_kw allows {_wh(now.import_kwh)} a slot" if now.import_kwh else "it has no grid in this slot"
+            uses = f"its pads draw {_wh(charged_kwh)} and its cell {_wh(now.load_kwh * setting.cell_on)}"
+            yield "import", f"would have to buy {_wh(bought_kwh)}, but {grid}: {uses}."
+        if curtailed_kwh > now.solar_kwh + TOLERANCE_KWH:
+            yield "curtailed", f"curtails {_wh(curtailed_kwh)}, but its panels gave only {_wh(now.solar_kwh)}."
+
+
+def _wh(energy_kwh: float) -> str:
+    return f"{amount(1000 * energy_kwh)} Wh"
+
+
+class GridConnection:
+    """A site's one meter."""
+
+    def __init__(self, world: World, site: Site) -> None:
+        self.world = world
+        self.site = site
+
+    def trade(self) -> Process:
+        """Buy what the site lacks or sell what it has left, once a slot. An outage interrupts it."""
+        world, logs, site, index = self.world, self.world.logs, self.site, self.site.index
+        for slot, (buy, sell) in enumerate(world.prices_per_kwh):
+            try:
+                yield world.clock.phase(Phase.TRADE)
+            except simpy.Interrupt as outage:
+                world.grid_back_slot[index] = outage.args[0]
+                yield world.clock.phase(Phase.TRADE)
+            bought, sold, curtailed = settle(*site.ran, site.sells(slot))
+            logs.bought_kwh[slot, index] = bought
+            logs.sold_kwh[slot, index] = sold
+            logs.curtailed_kwh[slot, index] = curtailed
+            logs.energy_balance[slot, index] = sell * sold - buy * bought

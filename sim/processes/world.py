@@ -1,0 +1,43 @@
+"""What the processes of one simulation share."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+from scenarios.graph import Arcs
+from scenarios.scenario import Scenario
+from sim.logs import Logs
+from sim.processes.clock import Clock
+from sim.random_streams import RandomStreams
+from sim.violations import Ledger
+
+
+class World:
+    """The scenario, the clock, the logs, and what is going on in the current slot."""
+
+    def __init__(self, scenario: Scenario, arcs: Arcs, streams: RandomStreams | None) -> None:
+        self.scenario = scenario
+        self.arcs = arcs
+        self.flown = streams is not None
+        """Whether this is a day as flown, and not the planned day."""
+        self.slots = range(scenario.horizon.slots)
+        self.site_index = {site: index for index, site in enumerate(scenario.sites)}
+        self.area_index = {area: index for index, area in enumerate(scenario.areas)}
+        self.prices_per_kwh = list(zip(scenario.buy_per_kwh.tolist(), scenario.sell_per_kwh.tolist(), strict=True))
+        """To buy and to sell, in each slot."""
+        self.clock = Clock()
+        self.ledger = Ledger(scenario.horizon)
+        self.logs = Logs(scenario, arcs)
+
+        self.power = scenario.power
+        """With what the panels really make."""
+        if streams:
+            self.power = replace(self.power, solar_kwh=scenario.solar_kwh * streams.solar_factors[:, None])
+        self.grid_back_slot = [0] * len(scenario.sites)
+        """The slot in which each site's latest unforeseen outage ends."""
+        self.cell_on = [True] * len(scenario.sites)
+        self.covering: defaultdict[int, list[str]] = defaultdict(list)
+        """The UAVs over each area in the current slot."""
+        self.charging: defaultdict[int, list[tuple[str, float]]] = defaultdict(list)
+        """The UAVs on each site's pads in the current slot, with the Wh that each battery gains."""
+        self.airborne: list[str] = []
+        """The UAVs that count against `max_airborne` in the current slot."""

@@ -1,0 +1,174 @@
+"""Execute a plan, on the planned day or on a day that differs from it."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+
+from energy.site import refill_kwh
+from scenarios.errors import InputError
+from scenarios.graph import Arcs
+from scenarios.resolve.scenario import MOST_RECORDS
+from scenarios.scenario import Scenario
+from sim.events import Event
+from sim.logs import Logs
+from sim.plan import Plan, Step
+from sim.processes.audit import audit, check_energy_balance
+from sim.processes.cautious_uav import CautiousUav
+from sim.processes.cell import Cell
+from sim.processes.clock import Phase
+from sim.processes.disturbances import disturb
+from sim.processes.pads import PadQueue
+from sim.processes.site import GridConnection, Site
+from sim.processes.uav import Uav
+from sim.processes.world import World
+from sim.random_streams import RandomStreams
+from sim.roster import dispatch_by_site, fleet_of, grants_by_cell, missions_by_slot
+from sim.state import State, initial_state
+
+
+class Simulation:
+    """One day, from the scenario's initial state. It can stop at any slot, and take a new plan there.
+
+    Without a `seed` it is the planned day: UAVs and sites do as the plan says, and every breach of a rule is listed.
+    With one it is a day as flown, under the scenario's disturbances: they follow a feasible plan as far as is safe.
+    `arcs` saves building the graph again.
+    """
+
+    def __init__(
+        self, scenario: Scenario, plan: Plan | None = None, *, seed: int | None = None, arcs: Arcs | None = None
+    ) -> None:
+        plan, start = plan or Plan({}), initial_state(scenario)
+        if len(plan.missions) * scenario.horizon.slots > MOST_RECORDS:
+            raise InputError(
+                f"the plan has {len(plan.missions):,} UAVs, which over {scenario.horizon.slots:,} slots is past the "
+                f"limit of {MOST_RECORDS:,} steps. Check its uav column."
+            )
+        streams = None if seed is None else RandomStreams(scenario, seed)
+        self._world = world = World(scenario, arcs or Arcs(scenario), streams)
+        self.logs: Logs = world.logs
+        """Filled in up to `slot`. Its violations and refill cost are complete once the day is `finished`."""
+        self.slot = 0
+        """The next slot to be run."""
+        self._sites = [Site(world, index, level_kwh) for index, level_kwh in enumerate(start.site_battery_kwh)]
+        self._cells = [Cell(world, index) for index in range(len(self._sites))]
+        pads = PadQueue(world, self._sites)
+        self._uavs: dict[str, Uav] = {
+            uav.id: CautiousUav(world, uav, streams, pads) if streams else Uav(world, uav)
+            for uav in fleet_of(world, plan, start)
+        }
+        self.follow(plan)
+
+        begin = world.clock.start
+        flights = {name: begin(uav.fly()) for name, uav in self._uavs.items()}
+        connections = [begin(GridConnection(world, site).trade()) for site in self._sites]
+        processes = [*disturb(world, streams, flights, connections), pads.share()] if streams else []
+        processes += [*(site.power() for site in self._sites), *(cell.serve() for cell in self._cells), audit(world)]
+        for process in processes:
+            begin(process)
+        world.clock.run_to(0, Phase.ACT)
+
+    @property
+    def finished(self) -> bool:
+        """Whether the last slot has been run."""
+        return self.slot == len(self._world.slots)
+
+    @property
+    def state(self) -> State:
+        """As `slot` begins, after the failures and outages that strike in it."""
+        world, uavs = self._world, self._uavs.values()
+        return State(
+            self.slot,
+            tuple(uav.state() for uav in uavs),
+            tuple(site.level_kwh for site in self._sites),
+            frozenset(uav.name for uav in uavs if uav.failed),
+            frozenset(site.name for site in self._sites if self.slot < world.grid_back_slot[site.index]),
+        )
+
+    @property
+    def events(self) -> tuple[Event, ...]:
+        """What has not gone as planned so far. None tells of a later slot, or how long an outage will last."""
+        return tuple(self.logs.events)
+
+    def follow(self, plan: Plan) -> None:
+        """Take a plan for the slots that are left, in place of the last. Its rows for earlier slots are ignored.
+
+        On a day as flown it must be feasible from `state`.
+        """
+        world = self._world
+        missions = missions_by_slot(world, plan, self._uavs, self.slot)
+        for name, uav in self._uavs.items():
+            uav.assign(missions.get(name), self.slot)
+        for cell, grants in zip(self._cells, grants_by_cell(world, plan), strict=True):
+            cell.stated = grants
+        for site, settings in zip(self._sites, dispatch_by_site(world, plan, self.slot), strict=True):
+            site.stated = settings
+        self.logs.sells = plan.sells
+
+    def step(self, steps: Mapping[str, Step]) -> None:
+        """Run one slot, in which these UAVs take these steps.
+
+        That ends their missions: in a later slot, one that is given no step goes home or stays parked.
+        """
+        if self.finished:
+            raise ValueError("the day is over, so it has no further step")
+        for name, step in steps.items():
+            if step.slot != self.slot or name not in self._uavs:
+                raise ValueError(f"{name} is given a step in slot {step.slot}, but is no UAV in slot {self.slot}")
+        for name, step in steps.items():
+            self._uavs[name].order(step)
+        self.run_to(self.slot + 1)
+
+    def run_to(self, slot: int) -> None:
+        """Run every slot before this one."""
+        world = self._world
+        if not self.slot <= slot <= len(world.slots):
+            raise ValueError(f"cannot run to slot {slot}, which is not from {self.slot} to {len(world.slots)}")
+        if slot == self.slot:
+            return
+        self.slot = slot
+        if not self.finished:
+            world.clock.run_to(slot, Phase.ACT)
+            return
+        world.clock.run_out()
+        check_energy_balance(world)
+        self._pay_for_refills()
+        self.logs.violations = world.ledger.violations()
+
+    def finish(self) -> Logs:
+        """Run the rest of the day."""
+        self.run_to(len(self._world.slots))
+        return self.logs
+
+    def _pay_for_refills(self) -> None:
+        """Without this, a day that ends on empty batteries would look the cheaper for it."""
+        world, scenario = self._world, self._world.scenario
+        boundary, price = scenario.spec.fleet.boundary, scenario.refill_per_kwh
+        if boundary == "open":
+            return
+        for site in self._sites:
+            self.logs.refill_cost += price * refill_kwh(world.power, site.index, site.level_kwh)
+        # On the planned day the closed boundary forbids what the others charge for.
+        for uav in self._uavs.values() if boundary == "refill" or world.flown else ():
+            if missing_wh := uav.battery.missing_wh():
+                self.logs.refill_cost += price * missing_wh / 1000 / scenario.spec.uav.charge_efficiency
+                if boundary == "closed":
+                    text = f"ends {missing_wh:.4g} Wh short of full, which is paid for at {price:g} a kWh."
+                    uav.note(world.slots[-1], "refill", uav.place, text)
+
+
+def simulate(scenario: Scenario, plan: Plan, arcs: Arcs | None = None) -> Logs:
+    """Run the planned day, and list every rule that the plan breaks."""
+    return Simulation(scenario, plan, arcs=arcs).finish()
+
+
+def may_differ(scenario: Scenario) -> bool:
+    """Whether the day as flown can be another than the day as planned."""
+    return scenario.disturbances is not None or scenario.spec.uav.planning_margin > 0
+
+
+def fly(plan: Plan, planned: Logs, seeds: Iterable[int]) -> Iterator[Logs]:
+    """The day as flown under each seed. `planned` is the plan's planned day, which must break no rule."""
+    as_executed = replace(plan, missions={uav: log.steps for uav, log in planned.uavs.items()})
+    for seed in seeds:
+        logs = Simulation(planned.scenario, as_executed, seed=seed, arcs=planned.arcs).finish()
+        logs.planned = planned
+        yield logs
