@@ -39,6 +39,8 @@ class PadBudget:
     def spare_kwh(self, slot: int, level_kwh: float) -> float:
         """The most that the pads can draw besides, in a slot that begins at this level."""
         site, surplus_kwh = self._slots[slot], self._surplus_kwh[slot] - self._drawn_kwh[slot]
+        if not site.battery_kwh:
+            return max(0.0, surplus_kwh + site.generator_kwh)
         needed_kwh = self._least_level_kwh(slot + 1)
         if level_kwh < needed_kwh:
             return max(0.0, surplus_kwh - (needed_kwh - level_kwh) / site.battery_efficiency)
@@ -50,11 +52,15 @@ class PadBudget:
     def next_level_kwh(self, slot: int, level_kwh: float, more_kwh: float = 0.0) -> float:
         """The level after a slot in which the pads draw what is promised, and `more_kwh`."""
         site, surplus_kwh = self._slots[slot], self._surplus_kwh[slot] - self._drawn_kwh[slot] - more_kwh
+        if not site.battery_kwh:
+            return 0.0
         battery_kwh = min(max(surplus_kwh, -most_discharged_kwh(site, level_kwh)), most_stored_kwh(site, level_kwh))
         return next_level_kwh(site, level_kwh, battery_kwh)
 
     def level_kwh(self, slot: int) -> float:
         """The level as a slot begins."""
+        if not self._slots[0].battery_kwh:
+            return 0.0
         levels = self._levels_kwh
         while len(levels) <= slot:
             levels.append(self.next_level_kwh(len(levels) - 1, levels[-1]))

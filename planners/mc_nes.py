@@ -40,7 +40,9 @@ class MaxCoverage:
         best: list[Trip] = []
         covered = 0
         for boundary, homes in _settings(problem):
-            areas = _areas_by_need(problem, homes)
+            # Where UAVs or pilots are few, the shortest flights leave them the most time to cover.
+            flights = {area: problem.flight_slots(homes[area][0], area) for area in problem.areas if homes[area]}
+            areas = sorted(flights, key=flights.__getitem__)
             upper_bound = _CoverageBound(problem, boundary, homes)
             needed = dict.fromkeys(_BUILDERS, np.inf)
             for size in _fleet_sizes(problem):
@@ -67,11 +69,6 @@ def _settings(problem: Problem) -> Iterator[tuple[str, Homes]]:
         if boundary != "closed" and all_homes != safe:
             yield boundary, all_homes
         yield boundary, safe
-
-
-def _areas_by_need(problem: Problem, homes: Homes) -> list[str]:
-    """The areas that have a home, in the order in which they get UAVs."""
-    return [area for area in problem.areas if homes[area]]
 
 
 def _fleet_sizes(problem: Problem) -> list[int]:

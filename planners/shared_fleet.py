@@ -51,8 +51,9 @@ def staggers(rota: Rota, areas: Sequence[str]) -> dict[str, Stagger]:
 
 def shared_fleet(rota: Rota, areas: Sequence[str], uavs: Sequence[str], staggered: bool) -> list[Trip]:
     """Book a relief for each area as it falls due: a UAV that has flown and is full again, or else a fresh one."""
-    # Areas with the fewest sites go first, or their neighbours would take every UAV that can reach them.
-    areas = sorted(areas, key=lambda area: len(rota.homes[area]))
+    # Of areas as near, those with the fewest sites go first, or their neighbours would take every UAV in reach.
+    homes = rota.homes
+    areas = sorted(areas, key=lambda area: (rota.problem.flight_slots(homes[area][0], area), len(homes[area])))
     return _Scheduler(rota, uavs, staggers(rota, areas) if staggered else {}).run(areas)
 
 
@@ -129,6 +130,10 @@ class _Scheduler:
     def _reuse(self, area: str, slot: int, last_area: str | None = None) -> Trip | None:
         """The next trip of a UAV that has flown, over `last_area` if that is given."""
         problem, rota, calendar = self.problem, self.rota, self.rota.calendar
+        if rota.air.limited:
+            shortest = 2 * problem.flight_slots(rota.homes[area][0], area) + 1
+            if not rota.air.is_free(range(slot, slot + shortest)):
+                return None
         for site in rota.homes[area]:
             for index, full_slot in self.waiting[site].items():
                 if full_slot > slot:

@@ -11,14 +11,17 @@ class Tolerance:
     """Lets a limit be passed by as much as the simulator overlooks.
 
     A sortie or a cell that lacks under 0.001 Wh is accepted, and may be worth far more than that energy, so the bound
-    must allow for it. The leeway is priced like dear energy, so that plans do not use it merely to save that much.
+    must allow for it. The leeway is priced just above the dearest energy, so that no plan takes it merely to save
+    that energy. The bound thus holds to within the price of 0.001 Wh for each limit passed.
     """
 
     def __init__(self, problem: Problem, model: mip.Model) -> None:
         self._model = model
         self._leeways: list[mip.Var] = []
-        prices = np.abs([*problem.buy_per_kwh, *problem.sell_per_kwh, problem.refill_per_kwh])
-        self._per_wh = 2 * float(prices.max()) / 1000
+        power = problem.power
+        prices = np.abs([*problem.buy_per_kwh, *problem.sell_per_kwh, *power.fuel_per_kwh, problem.refill_per_kwh])
+        efficiency = problem.charge_efficiency * power.battery_efficiency.min() ** 2
+        self._per_wh = float(1.1 * prices.max() / efficiency) / 1000
 
     def leeway(self) -> mip.Var:
         """A new variable, in Wh. It stops just short of the tolerance, to leave room for the solver's rounding."""
