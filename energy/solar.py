@@ -21,6 +21,7 @@ DEFAULT_TILT_DEG = 20.0
 DEFAULT_LOSSES = 0.1408
 DEFAULT_AIR_C = 16.0
 DEFAULT_WIND_M_S = 2.0
+ERBS_UP_TO_CLEARNESS = 0.8
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ def _altitude_m(latitude: float, longitude: float) -> float:
 
 
 def locate_sun(time_s: Floats, latitude: float, longitude: float) -> Sun:
-    """By NREL's solar position algorithm (Reda and Andreas, 2004)."""
+    """The sun's position, by NREL's solar position algorithm (Reda and Andreas, 2004)."""
     from pvlib.solarposition import get_solarposition
 
     times = _index(time_s)
@@ -70,8 +71,29 @@ def locate_sun(time_s: Floats, latitude: float, longitude: float) -> Sun:
     return Sun(time_s, latitude, longitude, zenith, apparent, azimuth, times.day_of_year.to_numpy())
 
 
+def approximate_cos_zenith(time_s: Floats, latitude: float, longitude: float) -> Floats:
+    """The cosine of the zenith angle z, to about 0.3°, for an array of times of any shape. Faster than `locate_sun`.
+
+        cos z = sin(latitude)·sin δ + cos(latitude)·cos δ·cos ω
+
+    The declination δ, and the equation of time in the hour angle ω, are Spencer's (1971) Fourier series.
+    """
+    from pvlib.solarposition import declination_spencer71, equation_of_time_spencer71
+
+    # Spencer's year is 365 days long and starts with 1950, which is 20 tropical years before times do.
+    day = 1 + (time_s / 86_400 + 7305) % 365.2422 * (365 / 365.2422)
+    declination, north = declination_spencer71(day), np.radians(latitude)
+    hour_angle = np.radians(time_s % 86_400 / 240 - 180 + longitude + equation_of_time_spencer71(day) / 4)
+    return np.sin(north) * np.sin(declination) + np.cos(north) * np.cos(declination) * np.cos(hour_angle)
+
+
 def clear_sky(sun: Sun) -> Sky:
-    """Ineichen and Perez (2002), with pvlib's tables of Linke turbidity and altitude."""
+    """Irradiance with no cloud, by Ineichen and Perez (2002), with pvlib's tables of Linke turbidity and altitude.
+
+    GHI = c₁·I₀·cos z·exp(−c₂·AM·(f₁ + f₂·(TL − 1)))
+
+    I₀ is the extraterrestrial irradiance, AM the air mass and TL the turbidity. The rest depend on altitude.
+    """
     from pvlib import atmosphere, clearsky, irradiance
 
     altitude_m = _altitude_m(sun.latitude, sun.longitude)
@@ -89,8 +111,29 @@ def clear_sky(sun: Sun) -> Sky:
     return Sky(*(np.nan_to_num(light[name]) for name in ("ghi", "dni", "dhi")))
 
 
+def dimmed(sun: Sun, clear: Sky, clearness: Floats) -> Sky:
+    """A sky with the share k of the clear sky's GHI, which is the clear sky itself at k = 1.
+
+        GHI = k·GHI_clear
+        DNI = (1 − w)·DNI_Erbs(GHI) + w·k·DNI_clear, and DHI likewise
+        w = max(0, (k − 0.8) / 0.2)
+
+    Erbs's correlation is for average skies, and takes much of a clear low sun's beam for diffuse light.
+    """
+    ghi_w_m2 = clear.ghi_w_m2 * clearness
+    weight = np.maximum(clearness - ERBS_UP_TO_CLEARNESS, 0) / (1 - ERBS_UP_TO_CLEARNESS)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        splits = zip(beam_and_diffuse(sun, Sky(ghi_w_m2)), beam_and_diffuse(sun, clear), strict=True)
+    return Sky(ghi_w_m2, *((1 - weight) * erbs + weight * clearness * own for erbs, own in splits))
+
+
 def beam_and_diffuse(sun: Sun, sky: Sky) -> tuple[Floats, Floats]:
-    """DNI and DHI: as stated, or from GHI = DNI·cos(zenith) + DHI, or else by Erbs, Klein and Duffie (1982)."""
+    """DNI and DHI. Where the sky has only one of them, the other follows from the closure equation:
+
+        GHI = DNI·cos z + DHI
+
+    Where it has neither, DHI ÷ GHI is Erbs, Klein and Duffie's (1982) function of the clearness index GHI ÷ (I₀·cos z).
+    """
     from pvlib.irradiance import erbs
 
     cosine = np.maximum(np.cos(np.radians(sun.zenith_deg)), 0)
@@ -110,8 +153,13 @@ def output_kw_per_kwp(
 ) -> Floats:
     """AC power of a fixed open-rack array, which faces the equator unless told otherwise.
 
-    Perez transposition, physical reflection loss on the beam, SAPM cell temperature, and then the DC, loss and
-    inverter models of PVWatts version 5 (Dobos, 2014). `azimuth_deg` runs clockwise from north.
+        E = DNI·cos θ + E_sky + E_ground             on the panels' plane, with E_sky by Perez et al. (1990)
+        T = T_air + E·exp(a + b·wind) + ΔT·E / 1000    of the cells, by the Sandia model (King et al., 2004)
+        P_dc = E′ / 1000·(1 + γ·(T − 25))·(1 − losses)  by PVWatts version 5 (Dobos, 2014)
+        P_ac = min(η(P_dc)·P_dc, 1 / 1.2)              by PVWatts's inverter curve
+
+    θ is the angle of incidence, γ is POWER_PER_KELVIN, and E′ is E less the beam that the glass reflects (De Soto et
+    al., 2006). `azimuth_deg` runs clockwise from north.
     """
     from pvlib import atmosphere, iam, inverter, irradiance, pvsystem, temperature
 

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from energy.solar import Floats, Sky, Sun, clear_sky, locate_sun
+from energy.solar import Floats, Sky, Sun, clear_sky, dimmed, locate_sun
 from scenarios.errors import InputError, show
 from scenarios.horizon import Horizon
 from scenarios.readers.context import sample_edges_s
@@ -18,7 +18,7 @@ _SAMPLES_A_DAY = 144
 
 
 def clear_weather(solar: Solar, key: str, horizon: Horizon, location: Location) -> tuple[Sun, Sky]:
-    """At the middle of each slot, or of its equal parts where it is longer than an hour."""
+    """The sun and the sky, dimmed as `solar` says, at the middle of each step of `sample_edges_s`."""
     sun, sky = _undimmed(horizon, location)
     if solar.clearness is None and solar.irradiation_kwh_m2 is None:
         return sun, sky
@@ -35,7 +35,7 @@ def clear_weather(solar: Solar, key: str, horizon: Horizon, location: Location) 
                 "Lower it, or use clearness."
             )
         share = solar.irradiation_kwh_m2 / np.maximum(most_kwh_m2, 1e-12)
-    return sun, Sky(sky.ghi_w_m2 * share[np.searchsorted(midnights_s, sun.time_s, side="right") - 1])
+    return sun, dimmed(sun, sky, share[np.searchsorted(midnights_s, sun.time_s, side="right") - 1])
 
 
 @lru_cache(maxsize=2)

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
-from pydantic import Discriminator, Field, Tag, WrapValidator, model_validator
+from pydantic import AfterValidator, Discriminator, Field, Tag, WrapValidator, model_validator
 
 from scenarios.schema.fields import AnyCase, Listed, Number, Positive, Section, ZoneName
 
@@ -24,23 +24,44 @@ def _zone_or_offset(value: Any, as_zone: Callable[[Any], str]) -> str:
     return value.strip() if isinstance(value, str) and re.fullmatch(offset, value.strip(), re.I) else as_zone(value)
 
 
+def _path_or_pandas(value: Any) -> Any:
+    if _form(value) not in ("<word>", "<Series>", "<DataFrame>"):
+        raise ValueError("but must be a path in quotes.")
+    return value
+
+
 class DataFile(Section):
     """A table with times in it. Every key but `file` is needed only where the file leaves the matter open."""
 
-    file: str
+    file: Annotated[Any, AfterValidator(_path_or_pandas)]
+    """A path, or from Python a pandas Series or DataFrame."""
     sheet: str | None = None
     column: str | None = None
     time_column: str | None = None
     where: dict[str, str | int | float] | None = None
     timezone: Annotated[ZoneName, WrapValidator(_zone_or_offset)] | None = None
-    label: Annotated[Literal["start", "end"], AnyCase] | None = None
+    label: Annotated[Literal["start", "end", "instant"], AnyCase] | None = None
     date_order: Annotated[Literal["dmy", "mdy"], AnyCase] | None = None
+    typical_year: bool | None = None
+    night_as_zero: bool | None = None
+
+
+IrradianceUnit = Literal[
+    "w_per_m2", "kw_per_m2", "wh_per_m2", "kwh_per_m2", "j_per_m2", "kj_per_m2", "mj_per_m2", "j_per_cm2"
+]
+
+
+class WeatherFile(DataFile):
+    """A table of irradiance, and perhaps of temperature and wind."""
+
+    unit: Annotated[IrradianceUnit, AnyCase] | None = None
 
 
 class SeriesFile(DataFile):
+    """A table with a column that holds a series, and how to convert its values."""
+
     unit: Annotated[Literal["per_kwh", "per_mwh", "cents_per_kwh", "w", "kw", "wh", "kwh"], AnyCase] | None = None
     kwp: Positive | None = None
-    night_as_zero: bool | None = None
     exchange_rate: Positive | None = None
     scale: Number = 1.0
     offset: Number = 0.0
@@ -54,7 +75,7 @@ def _form(value: Any) -> str | None:
     if isinstance(value, dict):
         return "<daily>" if "daily" in value or any(isinstance(v, list) for v in value.values()) else "<file>"
     forms = {list: "<list>", tuple: "<list>", int: "<number>", float: "<number>", str: "<word>"}
-    return (forms | {Daily: "<daily>", SeriesFile: "<file>", DataFile: "<file>"}).get(type(value))
+    return (forms | {Daily: "<daily>", SeriesFile: "<file>", WeatherFile: "<file>"}).get(type(value))
 
 
 def one_of(forms: str) -> Discriminator:
@@ -71,7 +92,7 @@ Series = Annotated[
 ]
 Weather = Annotated[
     Annotated[Literal["clear-sky"], AnyCase, Tag("<word>")]
-    | Annotated[DataFile, Tag("<file>")]
+    | Annotated[WeatherFile, Tag("<file>")]
     | Annotated[Any, Tag("<DataFrame>")],
     one_of('"clear-sky" or { file = "..." }'),
 ]

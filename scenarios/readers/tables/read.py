@@ -41,7 +41,7 @@ def read_sheets(path: Path, *, expect: Collection[str] = (), most_bytes: int = M
         if blocks and blocks[0].startswith(_ZIP):
             archive = zipfile.ZipFile(io.BytesIO(b"".join(blocks)))
             names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX" not in name]
-            if any(name.startswith("xl/") for name in names):
+            if any(name.startswith(("xl/", "xl\\")) for name in names):
                 check_unpacked_size(path, archive)
                 return _sheets(path, b"".join(blocks), expect)
             if len(names) != 1 or "mimetype" in names:

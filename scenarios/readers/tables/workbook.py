@@ -45,7 +45,10 @@ def read_workbook(path: Path, content: bytes) -> dict[str, Grid]:
 
     grids = {}
     try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        try:
+            book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        except CalamineError:
+            book = CalamineWorkbook.from_filelike(_repacked(content))
         for about in book.sheets_metadata:
             if about.visible != SheetVisibleEnum.Visible or about.typ != SheetTypeEnum.WorkSheet:
                 continue
@@ -59,6 +62,17 @@ def read_workbook(path: Path, content: bytes) -> dict[str, Grid]:
     except CalamineError as error:
         raise InputError(f"{path}: cannot be read as a workbook ({error}). Save it again as xlsx or CSV.") from None
     return grids
+
+
+def _repacked(content: bytes) -> io.BytesIO:
+    """The workbook's parts in a fresh archive. calamine refuses zip headers that disagree, which Excel opens."""
+    if not content.startswith(b"PK"):
+        return io.BytesIO(content)
+    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(fresh := io.BytesIO(), "w") as new:
+        for name in dict.fromkeys(old.namelist()):
+            new.writestr(name.replace("\\", "/"), old.read(name))
+    fresh.seek(0)
+    return fresh
 
 
 def _text(cell: object) -> str:

@@ -5,20 +5,21 @@ import re
 from dataclasses import dataclass, replace
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 from zoneinfo import ZoneInfo
 
 import numpy as np
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from energy.solar import Floats
 from scenarios.arguments import user_path
 from scenarios.errors import InputError, show
+from scenarios.horizon import Horizon
 from scenarios.readers.cache import read_cached
 from scenarios.readers.context import Context
 from scenarios.readers.tables import Table, read_sheets
 from scenarios.readers.tables.frame import from_pandas
 from scenarios.readers.tables.reshape import stack
-from scenarios.readers.timeseries.checks.clock import check_clock_and_place
 from scenarios.readers.timeseries.layout.conventions import apply_conventions
 from scenarios.readers.timeseries.layout.metadata import Metadata, read_metadata
 from scenarios.readers.timeseries.layout.selection import column_named, listed, rows_where
@@ -30,6 +31,7 @@ from scenarios.readers.timeseries.times.timeline import Timeline, build_timeline
 from scenarios.readers.timeseries.times.zones import DAY_S, Zone, format_time, standard_time
 from scenarios.schema.series import DataFile
 
+MISSING_CODES = (-999, -999.9, *(sign * n for sign in (1, -1) for n in (9999, 9999.9, 99999, 99999.9, 999999, 9999999)))
 _LABELS = {"start": "stamps start each step", "end": "stamps end each step", "instant": "stamps are instants"}
 
 
@@ -42,20 +44,49 @@ class Source:
     unreadable: NDArray[np.intp]
     """The rows that have no time."""
     span: str
+    """The time that the file covers, in words."""
+    spec: DataFile
+
+    @property
+    def name(self) -> str:
+        """The file as the scenario names it."""
+        return self.spec.file if isinstance(self.spec.file, str) else str(self.table.path)
+
+    @property
+    def step_s(self) -> Floats:
+        """How long each row of the table lasts, or NaN for one that is not on the timeline."""
+        step_s = np.full(len(self.table), np.nan)
+        step_s[self.timeline.rows] = self.timeline.end_s - self.timeline.start_s
+        return step_s
+
+    def numbers(self, column: str) -> Floats:
+        """A column's numbers, with 45% as 0.45. Under night_as_zero, a code such as -9999 is as good as no value."""
+        numbers = self.table.numbers(column)
+        numbers[np.asarray(pc.ends_with(self.table.cells(column), "%"), dtype=bool)] /= 100
+        if not self.spec.night_as_zero:
+            return numbers
+        coded = (numbers < 0) & np.isin(numbers, (*MISSING_CODES, -99, -99.9))
+        return np.where(coded, np.nan, numbers)
+
+    def way_to_add(self, keys: str) -> str:
+        """The advice to state `keys`, which are given in TOML, in the form that this source takes them."""
+        if isinstance(self.spec.file, str):
+            return f"add {keys}"
+        pairs = re.sub(r"(\w+) = ", r'"\1": ', keys).replace("true", "True")
+        return f'give it as {{"file": data, {pairs}}}'
 
     @property
     def zone(self) -> str:
         return "each stamp's own offset" if np.isfinite(self.times.offset_s).all() else str(self.times.zone)
 
-    def timing(self, step_s: NDArray[np.float64]) -> str:
-        """How the time was read, for the note. `step_s` holds the lengths of the rows that were used."""
-        times = self.times
-        steps, counts = np.unique(np.round(step_s), return_counts=True)
-        common = " and ".join(format_step(step) for step in steps[counts >= counts.max() / 5][:3])
-        label = (
-            "each row has its start and end" if np.isfinite(times.length_s).all() else _LABELS[times.label or "start"]
-        )
-        return f"time from {listed(times.columns)}; zone {self.zone}; step {common}, {label}; span {self.span}"
+    @property
+    def label(self) -> str:
+        """What a stamp was taken to mean, in words."""
+        if np.isfinite(self.times.length_s).all():
+            return "each row has its start and end"
+        shift_min = self.metadata.shift_s / 60
+        shifted = f", sampled {abs(shift_min):.0f} min {'later' if shift_min > 0 else 'earlier'}" if shift_min else ""
+        return _LABELS[self.times.label or "start"] + shifted
 
 
 def format_step(step_s: float) -> str:
@@ -65,12 +96,13 @@ def format_step(step_s: float) -> str:
     return f"{round(step_s) // size} {unit}"
 
 
-def open_source(stated: Any, context: Context, *, is_solar: bool) -> Source:
-    """`stated` is a DataFile or a pandas table. `sunny` is for weather and solar output."""
-    if not isinstance(stated, DataFile):
-        table = from_pandas(stated)
-        spec = DataFile(file="", time_column=table.columns[0] if table.indexed_by_time else None)
-        return _read_sheets([table], spec, context, is_solar)
+def open_source(stated: DataFile, context: Context, *, is_solar: bool) -> Source:
+    """Read a file or a pandas table, and time its rows. `is_solar` is for weather and the panels' output."""
+    if not isinstance(stated.file, str):
+        table = from_pandas(stated.file)
+        if table.indexed_by_time and not stated.time_column:
+            stated = stated.model_copy(update={"time_column": table.columns[0]})
+        return _read(table, stated, context, is_solar)
     path = _path(stated.file, context.folder)
     if path not in context.opened:
         context.opened[path] = read_cached(read_sheets, path)
@@ -151,12 +183,12 @@ def _read(table: Table, spec: DataFile, context: Context, is_solar: bool) -> Sou
     times = read_times(table, metadata, spec, local)
     readable = np.isfinite(times.wall_s)
     times = times.take(np.flatnonzero(readable))
-    if is_solar and not times.repeats and recurring.is_typical_year(times, metadata.typical):
+    if not times.repeats and recurring.is_typical_year(table, times, metadata, spec.typical_year, is_solar):
         times = replace(times, repeats="year")
     if is_solar and times.repeats == "year":
         times = _in_standard_time(times, horizon.time(0).year)
     times = infer_zone(times)
-    timeline = build_timeline(recurring.repeated(times, horizon) if times.repeats else times, metadata.shift_s)
+    timeline = build_timeline(recurring.repeated(times, horizon), metadata.shift_s)
     if np.isnan(timeline.end_s - timeline.start_s).any():
         raise InputError(f"{table.path}: has only one time, so its step is unknown. Add rows, or a column of ends.")
     if metadata.lacks_last_step and not spec.label and times.second[-1] >= DAY_S - 3600:
@@ -165,8 +197,14 @@ def _read(table: Table, spec: DataFile, context: Context, is_solar: bool) -> Sou
         span = recurring.span_of(times)
     else:
         span = f"{format_time(timeline.start_s[0], local)} to {format_time(timeline.end_s.max(), local)}"
-    check_clock_and_place(table, metadata, times, timeline, context, is_solar)
-    return Source(table, metadata, times, timeline, np.flatnonzero(~readable), span)
+    return Source(table, metadata, times, timeline, np.flatnonzero(~readable), span, spec)
+
+
+def relabelled(source: Source, label: str, shift_s: float, horizon: Horizon) -> Source:
+    """The same rows with another meaning for their stamps. `shift_s` moves instants from theirs."""
+    times = replace(source.times, label=label)
+    timeline = build_timeline(recurring.repeated(times, horizon), shift_s)
+    return replace(source, times=times, timeline=timeline, metadata=replace(source.metadata, shift_s=shift_s))
 
 
 def _in_standard_time(times: Times, year: int) -> Times:

@@ -1,25 +1,24 @@
 """A price, a weight or the panels' output, from a file or a pandas Series."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
-import pyarrow.compute as pc
+import pandas as pd
 
 from energy.solar import Floats
 from scenarios.errors import InputError, show
 from scenarios.readers.context import Context, Kind
-from scenarios.readers.timeseries.checks.sunlight import check_daylight, is_night
+from scenarios.readers.timeseries.checks.clock import check_clock
+from scenarios.readers.timeseries.checks.daylight import nights_at
 from scenarios.readers.timeseries.layout.value_columns import value_column
 from scenarios.readers.timeseries.quantities.prices import check_currency, price_unit, scenario_currencies
 from scenarios.readers.timeseries.quantities.pv_output import read_output
 from scenarios.readers.timeseries.quantities.units import PRICE_UNITS
-from scenarios.readers.timeseries.source import open_source
-from scenarios.readers.timeseries.window import Nights, window_on
+from scenarios.readers.timeseries.source import MISSING_CODES, open_source
+from scenarios.readers.timeseries.window import window_on
 from scenarios.schema.fields import LARGEST
 from scenarios.schema.series import SeriesFile
 
-_CODES = (-999, -999.9, *(sign * code for sign in (1, -1) for code in (9999, 9999.9, 99999, 99999.9, 999999, 9999999)))
 _ONLY_FOR = {
     "unit": ("price", "solar"),
     "kwp": ("solar",),
@@ -30,41 +29,36 @@ _ONLY_FOR = {
 
 def read_series(stated: Any, key: str, kind: Kind, context: Context) -> Floats:
     """One value a slot, from a SeriesFile or from a pandas Series, which is in the scenario's own units."""
-    spec = stated if isinstance(stated, SeriesFile) else None
-    if spec:
-        _check_keys(spec, kind)
-    source = open_source(stated, context, is_solar=kind == "solar")
+    spec = stated if isinstance(stated, SeriesFile) else SeriesFile(file=stated)
+    _check_keys(spec, kind)
+    is_series = isinstance(spec.file, pd.Series)
+    has_own_unit = not is_series or bool(spec.unit or spec.kwp)
+    source = open_source(spec, context, is_solar=kind == "solar")
+    check_clock(source, context, is_solar=kind == "solar")
     ours = scenario_currencies(context.currency)
-    column = value_column(source, spec.column, kind, ours) if spec else source.table.columns[-1]
-    numbers = source.table.numbers(column)
-    nights = Nights(partial(is_night, location=context.location), bool(spec and spec.night_as_zero))
-    window = window_on(source, {column: numbers}, context.horizon, nights if spec and kind == "solar" else None)
+    column = source.table.columns[-1] if is_series else value_column(source, spec.column, kind, ours)
+    numbers = source.numbers(column)
+    nights = nights_at(context.location, spec.night_as_zero) if kind == "solar" else None
+    window = window_on(source, {column: numbers}, context.horizon, nights)
     values, unit = np.where(window.zeroed, 0, numbers[window.rows]), "as it stands"
     # An array of 10 kWp may well give 9999 W, and what it cannot give is caught below.
-    coded = np.isin(values, _CODES) & ((values < 0) | (kind != "solar"))
+    coded = np.isin(values, MISSING_CODES) & ((values < 0) | (kind != "solar"))
     way_out = "Put in the true value, or choose another day."
     window.refuse(coded, column, "a code for a missing value", f"{way_out} If it is true, change its last decimal.")
-    percent = np.asarray(pc.ends_with(source.table.cells(column).take(window.rows), "%"), dtype=bool)
-    values = np.where(percent, values / 100, values)
-    if spec and kind == "price":
+    if has_own_unit and kind == "price":
         factor, unit = price_unit(window, column, spec)
         values = values * factor
-    if spec and kind in ("price", "throughput"):
+    if not is_series and kind in ("price", "throughput"):
         unit = f"{check_currency(window, column, spec, key, context)} {unit}".strip()
-        values = values * (spec.exchange_rate or 1)
+    values = values * (spec.exchange_rate or 1)
     if kind == "solar":
-        values, unit = read_output(window, column, spec, values, context.location)
-    if spec and (spec.scale, spec.offset) != (1, 0):
+        values, unit = read_output(window, column, spec if has_own_unit else None, values, context)
+    if (spec.scale, spec.offset) != (1, 0):
         values, unit = values * spec.scale + spec.offset, f"{unit}, then × {spec.scale:g} + {spec.offset:g}"
     window.refuse(abs(values) > LARGEST, column, "which is too large", way_out)
     window.refuse((values < 0) & (kind != "price"), column, "which gives less than 0", way_out)
     slots = window.average(values, context.horizon.edges_s.astype(float)).round(12)
-    if kind == "solar":
-        check_daylight(window, values, context.location)
-    name = spec.file if spec else source.table.path
-    context.notes.append(
-        f"{key}: {name}: column {show(column, 120)}; unit {unit}; {source.timing(window.length_s[~window.zeroed])}."
-    )
+    context.notes.append(f"{key}: {source.name}: column {show(column, 120)}; unit {unit}; {window.timing}.")
     return slots
 
 

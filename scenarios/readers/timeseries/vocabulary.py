@@ -50,6 +50,7 @@ PRICE = _either(
     "lmp lbmp rrp mcp smp hoep usep pun ptf rce pvpc pld spp cost rate cena ceny ar buy sell",
     "price preis prix precio preco prezzo prijs pris hinta fiyat tarif spot dollars цена プライス 価格 价格 电价 가격",
 )
+VOLUME = _either("bids? demand load mcv", "volum quantit menge")
 OUTPUT = _either(
     "p pv ac pac solar electricity",
     "power output yield generat produ energ leistung ertrag erzeugung puissance potenc potenz opbrengst 発電 发电",

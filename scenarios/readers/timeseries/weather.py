@@ -5,77 +5,126 @@ from typing import Any
 import numpy as np
 
 from energy.solar import DEFAULT_AIR_C, DEFAULT_WIND_M_S, Floats, Sky, Sun, beam_and_diffuse, locate_sun
-from scenarios.errors import InputError, show
+from scenarios.errors import show, warn
 from scenarios.readers.context import Context, sample_edges_s
-from scenarios.readers.timeseries.checks.sunlight import HIGH_ZENITH_DEG, check_daylight, check_step
-from scenarios.readers.timeseries.layout.weather_columns import QUANTITIES, weather_columns
-from scenarios.readers.timeseries.quantities.weather_units import to_si
-from scenarios.readers.timeseries.source import open_source
-from scenarios.readers.timeseries.window import Window, window_on
-from scenarios.schema.series import DataFile
+from scenarios.readers.timeseries.checks.clear_sky import sample_of
+from scenarios.readers.timeseries.checks.clock import check_clock
+from scenarios.readers.timeseries.checks.closure import with_measured_timing
+from scenarios.readers.timeseries.checks.daylight import HIGH_ZENITH_DEG, check_step, nights_at
+from scenarios.readers.timeseries.checks.magnitude import check_irradiance_size
+from scenarios.readers.timeseries.checks.timing import check_timing
+from scenarios.readers.timeseries.layout.weather_columns import QUANTITIES, is_named, weather_columns
+from scenarios.readers.timeseries.quantities.weather_units import (
+    air_c,
+    irradiance_symbol,
+    irradiance_unit_in,
+    w_per_m2,
+    wind_m_s,
+)
+from scenarios.readers.timeseries.source import MISSING_CODES, Source, open_source
+from scenarios.readers.timeseries.window import NIGHT_HINT, Window, window_on
+from scenarios.schema.series import WeatherFile
 
-_WAY_OUT = "Put in the true value, name the unit in the header, or choose another day."
+_WAY_OUT = "Put in the true value, or choose another day."
+_CONVERSIONS = {"air": air_c, "wind": wind_m_s}
 
 
 def read_weather(stated: Any, key: str, context: Context) -> tuple[Sun, Sky]:
-    """At the same times as `clear_weather`."""
-    spec = stated if isinstance(stated, DataFile) else None
-    memo = ("weather", repr(spec) if spec else id(stated))
+    """The sun and the sky of a WeatherFile or a DataFrame, at the middle of each step of `sample_edges_s`."""
+    spec = stated if isinstance(stated, WeatherFile) else WeatherFile(file=stated)
+    memo = ("weather", *(repr(value) if isinstance(value, str | dict | None) else id(value) for _, value in spec))
     if memo not in context.opened:
-        context.opened[memo] = _read(stated, spec, key, context)
+        context.opened[memo] = _read(spec, key, context)
     return context.opened[memo]
 
 
-def _read(stated: Any, spec: DataFile | None, key: str, context: Context) -> tuple[Sun, Sky]:
-    source = open_source(stated, context, is_solar=True)
-    columns = weather_columns(source, spec.column if spec else None)
-    numbers = {column: source.table.numbers(column) for column in columns.values()}
-    window = window_on(source, numbers, context.horizon)
+def _read(spec: WeatherFile, key: str, context: Context) -> tuple[Sun, Sky]:
+    source, location = open_source(spec, context, is_solar=True), context.location
+    columns = weather_columns(source, spec.column)
+    numbers = {name: source.numbers(column) for name, column in columns.items()}
+    has_no_timing = not (source.times.label or np.isfinite(source.times.length_s).any())
+    if source.table.indexed_by_time and has_no_timing and {"GHI", "DNI", "DHI"} <= set(columns):
+        source = with_measured_timing(source, numbers["GHI"], numbers["DNI"], numbers["DHI"], context)
+    check_clock(source, context, is_solar=True)
+    by_column = {columns[name]: values for name, values in numbers.items()}
+    window = window_on(source, by_column, context.horizon, nights_at(location, spec.night_as_zero))
     check_step(window)
-    rows, said = {}, []
+
+    units = {name: _irradiance_unit(source, spec, columns[name]) for name in columns if name not in _CONVERSIONS}
+    converted = {}
     for name, column in columns.items():
-        values, unit = to_si(name, source.metadata.about(source.table, column), numbers[column][window.rows], window)
-        quantity = QUANTITIES[name]
-        window.refuse(
-            (values < quantity.least) | (values > quantity.most),
-            column,
-            f"which as {unit} is impossible, or a code for a missing value",
-            _WAY_OUT,
-        )
-        rows[name] = values if name == "air" else np.maximum(values, 0)
-        said.append(f"{name} {show(column)} in {unit}")
-    said += ["GHI split by Erbs"] * ("DNI" not in rows and "DHI" not in rows)
-    said += [f"air taken as {DEFAULT_AIR_C:g} °C"] * ("air" not in rows)
-    said += [f"wind taken as {DEFAULT_WIND_M_S:g} m/s"] * ("wind" not in rows)
+        if name in _CONVERSIONS:
+            converted[name] = _CONVERSIONS[name](source.metadata.about(source.table, column), numbers[name])
+        else:
+            unit = units[name] or "w_per_m2"
+            converted[name] = numbers[name] * w_per_m2(unit, source.step_s), irradiance_symbol(unit)
+    light = {name: converted[name][0] for name in units}
+    sample, main = sample_of(source, context), next(iter(units))
+    sampled_ghi = np.full(len(source.table), np.nan)
+    sampled_ghi[sample.rows] = _ghi({n: v[sample.rows] for n, v in light.items()}, sample.cos_zenith(sample.middle_s))
+    sampled_ghi[np.isin(numbers[main], MISSING_CODES)] = np.nan
+    check_irradiance_size(sample, columns[main], sampled_ghi, units[main], is_named(main, columns[main]))
 
     # A row's light is split with the sun where it stood for that row, and only then spread over the slots.
-    location = context.location
     sun = locate_sun(window.middle_s, location.latitude, location.longitude)
-    for name in (each for each in ("GHI", "BHI", "DHI") if each in rows):
-        negative = (numbers[columns[name]][window.rows] < 0) & (sun.zenith_deg < HIGH_ZENITH_DEG)
-        window.refuse(negative, columns[name], "less than no light with the sun up", _WAY_OUT)
-    if "BHI" in rows:
-        rows["GHI"] = rows["DHI"] + rows.pop("BHI")
-    if "GHI" not in rows:
-        rows["GHI"] = rows["DHI"] + rows["DNI"] * np.maximum(np.cos(np.radians(sun.zenith_deg)), 0)
-    _check_brightness(window, rows["GHI"], sun, next(iter(columns.values())))
-    check_daylight(window, rows["GHI"] / 1000, location)
+    rows = {name: _checked(window, sun, name, columns[name], *converted[name]) for name in columns}
+    check_timing(sample, sampled_ghi)
+    rows["GHI"] = _ghi(rows, np.cos(np.radians(sun.zenith_deg)))
+    context.notes.append(f"{key}: {source.name}: columns {_describe(window, columns, converted)}.")
     with np.errstate(divide="ignore", invalid="ignore"):
         rows["DNI"], rows["DHI"] = beam_and_diffuse(sun, Sky(rows["GHI"], rows.get("DNI"), rows.get("DHI")))
     edges_s = sample_edges_s(context.horizon)
     means = {name: window.average(values, edges_s) for name, values in rows.items()}
-    file = spec.file if spec else source.table.path
-    context.notes.append(f"{key}: {file}: columns {', '.join(said)}; {source.timing(window.length_s)}.")
     sky = Sky(
         means["GHI"], means["DNI"], means["DHI"], means.get("air", DEFAULT_AIR_C), means.get("wind", DEFAULT_WIND_M_S)
     )
     return locate_sun((edges_s[:-1] + edges_s[1:]) / 2, location.latitude, location.longitude), sky
 
 
-def _check_brightness(window: Window, ghi_w_m2: Floats, sun: Sun, column: str) -> None:
-    """No cloud is so thick that a high sun gives under 2 W/m², but kW/m² looks like that."""
-    if 0 < ghi_w_m2.max() < 2 and (sun.zenith_deg < 70).any():
-        raise InputError(
-            f"{window.source.table.path}: {show(column)} never reaches 2 W/m², even with the sun high. "
-            "Name its unit in the header, as in GHI (kW/m2)."
+def _irradiance_unit(source: Source, spec: WeatherFile, column: str) -> str | None:
+    own = irradiance_unit_in(source.metadata.about(source.table, column))
+    if (
+        own
+        and spec.unit
+        and not np.allclose(w_per_m2(own, step_s := np.nanmedian(source.step_s)), w_per_m2(spec.unit, step_s))
+    ):
+        warn(
+            f"{source.table.path}: gives {show(column)} in {irradiance_symbol(own)}, but it was read as "
+            f'unit = "{spec.unit}" says.'
         )
+    return spec.unit or own
+
+
+def _ghi(light: dict[str, Floats], cos_zenith: Floats) -> Floats:
+    """As given, or else the sum of the beam and the diffuse light on the horizontal."""
+    if "GHI" in light:
+        return light["GHI"]
+    return light["DHI"] + (light["BHI"] if "BHI" in light else light["DNI"] * np.maximum(cos_zenith, 0))
+
+
+def _checked(window: Window, sun: Sun, name: str, column: str, values: Floats, unit: str) -> Floats:
+    """A quantity in the window's rows, once it is known to be possible. Only night_as_zero lets any be missing."""
+    values, quantity, is_light = values[window.rows], QUANTITIES[name], name not in _CONVERSIONS
+    if is_light:
+        values = np.where(window.zeroed, 0, np.nan_to_num(values))
+    way_out = f"{_WAY_OUT} If it is in another unit, {'set unit' if is_light else 'name that in the header'}."
+    impossible = (values < quantity.least) | (values > quantity.most)
+    if is_light and impossible.any() and (sun.zenith_deg[impossible & (values < 0)] > 90).any():
+        way_out += NIGHT_HINT
+    window.refuse(impossible, column, f"which as {unit} is impossible, or a code for a missing value", way_out)
+    if is_light and name != "DNI":
+        negative = (values < 0) & (sun.zenith_deg < HIGH_ZENITH_DEG)
+        window.refuse(negative, column, "less than no light with the sun up", _WAY_OUT)
+    known = np.isfinite(values)
+    window.refuse(~known & ~known.any(), column, "which is no number", _WAY_OUT)
+    values = np.interp(window.middle_s, window.middle_s[known], values[known])
+    return values if name == "air" else np.maximum(values, 0)
+
+
+def _describe(window: Window, columns: dict[str, str], converted: dict[str, tuple[Floats, str]]) -> str:
+    said = [f"{name} {show(column)} in {converted[name][1]}" for name, column in columns.items()]
+    said += ["GHI split by Erbs"] * ("DNI" not in columns and "DHI" not in columns)
+    said += [f"air taken as {DEFAULT_AIR_C:g} °C"] * ("air" not in columns)
+    said += [f"wind taken as {DEFAULT_WIND_M_S:g} m/s"] * ("wind" not in columns)
+    said += ["nights that have no light as 0"] * bool(window.zeroed.any())
+    return f"{', '.join(said)}; {window.timing}"

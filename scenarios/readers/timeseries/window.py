@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 from energy.solar import Floats
 from scenarios.errors import InputError, show
 from scenarios.horizon import Horizon
-from scenarios.readers.timeseries.source import Source
+from scenarios.readers.timeseries.layout.selection import listed
+from scenarios.readers.timeseries.source import Source, format_step
 from scenarios.readers.timeseries.times.timeline import Timeline
 from scenarios.readers.timeseries.times.zones import format_time
 from scenarios.readers.timeseries.window_errors import check_skipped_hour, duplicate_error, gap_error
 
-NIGHT_HINT = " If the inverter just logs nothing at night, add night_as_zero = true."
+NIGHT_HINT = " If it just logs nothing at night, add night_as_zero = true."
 
 
 @dataclass(frozen=True)
@@ -24,12 +25,21 @@ class Window:
     horizon: Horizon
     rows: NDArray[np.intp]
     breakpoints_s: Floats
-    """Row n holds from knot n to the next."""
+    """Row n holds from breakpoint n to the next."""
     length_s: Floats
     """Each row's whole step, of which the horizon may take only part."""
     middle_s: Floats
     zeroed: NDArray[np.bool_]
-    """Stretches of night for which the file has no value. Their `rows` are those of neighbours."""
+    """Stretches of night with no value in the first column. Where the file has no row, `rows` has a neighbour."""
+
+    @property
+    def timing(self) -> str:
+        """How the time was read, for the note."""
+        source = self.source
+        steps, counts = np.unique(np.round(self.length_s[~self.zeroed]), return_counts=True)
+        common = " and ".join(format_step(step) for step in steps[counts >= counts.max(initial=0) / 5][:3])
+        columns = listed(source.times.columns)
+        return f"time from {columns}; zone {source.zone}; step {common}, {source.label}; span {source.span}"
 
     def when(self, index: int) -> str:
         return format_time(self.breakpoints_s[index], ZoneInfo(self.horizon.timezone))
@@ -105,7 +115,8 @@ def window_on(source: Source, columns: Mapping[str, Floats], horizon: Horizon, n
             dark = blank.copy()
             dark[blank] = nights.within(timeline.start_s[blank], timeline.end_s[blank])
             if nights.as_zero:
-                window, blank = replace(window, zeroed=zeroed | dark), blank & ~dark
+                blank &= ~dark
+                window = replace(window, zeroed=zeroed | dark) if column == first else window
             elif dark[blank.argmax()]:
                 way_out += NIGHT_HINT
         window.refuse(blank, column, "which is no number", way_out)

@@ -9,10 +9,12 @@ from numpy.typing import NDArray
 
 from scenarios.errors import InputError, show, warn
 from scenarios.horizon import Horizon
+from scenarios.readers.tables.table import words
+from scenarios.readers.timeseries import vocabulary
 from scenarios.readers.timeseries.layout.selection import listed
 from scenarios.readers.timeseries.source import Source
 from scenarios.readers.timeseries.times.timeline import Timeline
-from scenarios.readers.timeseries.times.zones import format_time, from_wall, offsets_at, standard_time
+from scenarios.readers.timeseries.times.zones import DAY_S, format_time, from_wall, offsets_at, standard_time
 
 
 def check_skipped_hour(
@@ -25,15 +27,20 @@ def check_skipped_hour(
     # Publishers that insist on 24 hours a day put 0 or a copy there, so only the day itself is refused.
     row = timeline.rows[(impossible & inside if (impossible & inside).any() else impossible).argmax()]
     standard = standard_time(clock, horizon.time(0).year)
-    message = (
-        f"{source.table.place(row)}: has a value for {_typed_time(source, row)}, a time that the clocks skip in "
-        f'{clock}. If the file keeps one offset all year, add timezone = "{standard}" or whichever it is.'
-    )
+    typed = _typed_time(source, row)
+    message = f"{source.table.place(row)}: has a value for {typed}, a time that the clocks skip in {clock}."
+    first_s, second_s = from_wall(timeline.start_s + offsets_at(timeline.start_s, clock), clock)
+    # A file with the hour that autumn repeats does follow the clocks, and a fixed offset would shift its summer.
+    follows_clocks = ((first_s < second_s) & (timeline.start_s == second_s)).any()
+    fixed = f'If the file keeps one offset all year, add timezone = "{standard}" or whichever it is.'
     if (impossible & inside).any():
-        raise InputError(f"{message} Otherwise delete the row.")
+        raise InputError(
+            f"{message} Delete the row." if follows_clocks else f"{message} {fixed} Otherwise delete the row."
+        )
     edges_s = horizon.edges_s.astype(float)
-    if source.times.zone.assumed and (offsets_at(edges_s, clock) != offsets_at(edges_s, standard)).any():
-        warn(f'{message} It was read on the local clock: timezone = "{clock}" confirms that.')
+    in_summer_time = (offsets_at(edges_s, clock) != offsets_at(edges_s, standard)).any()
+    if source.times.zone.assumed and in_summer_time and not follows_clocks:
+        warn(f'{message} {fixed} It was read on the local clock: timezone = "{clock}" confirms that.')
 
 
 def _typed_time(source: Source, row: int) -> str:
@@ -57,10 +64,12 @@ def gap_error(source: Source, from_s: float, to_s: float, horizon: Horizon) -> I
         )
     if len(rows) < 2:
         near = len(timeline.rows) and to_s - from_s < horizon.slots * horizon.slot_s
-        hint = ", or check timezone and label" if near else ""
+        hint = f" It was read in {source.zone}: if that is wrong, set timezone or label." if near else ""
+        if not near and not source.times.repeats and 360 * DAY_S < np.ptp(timeline.start_s) < 367 * DAY_S:
+            hint = f" To let its year stand for any other, {source.way_to_add('typical_year = true')}."
         return InputError(
             f"{table.path}: does not cover {missing} ({local}). It covers {source.span}. "
-            f"Move time.start into that, or use a file that has the day{hint}."
+            f"Move time.start into that, or use a file that has the day.{hint}"
         )
     first, second = from_wall(
         np.array([from_s]) + offsets_at(np.array([from_s]), source.times.zone.clock), source.times.zone.clock
@@ -99,6 +108,10 @@ def duplicate_error(
     if candidates:
         name = min(candidates)[-1]
         choices = pc.unique(table.cells(name).take(np.sort(rows))).to_pylist()
+        if len(choices) > 20 and vocabulary.HOUR.search(words(name)):
+            return InputError(
+                f"{table.place(rows.min())}: {show(choices[0])} in {show(name)} is no time of day. Write it like 14:30."
+            )
         key = name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else show(name, 200)
         return InputError(
             f"{table.path}: {len(rows):,} rows share the time {when}, and differ in {show(name)}. Choose one, as in "

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from datetime import UTC, tzinfo
+from zoneinfo import ZoneInfo
 
 from scenarios.readers.tables import Table
 from scenarios.readers.tables.table import squeezed
@@ -17,6 +18,15 @@ _EPW_COLUMNS = {
     15: "DHI (W/m2)",
     21: "Wind speed (m/s)",
 }
+# A market's zone, what its exports have above the table, and columns that only they have.
+_MARKET_CLOCKS = (
+    ("OMIE", "Europe/Madrid", r"\bomie\b|\bomel\b|^marginalp[di]bc", None),
+    ("Nord Pool", "Europe/Oslo", r"\belspot prices\b", None),
+    ("GME", "Europe/Rome", None, {"data", "ora", "pun"}),
+    ("NYISO", "America/New_York", None, {"ptid", "lbmpmwhr"}),
+    ("ERCOT", "America/Chicago", None, {"deliverydate", "settlementpointprice"}),
+    ("AESO", "America/Edmonton", None, {"datehe", "30ravg"}),
+)
 
 
 def _numbers(cells: tuple[str, ...]) -> list[float] | None:
@@ -39,8 +49,12 @@ def apply_conventions(table: Table, metadata: Metadata, local: tzinfo) -> Table:
         metadata.label, metadata.typical = "end", True
         if site := next(filter(None, (_numbers(row[3:6]) for row in table.preamble if len(row) >= 7)), None):
             _typical_station(metadata, site[1], site[2], site[0], "TMY3")
-    elif metadata.mentions("PVGIS") or {"hsun", "t2m"} <= names or {"gh", "gbn"} <= names:
-        metadata.zone, metadata.label = Zone(UTC, "as PVGIS writes it"), "instant"
+    elif metadata.mentions("PVGIS") or any(
+        each <= names for each in ({"hsun", "t2m"}, {"gh", "gbn"}, {"solarelevation", "int"})
+    ):
+        metadata.zone = Zone(UTC, "as PVGIS writes it")
+        # The stamps of its typical years are whole hours, and a frame has lost the offset that goes with them.
+        metadata.label = None if table.indexed_by_time and "gbn" in names else "instant"
         metadata.typical |= "gbn" in names
         metadata.legends |= {"P": "(W)"}
     elif metadata.mentions("PVWatts"):
@@ -56,9 +70,20 @@ def apply_conventions(table: Table, metadata: Metadata, local: tzinfo) -> Table:
         # Open-Meteo gives the mean of the hour before, so the last day of a download stops at 23:00.
         means = any(name.startswith("shortwaveradiation") and "instant" not in name for name in names)
         metadata.label, metadata.lacks_last_step = "end" if means else "instant", means
+    elif table.indexed_by_time and {"GHI", "DryBulb"} <= set(table.columns) and _is_whole(table, "DryBulb"):
+        # pvlib's frame of a TMY2 file, which counts in tenths.
+        metadata.typical = True
+        metadata.legends |= {"DryBulb": "(0.1 °C)", "Wspd": "(0.1 m/s)"}
+    for market, zone, title, columns in _MARKET_CLOCKS:
+        if not metadata.zone and (metadata.mentions(title) if title else columns and columns <= names):
+            metadata.zone = Zone(ZoneInfo(zone), f"{market}'s clock", assumed=True)
     if offset_h is not None and abs(offset_h) <= 1:
         metadata.label, metadata.shift_s = "instant", round(offset_h * 3600)
     return table
+
+
+def _is_whole(table: Table, column: str) -> bool:
+    return not any("." in cell for cell in table.sample[column])
 
 
 def _typical_station(metadata: Metadata, latitude: float, longitude: float, offset_h: float, kind: str) -> None:

@@ -44,6 +44,7 @@ def value_column(source: Source, typed: str | None, kind: Kind, currency: list[s
         return [name for name in columns if fits(source.metadata.about(table, name))]
 
     if kind == "price":
+        columns = narrowed(lambda text: not _is_volume(text))
         priced = narrowed(
             lambda text: price_unit_in(text) or vocabulary.PRICE.search(words(text)) or currencies_in(text)
         )
@@ -74,6 +75,14 @@ def value_column(source: Source, typed: str | None, kind: Kind, currency: list[s
             f"Choose one by its name or the start of it, as in column = {show(columns[0], 120)}."
         )
     return columns[0]
+
+
+def _is_volume(header: str) -> bool:
+    """An amount of power or energy that was bid or traded, though its name may say buy or sell."""
+    said = re.sub(r"\b(?:buy|sell|spot)\b", "", words(header))
+    if price_unit_in(header) or currencies_in(header) or vocabulary.PRICE.search(said):
+        return False
+    return bool(vocabulary.VOLUME.search(said) or (output_unit_in(header) and said != words(header)))
 
 
 def _is_identifier(source: Source, name: str) -> bool:

@@ -24,7 +24,7 @@ QUANTITIES = {
     "GHI": _Quantity(
         r"ghi\b|g h$|gh$|glo?b? ?hor|global(?: horiz\w*| solar)?(?: (?:ir)?radia\w+|$)|globalstrahlung|"
         r"short ?wave (?:ir)?radia|allsky sfc sw dwn|swgdn|ssrd|solar ?(?:ir)?radia|irradia\w+$|radiation surface|"
-        r"rayonnement global|(?:ir)?radia\w+ global",
+        r"rayonnement global|(?:ir)?radia\w+ (?:solar )?global|globale? ?stra[lh]|global str[ao]l|全天日射量",
         -50,
         2000,
     ),
@@ -33,11 +33,17 @@ QUANTITIES = {
     "BHI": _Quantity(r"bhi\b|ebh$|(?:direct|beam) horiz|direct radiation", -50, 1500),
     "air": _Quantity(
         r"(?:air|ambient|outdoor|dry ?bulb) ?temp|temp(?:erat\w+)?(?: air| 2 ?m| [cfk]| deg ?[cf])?$|t2m$|"
-        r"t ?(?:amb|air|dry)\b|dry ?bulb|lufttemp|air tc?\b",
+        r"t ?(?:amb|air|dry)\b|dry ?bulb|lufttemp|air tc?\b|"
+        r"temperatur[ae] (?:do ar|del aire|dell aria|de l air)\b|気温",
         -90,
         65,
     ),
-    "wind": _Quantity(r"wind ?(?:speed|vel|geschw)|wind(?: m s| ms)?$|wspd|ws(?: ?\d+ ?m)?$|ws ms\b", 0, 90),
+    "wind": _Quantity(
+        r"wind ?(?:speed|vel|geschw)|wind(?: m s| ms)?$|wspd|ws(?: ?\d+ ?m)?$|ws ms\b|"
+        r"vento velocidade|veloci\w+ (?:do|del) v|vitesse du vent|vindhast|風速",
+        0,
+        90,
+    ),
 }
 
 
@@ -45,7 +51,7 @@ _PVGIS_PLANE_COLUMNS = {"gi": "GHI", "gbi": "BHI", "gdi": "DHI"}
 
 
 _OTHER_QUANTITY = re.compile(
-    r"clear|extra|infrared|source|uncert|flag|illum|tilt|plane|"
+    r"clear|extra|infrared|source|uncert|\bunct?\b|flag|illum|tilt|plane|"
     r"\b(?:poa|toa|cs)\b|\b(?:max|min|std|gusts?|qc)\b|\b(?:[5-9]\d|\d{3}) ?m\b"
 )
 
@@ -54,13 +60,11 @@ def weather_columns(source: Source, typed: str | None) -> dict[str, str]:
     """The column for each quantity that the file has. Its exact name comes before any other."""
     table, numeric = source.table, numeric_columns(source)
     found = {"GHI": column_named(table, typed, "column")} if typed else {}
-    for name, quantity in QUANTITIES.items():
+    for name in QUANTITIES:
         fits = [
             column
             for column in numeric
-            if re.match(quantity.names, _bare(column))
-            and not _OTHER_QUANTITY.search(words(column))
-            and column not in found.values()
+            if is_named(name, column) and not _OTHER_QUANTITY.search(words(column)) and column not in found.values()
         ]
         fits = [column for column in fits if _bare(column) == name.lower()] or fits
         instants = source.times.label == "instant"
@@ -78,15 +82,20 @@ def weather_columns(source: Source, typed: str | None) -> dict[str, str]:
         return {name: column for name, column in found.items() if name != "BHI"}
     if {"BHI", "DHI"} <= set(found):
         return found
-    if tilted:
+    if tilted := tilted or [column for column in numeric if words(column).startswith(("poa", "gti"))]:
         raise InputError(
             f"{table.path}: {show(tilted[0])} is the light on a tilted plane, not GHI. Download it with a slope of 0, "
-            "or with PV power and give it as solar.kw_per_kwp."
+            "or with PV power and give it as solar.kw_per_kwp. If the plane is flat, set column to its total."
         )
     raise InputError(
         f"{table.path}: has no column of GHI (global horizontal irradiance). Set column to one of "
         f"{listed(numeric or table.columns)}. If it is the panels' output, give it as solar.kw_per_kwp."
     )
+
+
+def is_named(quantity: str, column: str) -> bool:
+    """Whether a column's name is a usual one for a key of QUANTITIES."""
+    return bool(re.match(QUANTITIES[quantity].names, _bare(column)))
 
 
 def _bare(column: str) -> str:

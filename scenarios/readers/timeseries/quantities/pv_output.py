@@ -4,7 +4,11 @@ import numpy as np
 
 from energy.solar import Floats
 from scenarios.errors import InputError, show, warn
-from scenarios.readers.timeseries.checks.sunlight import check_not_a_total, check_step, sun_is_high
+from scenarios.readers.context import Context
+from scenarios.readers.timeseries.checks.clear_sky import sample_of
+from scenarios.readers.timeseries.checks.daylight import check_not_a_total, check_step, sun_is_high
+from scenarios.readers.timeseries.checks.magnitude import check_output_size
+from scenarios.readers.timeseries.checks.timing import check_timing
 from scenarios.readers.timeseries.quantities.descriptions import descriptions
 from scenarios.readers.timeseries.quantities.units import OUTPUT_UNITS, output_unit_in
 from scenarios.readers.timeseries.window import Window
@@ -16,17 +20,24 @@ _STANDBY_KW_PER_KWP = 0.02
 
 
 def read_output(
-    window: Window, column: str, spec: SeriesFile | None, values: Floats, location: Location
+    window: Window, column: str, spec: SeriesFile | None, values: Floats, context: Context
 ) -> tuple[Floats, str]:
-    """With the unit as the note gives it. A pandas Series, which has no `spec`, is in kW per kWp already."""
+    """The window's values in kW per kWp, and their unit in words. Without `spec`, they are in that already."""
+    source, location = window.source, context.location
     check_step(window)
-    values, unit = _per_kwp(window, column, spec, values, location) if spec else (values, "kW per kWp")
+    factor, unit = np.ones(len(source.table)), "kW per kWp"
+    if spec:
+        factor, unit = _kw_per_kwp(window, column, spec, values, location)
+    values = values * factor[window.rows]
     window.refuse(
         values > MOST_KW_PER_KWP,
         column,
         f"or over {MOST_KW_PER_KWP} kW per kWp, which no panel gives",
         "Check unit and kwp, or correct a missing-value code." if spec else "Divide it by the array's kWp.",
     )
+    sample, whole = sample_of(source, context), source.numbers(column) * factor
+    check_output_size(sample, column, whole)
+    check_timing(sample, 1000 * whole, is_output=True)
     standby = (values < 0) & (values > -_STANDBY_KW_PER_KWP)
     standby[standby] = ~sun_is_high(window.middle_s[standby], location)
     if standby.any():
@@ -34,7 +45,10 @@ def read_output(
     return values, unit + (", with nights that have no values as 0" if window.zeroed.any() else "")
 
 
-def _per_kwp(window: Window, column: str, spec: SeriesFile, values: Floats, location: Location) -> tuple[Floats, str]:
+def _kw_per_kwp(
+    window: Window, column: str, spec: SeriesFile, values: Floats, location: Location
+) -> tuple[Floats, str]:
+    """What one of the column's numbers is worth in each row of the table, and its unit in words."""
     source = window.source
     path = source.table.path
     texts = [text for group in descriptions(window, column)[:3] for text in group]
@@ -59,8 +73,8 @@ def _per_kwp(window: Window, column: str, spec: SeriesFile, values: Floats, loca
         )
     if unit.endswith("h"):
         check_not_a_total(window, column, values, location)
-    hours = window.length_s / 3600 if unit.endswith("h") else 1
-    return values * OUTPUT_UNITS[unit] / hours / kwp, f"{_unit_symbol(unit)} from {kwp:g} kWp"
+    hours = source.step_s / 3600 if unit.endswith("h") else np.ones(len(source.table))
+    return OUTPUT_UNITS[unit] / hours / kwp, f"{_unit_symbol(unit)} from {kwp:g} kWp"
 
 
 def _unit_symbol(unit: str) -> str:

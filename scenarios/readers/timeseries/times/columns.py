@@ -47,9 +47,12 @@ class TimeColumns:
         points, end = parse_stamps(cells, self.local, counts=named_as_time)
         dated = np.isfinite(points.days("dmy")) | np.isfinite(points.days("mdy"))
         with_colon = np.mean([":" in cell for cell in filled]) > 0.5
+        has_offsets = bool(np.isfinite(points.offset_s).mean() > 0.5)
         if dated.mean() > 0.5:
             kind = "stamp" if (points.second > 0).any() else "date"
-        elif np.isfinite(points.second).mean() > 0.5 and (with_colon or end or (named_as_time and _is_dotted(filled))):
+        elif np.isfinite(points.second).mean() > 0.5 and (
+            with_colon or end or (named_as_time and (has_offsets or _is_dotted(filled)))
+        ):
             kind = "clock"
         elif np.isfinite(read_counts(cells)[0]).mean() > 0.5 or _is_month(said, filled):
             kind = "count"
@@ -62,7 +65,7 @@ class TimeColumns:
             if kind != "count" or named_as_time
             else None
         )
-        return TimeColumn(name, kind, zone, bool(np.isfinite(points.offset_s).mean() > 0.5), label, sample)
+        return TimeColumn(name, kind, zone, has_offsets, label, sample)
 
     def is_named_as_time(self, name: str) -> bool:
         first_unnamed = name == self.table.columns[0] == "column 1"
@@ -141,5 +144,8 @@ def _is_month(said: str, cells: list[str]) -> bool:
 
 def _is_dotted(cells: list[str]) -> bool:
     """Times such as 14.30 and 14h30, as opposed to counts and decimal hours."""
-    spelt = [re.fullmatch(r"\d\d?(?:[.h](?:[0-5][05])(?:\.00)?| ?[ap]\.?m\.?)", cell, re.IGNORECASE) for cell in cells]
+    spelt = [
+        re.fullmatch(r"\d\d?(?:[.h][0-5][05](?:\.00)?| ?[ap]\.?m\.?| ?uhr)|\d{4} ?hrs?", cell, re.IGNORECASE)
+        for cell in cells
+    ]
     return all(spelt) and {cell[-2:] for cell in cells} != {"00", "50"}

@@ -5,12 +5,19 @@ from dataclasses import replace
 import numpy as np
 
 from energy.solar import Floats
+from scenarios.errors import InputError
 from scenarios.horizon import Horizon
+from scenarios.readers.tables import Table
+from scenarios.readers.timeseries.layout.metadata import Metadata
 from scenarios.readers.timeseries.times.row_times import Times
 from scenarios.readers.timeseries.times.stamps import calendar
 from scenarios.readers.timeseries.times.zones import DAY_S
 
 _LEAP_DAY, _FEBRUARY_28, _MARCH_1 = 229, 228, 301
+_NOMINAL_YEAR = 1990
+"""The year that pvlib, PVsyst and SAM put on a typical one."""
+NEARBY_DAYS = 15
+"""How far beyond the horizon the plausibility checks look."""
 
 
 def _month_and_day(days: Floats) -> Floats:
@@ -18,15 +25,24 @@ def _month_and_day(days: Floats) -> Floats:
     return month * 100 + day
 
 
-def is_typical_year(times: Times, said: bool) -> bool:
-    """Whether each month comes once, and either the file says that it is typical or they are from assorted years."""
+def is_typical_year(table: Table, times: Times, metadata: Metadata, stated: bool | None, is_solar: bool) -> bool:
+    """Whether the rows hold for any year: because the scenario says so, or else because a file of sunlight shows it.
+
+    It does so by its header, by taking its months from assorted years, or by dating a whole year 1990.
+    """
+    if not (is_solar if stated is None else stated):
+        return False
     year, month, _ = calendar(np.unique(times.day))
     months, days = np.unique(year * 12 + month - 1, return_counts=True)
     # The stamp that closes a month may lie in the next.
     months = months[days > 1] if (days > 1).any() else months
-    if len(np.unique(months % 12)) < len(months):
-        return False
-    return said or (len(months) == 12 and months[-1] - months[0] > 11)
+    once_each = len(np.unique(months % 12)) == len(months)
+    if stated and len(np.unique(_month_and_day(dates := np.unique(times.day)))) < len(dates) - 1 and not once_each:
+        raise InputError(
+            f"{table.path}: has more than one year, so it is no typical_year. Keep one, or remove the key."
+        )
+    shown = len(months) == 12 and (months[-1] - months[0] > 11 or months[0] == _NOMINAL_YEAR * 12)
+    return bool(stated) or (once_each and (metadata.typical or shown))
 
 
 def has_leap_day(times: Times) -> bool:
@@ -41,7 +57,10 @@ def includes_leap_day(horizon: Horizon) -> bool:
 
 def repeated(times: Times, horizon: Horizon) -> Times:
     """The rows for each day in and around the horizon. 28 February stands in for a 29th that the file lacks."""
-    days = np.arange(horizon.start_s // DAY_S - 2.0, horizon.edges_s[-1] // DAY_S + 3)
+    if not times.repeats:
+        return times
+    margin = NEARBY_DAYS if times.repeats == "year" else 2
+    days = np.arange(horizon.start_s // DAY_S - margin, horizon.edges_s[-1] // DAY_S + margin + 1, dtype=float)
     have, want = np.zeros(len(times.day)), np.zeros(len(days))
     if times.repeats == "year":
         have, want = _month_and_day(times.day), _month_and_day(days)

@@ -210,7 +210,7 @@ def _fill(points: Stamps, rows: NDArray[np.intp], said: dict[str, str], digits: 
         offset_s = digits["hours"] * 3600 + digits.get("minutes", 0) * 60
         points.offset_s[rows] = offset_s if said["sign"] == "+" else -offset_s
     # DST only says that the clock is in summer time, and `24 rows` is no time in a zone called rows.
-    elif said.get("zone") and said["zone"].lower() != "dst" and len(digits) > 1:
+    elif said.get("zone") and said["zone"].lower() != "dst":
         named_s = abbreviation_offset_s(said["zone"], local)
         points.offset_s[rows] = np.nan if named_s is None else named_s
-        points.unknown_zone = said["zone"] if named_s is None else points.unknown_zone
+        points.unknown_zone = said["zone"] if named_s is None and len(digits) > 1 else points.unknown_zone

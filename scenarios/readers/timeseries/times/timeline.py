@@ -14,6 +14,7 @@ from scenarios.readers.timeseries.times.zones import DAY_S, from_wall, offsets_a
 _FEWEST_ROWS_OF_A_STEP = 8
 """Fewer long steps in a row are holes in a finer series."""
 _JITTER = 1.25
+_HALF_YEAR_DAYS = 365.2425 / 2
 
 
 @dataclass(frozen=True)
@@ -163,21 +164,30 @@ def _stated_ends_s(times: Times, start_s: Floats, clock: tzinfo) -> Floats:
 
 
 def _before(times: Times, timeline: Timeline) -> Timeline:
-    """An end is either a reading of the clock, or the start's reading plus a step: `hour ending 02` comes twice."""
+    """Steps that end at their stamps.
+
+    An end is either a reading of the clock, or the start's reading plus a step: `hour ending 02` comes twice. One file
+    may do one in spring and the other in autumn, so each half of a year takes the reading that fits it better.
+    """
 
     def lengths_s(time_s: Floats, counted: NDArray[np.bool_]) -> Floats:
         return np.where(times.length_s > 0, times.length_s, _steps_s(-time_s, counted))
 
-    def collisions(each: Timeline) -> int:
-        return len(each.rows) - len(np.unique(each.start_s[~each.skipped]))
+    def collisions(each: Timeline) -> NDArray[np.bool_]:
+        """The rows that start at no time, or at the same time as an earlier one."""
+        colliding, real = np.ones(len(each.rows), bool), np.flatnonzero(~each.skipped)
+        colliding[real[np.unique(each.start_s[real], return_index=True)[1]]] = False
+        return colliding
 
     by_end = replace(timeline, start_s=timeline.end_s - lengths_s(timeline.end_s, ~timeline.skipped))
-    if not collisions(by_end):
+    if not (colliding := collisions(by_end)).any():
         return by_end
     length_s = lengths_s(times.wall_s, np.ones(len(timeline.rows), bool))
     by_start = _instants(times, times.wall_s - length_s)
     by_start = replace(by_start, end_s=by_start.start_s + length_s)
-    return by_end if collisions(by_end) < collisions(by_start) else by_start
+    half_year = (times.day // _HALF_YEAR_DAYS - times.day.min() // _HALF_YEAR_DAYS).astype(int)
+    ends_fit = (np.bincount(half_year, colliding) < np.bincount(half_year, collisions(by_start)))[half_year]
+    return Timeline(**{name: np.where(ends_fit, own, getattr(by_start, name)) for name, own in vars(by_end).items()})
 
 
 def _around(timeline: Timeline) -> Timeline:

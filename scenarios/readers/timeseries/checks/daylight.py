@@ -1,25 +1,25 @@
-"""What the sun's own course shows of a file of weather, or of the panels' output."""
+"""Day and night in a file of weather or of the panels' output, and the faults that they show."""
+
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from energy.solar import Floats, locate_sun
-from scenarios.errors import InputError, show, warn
+from scenarios.errors import InputError, show
 from scenarios.readers.timeseries.source import format_step
-from scenarios.readers.timeseries.window import Window
+from scenarios.readers.timeseries.window import Nights, Window
 from scenarios.schema.spec import Location
 
 HIGH_ZENITH_DEG = 80
 """A sun above this wakes any inverter, and gives any sensor more than its own drift."""
-_DARK_ZENITH_DEG = 92.5
-_LONGEST_STEP_S = 6 * 3600
-_MOST_SUNS_IN_THE_DARK = 0.01
+LONGEST_STEP_S = 6 * 3600
 _MOST_ROWS_CHECKED = 10_000
 
 
 def check_step(window: Window) -> None:
     step_s = window.length_s[~window.zeroed].max(initial=0)
-    if step_s > max(_LONGEST_STEP_S, window.horizon.slot_s):
+    if step_s > max(LONGEST_STEP_S, window.horizon.slot_s):
         raise InputError(
             f"{window.source.table.path}: has a step of {format_step(step_s)}, which cannot tell day from night. "
             "Export hourly values, or give a day's total as solar.irradiation_kwh_m2."
@@ -32,7 +32,7 @@ def sun_is_high(time_s: Floats, location: Location) -> NDArray[np.bool_]:
     return locate_sun(time_s, location.latitude, location.longitude).zenith_deg < HIGH_ZENITH_DEG
 
 
-def is_night(from_s: Floats, to_s: Floats, location: Location) -> NDArray[np.bool_]:
+def _is_night(from_s: Floats, to_s: Floats, location: Location) -> NDArray[np.bool_]:
     """Whether the sun stays low through each stretch. Its first and last moments may see it a little higher."""
     shares = (np.arange(12) + 0.5) / 12
     time_s = from_s[:, None] + (to_s - from_s)[:, None] * shares
@@ -52,16 +52,6 @@ def check_not_a_total(window: Window, column: str, energy: Floats, location: Loc
         )
 
 
-def check_daylight(window: Window, suns: Floats, location: Location) -> None:
-    """Light at night is the sign of a wrong zone or a wrong place. `suns` is 1 in full sunshine."""
-    lit = np.flatnonzero(suns > _MOST_SUNS_IN_THE_DARK)[:_MOST_ROWS_CHECKED]
-    if not len(lit) or len(lit) == len(suns):
-        return
-    edges_s = np.concatenate([window.middle_s[lit] + side * window.length_s[lit] / 2 for side in (-1, 0, 1)])
-    zenith_deg = locate_sun(edges_s, location.latitude, location.longitude).zenith_deg
-    if (dark := lit[zenith_deg.reshape(3, -1).min(axis=0) > _DARK_ZENITH_DEG]).size:
-        source = window.source
-        warn(
-            f"{source.table.place(window.rows[dark[0]])}: has sunshine at {window.when(dark[0])}, when it is night at "
-            f"the scenario's location. It was read in {source.zone}. Check timezone, label and location."
-        )
+def nights_at(location: Location, as_zero: bool | None) -> Nights:
+    """How a window treats a night that has no values at this place."""
+    return Nights(partial(_is_night, location=location), bool(as_zero))
