@@ -12,12 +12,12 @@ from hovercell.runs.planner_specs import PlannerLike, PlannerSpec, checked_limit
 from hovercell.storage import run_folder
 from hovercell.storage.atomic import file_name
 from scenarios.arguments import type_checked, user_path
-from scenarios.errors import InputError
+from scenarios.errors import InputError, warn
 from scenarios.load import Overrides, Source, load
 from scenarios.reach import warn_of_flights
 from scenarios.scenario import Scenario
 from sim.plan import Plan, tidy
-from sim.plan_files import read_grants, read_missions
+from sim.plan_files import read_dispatch, read_grants, read_missions
 from sim.problem import Limits
 
 Progress = Callable[[str, float | None, float | None], None]
@@ -62,7 +62,7 @@ def run(
     loaded = load_scenario(scenario)
     folder = None if out is None else user_path(out)
     if folder:
-        run_folder.check_run_folder(folder)
+        run_folder.check_run_folder(folder, loaded)
     return _run(loaded, planner_spec, limits, seed, progress, folder, {})
 
 
@@ -89,7 +89,7 @@ def compare(
     folders = {} if out is None else {each.name: user_path(out) / file_name(each.name) for each in planner_specs}
     for folder in folders.values():
         run_folder.check_comparison_folder(folder.parent)
-        run_folder.check_run_folder(folder)
+        run_folder.check_run_folder(folder, loaded)
     results: dict[str, Result] = {}
 
     def finished() -> list[Result]:
@@ -128,11 +128,16 @@ def _run(
 
 @type_checked
 def validate(
-    scenario: Source, plan: Plan | PathLike, *, grants: PathLike | None = None, sells: bool | None = None
+    scenario: Source,
+    plan: Plan | PathLike,
+    *,
+    grants: PathLike | None = None,
+    sells: bool | None = None,
+    dispatch: PathLike | None = None,
 ) -> Result:
     """Execute a Plan, a plan file or a run folder on the planned day, and list every violation.
 
-    `grants` (a file) and `sells` take the place of what the plan itself says.
+    `grants` and `dispatch` (files) and `sells` take the place of what the plan itself says.
     """
     loaded = load_scenario(scenario)
     if isinstance(plan, Plan):
@@ -144,8 +149,17 @@ def validate(
         stated = run_folder.read_plan(user_path(plan), loaded)
     else:
         stated = Plan(read_missions(user_path(plan), loaded))
+        if not stated.missions:
+            aloft = ", once any UAV that starts aloft has flown home" if loaded.spec.fleet.start else ""
+            warn(f"{plan}: the plan is empty: it has no rows. The whole fleet is taken as parked{aloft}.")
     if grants is not None:
         stated = replace(stated, grants=read_grants(user_path(grants), loaded))
+        if not stated.grants:
+            warn(f"{grants}: is empty, so nothing is granted. Without a grants file, the optimal grants are made.")
+    if dispatch is not None:
+        stated = replace(stated, dispatch=read_dispatch(user_path(dispatch), loaded))
+        if not stated.dispatch:
+            warn(f"{dispatch}: is empty, so every site follows the backup rule.")
     if sells is not None:
         stated = replace(stated, sells=sells)
     return execute_as_planned(loaded, Planned("plan", {}, Limits(), replace(stated, bound=None)))

@@ -13,9 +13,10 @@ from scenarios.errors import InputError
 from scenarios.load import load
 from scenarios.scenario import Scenario
 from sim.logs import Logs
-from sim.plan import Grant, Plan
-from sim.plan_files import read_grants
-from sim.tables import EVENTS, TABLES, build_table, executed_grants
+from sim.plan import Plan
+from sim.simulation import simulate
+from sim.sortie_table import sortie_table
+from sim.tables import EVENTS, build_table
 from sim.violations import Violation
 
 if TYPE_CHECKING:
@@ -28,7 +29,8 @@ PathLike = str | os.PathLike[str]
 class Result:
     """One plan and what the simulator made of it.
 
-    `uavs`, `sites`, `areas`, `cells` and `events` are pandas tables of the day as flown. `plan` is as planned.
+    `uavs`, `sites`, `areas`, `cells` and `events` are pandas tables of the day as flown. `plan` and `sorties` are as
+    planned.
     """
 
     def __init__(
@@ -51,6 +53,7 @@ class Result:
 
     @property
     def planner(self) -> str:
+        """The planner's name."""
         return self.summary["planner"]
 
     @property
@@ -60,53 +63,62 @@ class Result:
 
     @property
     def feasible(self) -> bool:
+        """Whether there is a plan, and it breaks no rule."""
         return self.status in ("optimal", "feasible")
 
     @property
     def objective(self) -> float | None:
+        """What the day earned, as flown; None if the planner failed."""
         return self.summary["objective"]
 
     @property
     def violations(self) -> list[Violation]:
+        """The rules that the plan breaks, in order of time."""
         return [Violation(**violation) for violation in self.summary["violations"]]
 
     @property
     def plan(self) -> Plan:
+        """The plan as planned. From a run folder, it states the grants and the dispatch that it led to."""
         if self._plan is None:
             self._plan = run_folder.read_plan(Path(str(self._data())), self.scenario)
         return self._plan
 
     @cached_property
     def uavs(self) -> "pd.DataFrame":
+        """Each UAV's action and battery, in each slot."""
         return self._table("uavs").to_pandas()
 
     @cached_property
     def sites(self) -> "pd.DataFrame":
+        """Each site's energy balance, battery and cell, in each slot."""
         return self._table("sites").to_pandas()
 
     @cached_property
     def areas(self) -> "pd.DataFrame":
+        """Each area's coverage, rate and service, in each slot."""
         return self._table("areas").to_pandas()
 
     @cached_property
     def cells(self) -> "pd.DataFrame":
+        """The bandwidth that each cell got back and granted, in each slot."""
         return self._table("cells").to_pandas()
 
     @cached_property
     def events(self) -> "pd.DataFrame":
+        """What did not go as planned."""
         return self._table(EVENTS).to_pandas()
+
+    @cached_property
+    def sorties(self) -> "pd.DataFrame":
+        """A row for each planned sortie, with its places, local times and battery levels."""
+        source = self._data()
+        planned = source.planned or source if isinstance(source, Logs) else simulate(self.scenario, self.plan)
+        return sortie_table(planned).to_pandas()
 
     @type_checked
     def save(self, folder: PathLike) -> None:
         """Write a run folder."""
-        source = self._data()
-        if isinstance(source, Logs):
-            grants = executed_grants(source)
-            planned_grants: Sequence[Grant] = executed_grants(source.planned) if source.planned else grants
-        else:
-            grants, planned_grants = read_grants(source / run_folder.GRANTS, self.scenario), self.plan.grants or ()
-        tables = {name: self._table(name) for name in (*TABLES, EVENTS)}
-        run_folder.write_run(user_path(folder), self.scenario, self.summary, self.plan, grants, tables, planned_grants)
+        run_folder.write_run(user_path(folder), self.scenario, self.summary, self._data(), self.plan)
 
     @type_checked
     def to_geojson(self, path: PathLike) -> None:

@@ -4,6 +4,7 @@ import os
 import re
 import tomllib
 from collections.abc import Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from scenarios.readers.text import read_text
 from scenarios.resolve.scenario import resolve
 from scenarios.scenario import Scenario
 from scenarios.schema.consistency import respell_sites
+from scenarios.sources import override_stored, with_unknown_sources
 
 BUNDLED = Path(__file__).parent / "bundled"
 MOST_BYTES = 128 * 2**20
@@ -40,12 +42,17 @@ def load(source: Source, overrides: Overrides | None = None) -> Scenario:
     tables, label, folder = read_document(source)
     try:
         document = plain(tables)
-        for key, value in changes:
-            apply_override(document, key, _anchored(key.rpartition(".")[2], plain(value), folder))
+        if changes:
+            override_stored(document, partial(_override, changes=changes, folder=folder))
     except InputError as error:
         raise InputError(f"{label}: {error}") from None
     respell_sites(document)
     return resolve(document, label, folder)
+
+
+def _override(document: dict[str, Any], changes: Iterable[tuple[str, Any]], folder: Path) -> None:
+    for key, value in changes:
+        apply_override(document, key, _anchored(key.rpartition(".")[2], plain(value), folder))
 
 
 def read_document(source: Source) -> tuple[Mapping[str, Any], str, Path]:
@@ -65,7 +72,10 @@ def read_document(source: Source) -> tuple[Mapping[str, Any], str, Path]:
         nearby = [*bundled_names(), *map(str, Path().glob("*.toml"))]
         raise InputError(f"{label}: no such scenario file or bundled scenario. {suggest(label, nearby)}")
     name = path.stem.encode("utf-8", "surrogateescape").decode("utf-8", "replace")
-    return {"name": name, **_parse(read_text(path, MOST_BYTES), label)}, label, folder
+    document = {"name": name, **_parse(read_text(path, MOST_BYTES), label)}
+    if "sources" not in document and path.name == "scenario.toml" and os.path.isfile(folder / "summary.json"):
+        document = with_unknown_sources(document)
+    return document, label, folder
 
 
 def _parse(text: str, label: str) -> dict[str, Any]:

@@ -8,16 +8,16 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import tomli_w
 
 from energy.site import SitePower
 from radio.network import Bools, Floats, Network
 from scenarios.disturbances import Cut, Disturbances
 from scenarios.horizon import Horizon
-from scenarios.inline import inline_document
+from scenarios.inline import as_tables, inline_document
 from scenarios.schema.operations import Generator, SiteBattery, Wind
 from scenarios.schema.spec import Spec
 from scenarios.series_keys import Key
+from scenarios.sources import stored_toml
 
 WIND_SHEAR = 1 / 7
 """The exponent of the power law by which wind grows with height."""
@@ -191,19 +191,26 @@ class Scenario:
         if self.disturbances is None:
             return self
         stated = {key: value for key, value in self.spec if key in self.spec.model_fields_set - {"disturbances"}}
+        document = {key: value for key, value in self.document.items() if key != "disturbances"}
+        if self.spec.sources:
+            stated["sources"] = tuple(source for source in self.spec.sources if source.key[0] != "disturbances")
+            document["sources"] = as_tables(stated["sources"])
         return replace(
             self,
             spec=Spec.model_construct(**stated),
             notes=tuple(note for note in self.notes if note not in self.disturbances.notes),
-            document={key: value for key, value in self.document.items() if key != "disturbances"},
+            document=document,
             disturbances=None,
             series={key: values for key, values in self.series.items() if key[0] != "disturbances"},
         )
 
     def to_toml(self) -> str:
-        """A file that stands alone: every default stated, and every series from a file or from pvlib inline."""
-        return tomli_w.dumps(self.inline_document())
+        """A file that stands alone: every default stated, and every series from a file or from pvlib inline.
+
+        It notes where those came from, so that an override of the dates or the place can work them out again.
+        """
+        return stored_toml(self.spec, self.inline_document(), self.folder)
 
     def inline_document(self) -> dict[str, Any]:
-        """The tables of `to_toml`."""
+        """The tables of `to_toml`, without the sources."""
         return inline_document(self)

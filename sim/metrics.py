@@ -7,12 +7,12 @@ from typing import Any, get_type_hints
 
 import numpy as np
 
-from energy.site import TOLERANCE_KWH
 from radio.network import Bools
 from scenarios.scenario import Scenario
 from sim.logs import Logs
 
 EQUAL_WITHIN = 1e-6
+_ROUNDING_KWH = 1e-11
 
 SETBACKS = ("aborted_sorties", "cancelled_sorties", "lost_area_slots", "changed_dispatch_slots")
 """The metrics that compare a day as flown with its plan."""
@@ -65,6 +65,8 @@ class Metrics:
 
 METRICS: dict[str, Any] = get_type_hints(Metrics)
 """Each metric's name and type."""
+COST_METRICS = {"fixed_cost": float, "net": float}
+"""Those that exist only where the scenario has `[costs]`."""
 
 
 def ratio(numerator: float, denominator: float) -> float | None:
@@ -98,7 +100,7 @@ def fixed_cost(scenario: Scenario, most_pads_used: list[int]) -> float | None:
 
 
 def measure(logs: Logs) -> dict[str, float | None]:
-    """Every name in METRICS, and `fixed_cost` and `net` where the scenario has costs."""
+    """Every name in METRICS, and in COST_METRICS where the scenario has costs."""
     scenario, uavs, planned = logs.scenario, logs.uavs.values(), logs.planned or logs
     hours, covered, unserved, money = scenario.horizon.slot_hours, logs.covered_by >= 0, ~logs.served(), logs.money()
     area_mbps = logs.rate_mbps.mean(axis=0)
@@ -107,8 +109,8 @@ def measure(logs: Logs) -> dict[str, float | None]:
     person_slots = float(unserved.sum(axis=0) @ scenario.people)
     unserved_fraction = ratio(person_slots, scenario.horizon.slots * scenario.people.sum())
     redispatched = logs.cell_on != planned.cell_on
-    redispatched |= abs(logs.battery_kwh - planned.battery_kwh) > TOLERANCE_KWH
-    redispatched |= abs(logs.generated_kwh - planned.generated_kwh) > TOLERANCE_KWH
+    redispatched |= abs(logs.battery_kwh - planned.battery_kwh) > _ROUNDING_KWH
+    redispatched |= abs(logs.generated_kwh - planned.generated_kwh) > _ROUNDING_KWH
     metrics = Metrics(
         objective=logs.objective,
         planned_objective=planned.objective,
@@ -148,7 +150,7 @@ def measure(logs: Logs) -> dict[str, float | None]:
     )
     figures = dict(vars(metrics))
     if (cost := fixed_cost(scenario, logs.pads_used.max(axis=0).tolist())) is not None:
-        figures |= {"fixed_cost": cost, "net": metrics.objective - cost}
+        figures |= zip(COST_METRICS, (cost, metrics.objective - cost), strict=True)
     return figures
 
 

@@ -1,4 +1,4 @@
-"""Plans and grants as files."""
+"""A plan's missions, grants and dispatch as files."""
 
 import csv
 import re
@@ -14,12 +14,17 @@ import numpy as np
 from scenarios.errors import InputError, show, suggest
 from scenarios.graph import Action
 from scenarios.scenario import Scenario
-from sim.plan import Grant, Plan, Step
+from sim.plan import Dispatch, Grant, Plan, Step
+from sim.roster import dispatch_misfits
 
 if TYPE_CHECKING:
     from scenarios.readers.tables import Table
 
 PLAN_COLUMNS = ("uav", *Step._fields)
+# Spreadsheets save TRUE and FALSE in the user's language.
+_TRUE = "true 1 1.0 1,0 yes y t on wahr vrai verdadero vero verdadeiro waar sant sann sand tosi prawda pravda истина"
+_FALSE = "false 0 0.0 0,0 no n f off falsch faux falso onwaar falskt usann falsk epätosi fałsz nepravda ложь"
+_FLAGS = dict.fromkeys(_TRUE.split(), True) | dict.fromkeys(_FALSE.split(), False)
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 # A control character would make the file unreadable as text, so Unicode's picture of it stands in.
 _CONTROL_PICTURES = {code: 0x2400 + code for code in range(32) if chr(code) not in "\t\n"}
@@ -35,21 +40,31 @@ def _from_spreadsheet(text: str) -> str:
 
 
 def write_missions(plan: Plan, path: Path) -> None:
+    """Write a plan file."""
     safe = cache(spreadsheet_text)
     rows = (
         (safe(uav), slot, safe(action), safe(origin), safe(to), charge_wh or 0)
         for uav, steps in plan.missions.items()
         for slot, action, origin, to, charge_wh in steps
     )
-    _write(path, PLAN_COLUMNS, rows)
+    write_csv(path, PLAN_COLUMNS, rows)
 
 
 def write_grants(grants: Sequence[Grant], path: Path) -> None:
+    """Write a grants file."""
     safe = cache(spreadsheet_text)
-    _write(path, Grant._fields, ((slot, safe(site), safe(area), mhz) for slot, site, area, mhz in grants))
+    write_csv(path, Grant._fields, ((slot, safe(site), safe(area), mhz) for slot, site, area, mhz in grants))
 
 
-def _write(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+def write_dispatch(dispatch: Sequence[Dispatch], path: Path) -> None:
+    """Write a dispatch file."""
+    safe = cache(spreadsheet_text)
+    rows = ((slot, safe(site), kwh, made_kwh, "true" if on else "false") for slot, site, kwh, made_kwh, on in dispatch)
+    write_csv(path, Dispatch._fields, rows)
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Write rows in UTF-8, with Unix line ends."""
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(header)
@@ -57,6 +72,7 @@ def _write(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> 
 
 
 def read_missions(path: Path, scenario: Scenario) -> dict[str, list[Step]]:
+    """Each UAV's steps, from a plan file."""
     sheet = _Sheet(path, PLAN_COLUMNS, "plan", scenario)
     actions = sheet.words("action", lambda word: _loose(word).upper())
     if unknown := set(actions) - set(Action):
@@ -67,15 +83,28 @@ def read_missions(path: Path, scenario: Scenario) -> dict[str, list[Step]]:
     charges_wh = sheet.numbers("charge_wh", may_be_blank=np.array(actions, dtype=object) != "REC")
     steps = map(Step, sheet.slots(), actions, sheet.places("origin"), sheet.places("destination"), charges_wh.tolist())
     missions: dict[str, list[Step]] = defaultdict(list)
-    for uav, step in zip(sheet.words("uav", _from_spreadsheet), steps, strict=True):
+    for uav, step in zip(
+        sheet.ids("uav", [uav.id for uav in scenario.spec.fleet.start or ()], _from_spreadsheet), steps, strict=True
+    ):
         missions[uav].append(step)
     return dict(_joined_by_case(missions))
 
 
 def read_grants(path: Path, scenario: Scenario) -> list[Grant]:
+    """The rows of a grants file."""
     sheet = _Sheet(path, Grant._fields, "grants file", scenario)
     columns = (sheet.slots(), sheet.places("site"), sheet.places("area"), sheet.numbers("granted_mhz").tolist())
     return list(map(Grant, *columns))
+
+
+def read_dispatch(path: Path, scenario: Scenario) -> list[Dispatch]:
+    """The rows of a dispatch file, which must have every slot once for each site that it names."""
+    sheet = _Sheet(path, Dispatch._fields, "dispatch file", scenario)
+    energies_kwh = (sheet.numbers(name).tolist() for name in ("battery_kwh", "generator_kwh"))
+    rows = list(map(Dispatch, sheet.slots(), sheet.places("site"), *energies_kwh, sheet.flags("cell_on")))
+    if problems := [f"slot {slot}, {site}: {text}" for site, slot, text in dispatch_misfits(rows, scenario)]:
+        raise InputError.listing(str(path), problems)
+    return rows
 
 
 def _joined_by_case(missions: dict[str, list[Step]]) -> Iterator[tuple[str, list[Step]]]:
@@ -101,7 +130,7 @@ def _loose(name: str) -> str:
 
 
 class _Sheet:
-    """The checked columns of a plan or grants file."""
+    """The checked columns of a plan, grants or dispatch file."""
 
     def __init__(self, path: Path, names: Sequence[str], kind: str, scenario: Scenario) -> None:
         from scenarios.readers.tables import read_table
@@ -121,9 +150,11 @@ class _Sheet:
         self._ids = (*scenario.sites, *scenario.areas)
 
     def typed(self, name: str, row: int) -> str:
+        """A cell as it stands in the file."""
         return self.table.text(self.columns[name]).iloc[row]
 
     def words(self, name: str, clean: Callable[[str], str]) -> list[str]:
+        """A column of text, none of it empty."""
         codes, distinct = self.table.text(self.columns[name]).factorize()
         cleaned = [clean(word) for word in distinct]
         if "" in cleaned:
@@ -132,18 +163,24 @@ class _Sheet:
         return [cleaned[code] for code in codes.tolist()]
 
     def places(self, name: str) -> list[str]:
-        written = {spreadsheet_text(place).strip(): place for place in self._ids}
+        """A column of sites and areas."""
+        return self.ids(name, self._ids, str)
+
+    def ids(self, name: str, ids: Sequence[str], unknown: Callable[[str], str]) -> list[str]:
+        """A column in which each of `ids` is spelt as the scenario spells it, and any other word as `unknown` does."""
+        written = {spreadsheet_text(each).strip(): each for each in ids}
         alike = defaultdict(list)
-        for place in self._ids:
-            alike[_loose(place)].append(place)
+        for each in ids:
+            alike[_loose(each)].append(each)
 
         def known(word: str) -> str:
             matches = alike[_loose(_from_spreadsheet(word))]
-            return written.get(word, matches[0] if len(matches) == 1 else word)
+            return written.get(word, matches[0] if len(matches) == 1 else unknown(word))
 
         return self.words(name, known)
 
     def numbers(self, name: str, may_be_blank: np.ndarray | None = None) -> np.ndarray:
+        """A column of finite numbers."""
         values = self.table.numbers(self.columns[name])
         if may_be_blank is not None and np.isnan(values).any():
             blank = self.table.text(self.columns[name]).isin(["", "-"]).to_numpy()
@@ -151,7 +188,14 @@ class _Sheet:
         self._require(name, np.abs(values) < 1e15, "a finite number")
         return values
 
+    def flags(self, name: str) -> list[bool]:
+        """A column of true and false."""
+        flags = [_FLAGS.get(word) for word in self.words(name, lambda word: word.strip().casefold())]
+        self._require(name, np.array([flag is not None for flag in flags], dtype=bool), "true or false")
+        return [bool(flag) for flag in flags]
+
     def slots(self) -> list[int]:
+        """The column of slots."""
         values = self.numbers("slot")
         self._require("slot", values % 1 == 0, "a whole number")
         return values.astype(np.int64).tolist()

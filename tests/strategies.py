@@ -1,6 +1,13 @@
 """Random scenarios, for property-based tests."""
 
+import warnings
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
+
 from hypothesis import strategies as st
+
+from hovercell import Problem
+from scenarios.load import load
 
 
 def _decimals(low, high):
@@ -15,12 +22,15 @@ def _series(low, high, slots):
 
 
 @st.composite
-def scenario_tables(draw, most_slots=30, most_sites=3, most_areas=5, most_uavs=9):
+def scenario_tables(draw, most_slots=30, most_sites=3, most_areas=5, most_uavs=9, operations=False):
     """What a scenario file holds, as a dict for `load_scenario`.
 
     Among them are few pads, slow chargers, odd and empty fleets, unreachable areas, negative prices, selling above
     the buy price, weights, other slot lengths and both boundaries. The first choice of each list is the one that
     lets UAVs fly, since Hypothesis favours it.
+
+    With `operations` they also have flights of several slots, wind and pilots; sites with loads, limits, batteries,
+    generators and outages; prices for service and flying; the refill boundary; and UAVs that start aloft or low.
     """
 
     def pick(*choices):
@@ -51,7 +61,7 @@ def scenario_tables(draw, most_slots=30, most_sites=3, most_areas=5, most_uavs=9
     ]
     for site in sites:
         site["bandwidth_mhz"] = 2 * len(areas)
-    return {
+    tables = {
         "time": {
             "start": f"2025-03-30T{pick(10, 0, 22):02}:00",
             "timezone": "Europe/Rome",
@@ -76,3 +86,92 @@ def scenario_tables(draw, most_slots=30, most_sites=3, most_areas=5, most_uavs=9
         "sites": sites,
         "areas": areas,
     }
+    if operations:
+        with warnings.catch_warnings(action="ignore"):
+            _add_operations(draw, tables)
+    return tables
+
+
+def _add_operations(draw, tables):
+    """Give a scenario's tables any of the keys for real flights, sites, service and starts."""
+
+    def pick(*choices):
+        return draw(st.sampled_from(choices))
+
+    def some(**choices):
+        return {key: value for key, each in choices.items() if (value := draw(each)) is not None}
+
+    def one(*choices):
+        return st.sampled_from(choices)
+
+    slots, minutes = tables["time"]["slots"], tables["time"]["slot_minutes"]
+    start = datetime.fromisoformat(tables["time"]["start"]).replace(tzinfo=ZoneInfo("Europe/Rome")).astimezone(UTC)
+    period = st.builds(
+        lambda slot, length: {"start": (start + timedelta(minutes=slot * minutes)).isoformat(), "minutes": length},
+        st.integers(0, slots - 1),
+        one(45, 12, 600),
+    )
+    tables["fleet"] |= {"boundary": pick("refill", "open", "closed")} | some(
+        max_airborne=one(None, 1, 2) | st.lists(one(2, 1, 3, 0), min_size=slots, max_size=slots)
+    )
+    tables["uav"] |= {"battery_wh": pick(1000, 1500, 650), "altitude_m": pick(120, 200, 0)} | some(
+        cruise_m_s=one(1.5, 12, None, 3),
+        climb_m_s=one(None, 4),
+        range_m=one(2500, None),
+        charge_efficiency=one(0.9, None),
+        max_wind_m_s=one(None, 12),
+    )
+    if "max_wind_m_s" in tables["uav"]:
+        tables["wind"] = {"speed_m_s": draw(st.lists(one(3, 6, 5, 14), min_size=slots, max_size=slots))}
+    tables["radio"] = some(min_mbps=one(0.5, None, 13))
+    tables["prices"] |= some(
+        unserved=one(0.01, 0.1, None) | _series(0, 0.02, slots),
+        sortie=one(None, 0.02),
+        wear=one(None, 0.05),
+        refill=one(None, 0.5, 0),
+    )
+    batteries = (
+        {"kwh": 1.5, "kw": 2, "efficiency": 0.81},
+        None,
+        {"kwh": 0.6, "start_kwh": 0.2},
+        {"kwh": 3, "efficiency": 1, "start_kwh": 0},
+    )
+    for site in tables["sites"]:
+        site |= some(
+            load_kw=one(1.3, None, 0.4) | _series(0, 2, slots),
+            import_kw=one(3, None, 0, 1) | _series(0, 4, slots),
+            export_kw=one(None, 0, 0.5),
+            outages=st.lists(period, max_size=2),
+            cell_outages=st.lists(period, max_size=1),
+            tethered=one(None, None, True),
+            battery=one(*batteries).map(lambda battery: battery and dict(battery)),
+            generator=one(0, 0, 2, 0.5).map(lambda kw: {"kw": kw, "cost_per_kwh": 0.3} if kw else None),
+        )
+    for area in tables["areas"]:
+        area |= some(people=one(100, None, 20, 0), uav_spectral_efficiency=one(None, None, 5, 0.1))
+    if tables["fleet"]["boundary"] != "closed" and pick(True, False):
+        problem = Problem(load(tables))
+        tables["fleet"]["start"] = [_start(draw, problem, f"d{n}") for n in range(len(problem.uavs))]
+
+
+def _start(draw, problem, uav):
+    """Anywhere from which it can get home: at a site, over an area, or part-way through a flight."""
+    site, area = draw(st.sampled_from(problem.sites)), draw(st.sampled_from(problem.areas))
+    share, where = draw(st.sampled_from([1, 0.5, 0])), draw(st.sampled_from(["area", "out", "site", "back"]))
+    parked = {"id": uav, "place": site, "battery_wh": share * problem.battery_wh}
+    if where == "site" or not (homes := problem.sites_in_range(area)):
+        return parked
+    start, needed_wh, slots = {"id": uav, "place": area}, problem.reserve_wh, 0
+    if where != "area":
+        site = draw(st.sampled_from(homes))
+        ends = (site, area) if where == "out" else (area, site)
+        slots = draw(st.integers(1, max(1, problem.flight_slots(*ends) - 1)))
+        start |= {"origin": ends[0], "place": ends[1], "slots_left": slots}
+        needed_wh += problem.energy_wh("MOV", *ends) * slots / problem.flight_slots(*ends)
+    if where != "back":
+        home = min(sorted(homes, key=problem.sites.index), key=lambda home: problem.energy_wh("MOV", area, home))
+        needed_wh += problem.energy_wh("MOV", area, home)
+        slots += problem.flight_slots(area, home)
+    if needed_wh > problem.battery_wh or slots > problem.slots:
+        return parked
+    return start | {"battery_wh": min(problem.battery_wh, needed_wh + share * (problem.battery_wh - needed_wh))}

@@ -1,14 +1,19 @@
 """`hovercell inputs`."""
 
 import csv
+import math
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from hovercell.cli import flags
 from hovercell.cli.display import tell
+
+if TYPE_CHECKING:
+    from radio.network import Floats
+    from scenarios.scenario import Scenario
 
 Plot = Annotated[Path | None, typer.Option("--plot", metavar="FILE", help="Also draw them, as .png, .svg or .pdf.")]
 
@@ -16,16 +21,7 @@ Plot = Annotated[Path | None, typer.Option("--plot", metavar="FILE", help="Also 
 def command(scenario: flags.ScenarioArgument, sets: flags.Sets = None, plot: Plot = None) -> None:
     """Print the series as they were understood, a CSV row for each slot, and say how each file was read."""
     loaded = flags.scenario_from(scenario, sets)
-    spec, horizon = loaded.spec, loaded.horizon
-    columns = {"buy": loaded.buy_per_kwh, "sell": loaded.sell_per_kwh, "kw_per_kwp": loaded.kw_per_kwp}
-    for site, values in zip(spec.sites, loaded.site_kw_per_kwp.T, strict=True):
-        if site.solar:
-            columns[f"sites.{site.id}.kw_per_kwp"] = values
-    for area, values in zip(spec.areas, loaded.weight.T, strict=True):
-        if (values != 1).any():
-            columns[f"areas.{area.id}.weight"] = values
-    if not isinstance(spec.prices.throughput, int | float):
-        columns["throughput"] = loaded.throughput_price
+    horizon, columns = loaded.horizon, _columns(loaded)
     for note in loaded.notes:
         tell(note)
     if plot:
@@ -36,3 +32,35 @@ def command(scenario: flags.ScenarioArgument, sets: flags.Sets = None, plot: Plo
     writer.writerow(["slot", "time", *columns])
     for slot, row in enumerate(zip(*columns.values(), strict=True)):
         writer.writerow([slot, horizon.time(slot).isoformat(), *(f"{value + 0.0:.10g}" for value in row)])
+
+
+def _columns(scenario: "Scenario") -> dict[str, "Floats"]:
+    """Prices and sun, and then every series that says more than its default. Limits are as they hold in each slot."""
+    spec, series, power = scenario.spec, scenario.series, scenario.power
+    columns = {"buy": scenario.buy_per_kwh, "sell": scenario.sell_per_kwh, "kw_per_kwp": scenario.kw_per_kwp}
+    for site, values in zip(spec.sites, scenario.site_kw_per_kwp.T, strict=True):
+        if site.solar:
+            columns[f"sites.{site.id}.kw_per_kwp"] = values
+    for area, values in zip(spec.areas, scenario.weight.T, strict=True):
+        if (values != 1).any():
+            columns[f"areas.{area.id}.weight"] = values
+    if not isinstance(spec.prices.throughput, int | float):
+        columns["throughput"] = scenario.throughput_price
+    if series["prices", "unserved"].any():
+        columns["unserved"] = series["prices", "unserved"]
+    if spec.uav.max_wind_m_s is not None and scenario.wind_aloft_m_s is not None:
+        columns |= {"wind_m_s": series["wind", "speed_m_s"], "wind_aloft_m_s": scenario.wind_aloft_m_s}
+    if scenario.max_airborne.min() < math.inf:
+        columns["max_airborne"] = scenario.max_airborne.clip(max=scenario.fleet_size)
+    hours = scenario.horizon.slot_hours
+    of_sites = (
+        ("load_kw", power.load_kwh / hours, 0),
+        ("import_kw", power.import_kwh / hours, math.inf),
+        ("export_kw", power.export_kwh / hours, math.inf),
+        ("cell_down", power.cell_down * 1.0, 0),
+    )
+    for index, site_id in enumerate(scenario.sites):
+        for name, values, default in of_sites:
+            if (values[:, index] != default).any():
+                columns[f"sites.{site_id}.{name}"] = values[:, index]
+    return columns

@@ -14,6 +14,12 @@ def command(
     grants: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Bandwidth grants. Default: the folder's, or the optimal ones.")
     ] = None,
+    dispatch: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Site batteries, generators and cells. Default: the folder's, or the backup rule."
+        ),
+    ] = None,
     no_sell: Annotated[bool, typer.Option("--no-sell", help="Curtail surplus energy instead of selling it.")] = False,
     sets: flags.Sets = None,
     json: flags.Json = False,
@@ -26,7 +32,9 @@ def command(
 
     if (plan / COMPARISON).is_file() and not (plan / SUMMARY).is_file():
         raise InputError(f"{plan}: holds a comparison. Give one planner's folder in it, as in {plan / 'NAME'}.")
-    result = validate(flags.scenario_from(scenario, sets), plan, grants=grants, sells=False if no_sell else None)
+    result = validate(
+        flags.scenario_from(scenario, sets), plan, grants=grants, dispatch=dispatch, sells=False if no_sell else None
+    )
     if json:
         keys = ("objective", "violations", *METRICS)
         print(to_json({"feasible": result.feasible} | {key: result.summary[key] for key in keys}), end="")

@@ -15,11 +15,12 @@ from typing import Any
 import hovercell
 from hovercell.results import Result
 from hovercell.runs.planner_specs import PlannerSpec
+from hovercell.runs.summary import blank_summary
 from hovercell.storage.run_folder import FORMAT
 from scenarios.errors import InputError, warn
 from scenarios.scenario import Scenario
 from sim.logs import Logs
-from sim.metrics import EQUAL_WITHIN, METRICS, SETBACKS, bought_saving, measure, relative_gap
+from sim.metrics import EQUAL_WITHIN, SETBACKS, bought_saving, measure, relative_gap
 from sim.plan import Plan, tidy
 from sim.problem import Limits, Problem
 from sim.simulation import fly, may_differ, simulate
@@ -85,19 +86,14 @@ def _as_flown(logs: Logs) -> dict[str, Any]:
 def _judge(scenario: Scenario, planned: Planned) -> tuple[dict[str, Any], Logs | None]:
     """The planned day and its summary, which has the same keys whatever became of the run."""
     plan = planned.plan
-    summary: dict[str, Any] = {
+    summary = blank_summary(with_costs=scenario.spec.costs is not None) | {
         "format": FORMAT,
         "scenario": scenario.name,
         "planner": planned.planner,
         "status": "failed",
-        "objective": None,
-        "bound": None,
-        "gap": None,
         "plan_seconds": planned.seconds,
-        **dict.fromkeys(METRICS),
-        **dict.fromkeys(("fixed_cost", "net") if scenario.spec.costs else ()),
-        "bought_saving": None,
         "sells": plan.sells if plan else None,
+        "has_dispatch": bool(scenario.power.dispatchable.any()),
         "currency": scenario.spec.prices.currency,
         "interrupted": bool(plan and plan.interrupted),
         "error": planned.error,
@@ -128,6 +124,7 @@ def add_bought_saving(summary: dict[str, Any], mc_nes: dict[str, Any]) -> None:
 
 @cache
 def versions() -> dict[str, str]:
+    """Those of hovercell, Python and the libraries on which a result depends."""
     libraries = {name: version(name) for name in ("simpy", "mip", "highspy", "numba", "numpy", "pvlib")}
     return {"hovercell": hovercell.__version__, "python": platform.python_version(), **libraries}
 
@@ -151,7 +148,7 @@ def _explain(error: BaseException) -> str:
     if isinstance(error, InputError) and not isinstance(error, TypeError):
         return str(error)
     root = Path(__file__).parents[2]
-    ours = (Path(__file__).parent, root / "sim", root / "planners")
+    ours = (Path(__file__).parent, root / "sim", root / "sim" / "processes", root / "planners")
     frames = traceback.extract_tb(error.__traceback__)
     theirs = [f for f in frames if Path(f.filename).parent not in ours]
     last = next((f for f in reversed(theirs) if f.filename == theirs[0].filename), None)

@@ -1,16 +1,20 @@
 """The files of a run folder and of a comparison's folder, format 1."""
 
 import json
-from collections.abc import Mapping, Sequence
+import shutil
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hovercell.storage.atomic import check_writable, whole_file, whole_folder
 from scenarios.errors import InputError, show
 from scenarios.scenario import Scenario
-from sim.plan import Grant, Plan
-from sim.plan_files import read_grants, read_missions, write_grants, write_missions
-from sim.tables import EVENTS, TABLES
+from sim.logs import Logs
+from sim.plan import Plan
+from sim.plan_files import read_dispatch, read_grants, read_missions, write_dispatch, write_grants, write_missions
+from sim.sortie_table import write_sorties
+from sim.tables import EVENTS, TABLES, build_table, executed_dispatch, executed_grants
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -18,21 +22,36 @@ if TYPE_CHECKING:
 FORMAT = 1
 SUMMARY = "summary.json"
 COMPARISON = "comparison.json"
+PLAN = "plan.csv"
+SORTIES = "sorties.csv"
+DISPATCH = "dispatch.csv"
+PLANNED_DISPATCH = "planned_dispatch.csv"
 GRANTS = "grants.csv"
 PLANNED_GRANTS = "planned_grants.csv"
 REPORT = "report.html"
 REPORT_MARK = '<meta name="generator" content="hovercell">'
 """In the first 2 kB of a report, this shows that it is ours, and so may be removed when it is out of date."""
 
-_FILES = (SUMMARY, "scenario.toml", "plan.csv", GRANTS, *(f"{name}.parquet" for name in (*TABLES, EVENTS)))
+_ALWAYS = (SUMMARY, "scenario.toml", PLAN, GRANTS, *(f"{name}.parquet" for name in (*TABLES, EVENTS)))
+
+Writer = Callable[[Path], object]
+"""Writes one file of a run folder."""
 
 
-def _files(summary: Mapping[str, Any]) -> tuple[str, ...]:
-    """What a run writes. Its grants are other than planned only if it lost some coverage."""
-    return (*_FILES, PLANNED_GRANTS) if summary.get("lost_area_slots") else _FILES
+def files_of(summary: Mapping[str, Any]) -> list[str]:
+    """What a run with this summary writes. One from release 0.1.0 has no sorties or dispatch."""
+    redispatched = summary.get("changed_dispatch_slots")
+    optional = {
+        SORTIES: "sorties" in summary,
+        PLANNED_GRANTS: summary.get("lost_area_slots") or redispatched,
+        DISPATCH: summary.get("has_dispatch"),
+        PLANNED_DISPATCH: redispatched,
+    }
+    return [*_ALWAYS, *(name for name, written in optional.items() if written)]
 
 
 def to_json(document: Any) -> str:
+    """Strict JSON, indented, with a final newline."""
     return json.dumps(document, indent=2, allow_nan=False, default=str) + "\n"
 
 
@@ -59,49 +78,71 @@ def _is_our_json(path: Path) -> bool:
 
 
 def is_our_report(path: Path) -> bool:
+    """Whether a file is a report that hovercell wrote."""
     if path.name != REPORT or not path.is_file():
         return False
     with path.open("rb") as file:
         return REPORT_MARK.encode() in file.read(2048)
 
 
-def check_run_folder(folder: Path) -> None:
-    """Refuse a folder in which a run would replace somebody else's file."""
+def _earlier_files(folder: Path) -> list[str]:
+    return files_of(read_json(folder / SUMMARY)) if _is_our_json(folder / SUMMARY) else []
+
+
+def check_run_folder(folder: Path, scenario: Scenario) -> None:
+    """Refuse a folder in which a run of this scenario might replace somebody else's file."""
     check_writable(folder)
-    ours = _files(read_json(folder / SUMMARY)) if _is_our_json(folder / SUMMARY) else ()
-    for name in (*_FILES, PLANNED_GRANTS):
+    ours, dispatch = _earlier_files(folder), (DISPATCH, PLANNED_DISPATCH) if scenario.power.dispatchable.any() else ()
+    for name in (*_ALWAYS, SORTIES, PLANNED_GRANTS, *dispatch):
         if (folder / name).exists() and not (name in ours and (folder / name).is_file()):
             raise InputError(f"{folder / name}: is not from a hovercell run. Move it, or choose another --out.")
 
 
 def check_comparison_folder(folder: Path) -> None:
+    """Refuse a folder in which a comparison would replace somebody else's index."""
     check_writable(folder)
     if (folder / COMPARISON).exists() and not _is_our_json(folder / COMPARISON):
         raise InputError(f"{folder / COMPARISON}: is not hovercell's. Move it, or choose another --out.")
 
 
-def write_run(
-    folder: Path,
-    scenario: Scenario,
-    summary: Mapping[str, Any],
-    plan: Plan,
-    grants: Sequence[Grant],
-    tables: Mapping[str, "pa.Table"],
-    planned_grants: Sequence[Grant] = (),
-) -> None:
+def write_run(folder: Path, scenario: Scenario, summary: Mapping[str, Any], source: Logs | Path, plan: Plan) -> None:
+    """Write a run folder, whole or not at all, from a simulation's logs or from another run folder."""
+    writers = _from_logs(source, plan) if isinstance(source, Logs) else _from_folder(source, summary)
+    writers[SUMMARY] = lambda path: path.write_text(to_json(summary), encoding="utf-8")
+    writers["scenario.toml"] = lambda path: path.write_text(scenario.to_toml(), encoding="utf-8")
+    check_run_folder(folder, scenario)
+    ours = {*_earlier_files(folder), *files_of(summary)}
+    with whole_folder(folder, lambda path: path.name in ours or is_our_report(path)) as draft:
+        for name in files_of(summary):
+            writers[name](draft / name)
+
+
+def _from_logs(logs: Logs, plan: Plan) -> dict[str, Writer]:
+    planned = logs.planned or logs
+    return {
+        PLAN: partial(write_missions, plan),
+        SORTIES: partial(write_sorties, planned),
+        GRANTS: lambda path: write_grants(executed_grants(logs), path),
+        PLANNED_GRANTS: lambda path: write_grants(executed_grants(planned), path),
+        DISPATCH: lambda path: write_dispatch(executed_dispatch(logs), path),
+        PLANNED_DISPATCH: lambda path: write_dispatch(executed_dispatch(planned), path),
+        **{f"{name}.parquet": partial(_write_table, logs, name) for name in (*TABLES, EVENTS)},
+    }
+
+
+def _write_table(logs: Logs, name: str, path: Path) -> None:
     import pyarrow.parquet as pq
 
-    check_run_folder(folder)
-    with whole_folder(folder, lambda path: path.name in (*_FILES, PLANNED_GRANTS) or is_our_report(path)) as draft:
-        (draft / SUMMARY).write_text(to_json(summary), encoding="utf-8")
-        (draft / "scenario.toml").write_text(scenario.to_toml(), encoding="utf-8")
-        write_missions(plan, draft / "plan.csv")
-        write_grants(grants, draft / GRANTS)
-        if PLANNED_GRANTS in _files(summary):
-            write_grants(planned_grants, draft / PLANNED_GRANTS)
-        for name, table in tables.items():
-            with (draft / f"{name}.parquet").open("wb") as file:
-                pq.write_table(table, file)
+    with path.open("wb") as file:
+        pq.write_table(build_table(logs, name), file)
+
+
+def _from_folder(folder: Path, summary: Mapping[str, Any]) -> dict[str, Writer]:
+    for name in (*TABLES, EVENTS):
+        read_stored_table(folder, name)
+    if missing := [name for name in files_of(summary) if not (folder / name).is_file()]:
+        raise InputError(f"{folder}: has no {missing[0]}. Run again to replace it.")
+    return {name: partial(shutil.copyfile, folder / name) for name in files_of(summary)}
 
 
 def write_comparison(folder: Path, summaries: Mapping[str, Mapping[str, Any]]) -> None:
@@ -116,12 +157,17 @@ def write_comparison(folder: Path, summaries: Mapping[str, Mapping[str, Any]]) -
 def read_plan(folder: Path, scenario: Scenario) -> Plan:
     """The plan as planned."""
     summary = read_json(folder / SUMMARY)
-    missions = read_missions(folder / "plan.csv", scenario)
-    grants = read_grants(folder / (PLANNED_GRANTS if PLANNED_GRANTS in _files(summary) else GRANTS), scenario)
-    return Plan(missions, sells=summary.get("sells") is not False, grants=grants)
+    files = files_of(summary)
+    missions = read_missions(folder / PLAN, scenario)
+    grants = read_grants(folder / (PLANNED_GRANTS if PLANNED_GRANTS in files else GRANTS), scenario)
+    dispatch = None
+    if DISPATCH in files:
+        dispatch = read_dispatch(folder / (PLANNED_DISPATCH if PLANNED_DISPATCH in files else DISPATCH), scenario)
+    return Plan(missions, sells=summary.get("sells") is not False, grants=grants, dispatch=dispatch)
 
 
 def read_stored_table(folder: Path, name: str) -> "pa.Table":
+    """One of a run folder's tables, as it was stored."""
     import pyarrow as pa
     import pyarrow.parquet as pq
 

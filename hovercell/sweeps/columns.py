@@ -6,19 +6,17 @@ from typing import Any
 
 import pyarrow as pa
 
+from hovercell.runs.summary import FIELDS
 from hovercell.sweeps.grid import label
 
-_TYPES = {
-    **dict.fromkeys(("scenario", "planner", "status", "currency", "error", "first_violation"), pa.string()),
-    **dict.fromkeys(("options", "versions"), pa.string()),
-    **dict.fromkeys(("sells", "interrupted"), pa.bool_()),
-    **dict.fromkeys(("format", "seed", "runs", "violations", "areas_covered"), pa.int64()),
-    **dict.fromkeys(("aborted_sorties", "cancelled_sorties", "lost_area_slots"), pa.int64()),
-}
+# In a sweep's row, a summary's tables are JSON text, and its list of violations is their number.
+_ARROW_TYPES = {str: pa.string(), dict: pa.string(), bool: pa.bool_(), int: pa.int64(), list: pa.int64()}
+_TYPES = FIELDS | {"first_violation": str, "runs": int}
 
 
 def fields(names: Iterable[str]) -> list[pa.Field]:
-    return [pa.field(name, _TYPES.get(name, pa.float64())) for name in dict.fromkeys(names)]
+    """The columns for a summary's keys. Any that is no text, flag or count is a float."""
+    return [pa.field(name, _ARROW_TYPES.get(_TYPES.get(name, float), pa.float64())) for name in dict.fromkeys(names)]
 
 
 def varied(values: list[Any]) -> tuple[pa.DataType, list[Any]]:

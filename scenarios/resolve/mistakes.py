@@ -17,7 +17,8 @@ def likely_mistakes(scenario: Scenario) -> Iterator[str]:
     yield from _wrong_units(scenario)
     yield from _missing_prices(scenario)
     spec = scenario.spec
-    if spec.uav.max_wind_m_s is None and spec.wind and spec.wind.speed_m_s is not None and not spec.sources:
+    typed_wind = spec.wind and spec.wind.speed_m_s is not None and spec.sources is None
+    if typed_wind and spec.uav.max_wind_m_s is None:
         yield "wind.speed_m_s changes nothing without uav.max_wind_m_s, the wind that grounds the fleet. Add that."
     if scenario.fleet_size and scenario.grounded.all():
         assert scenario.wind_aloft_m_s is not None

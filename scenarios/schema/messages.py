@@ -7,6 +7,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from scenarios.errors import show, suggest
+from scenarios.schema.series import SeriesFile
 from scenarios.schema.spec import FORMAT, Spec
 
 _TYPES = {
@@ -41,6 +42,12 @@ def describe(error: ValidationError, document: dict[str, Any]) -> list[str]:
 
 def _line(fault: Mapping[str, Any], key: str) -> str:
     kind, value, context = fault["type"], fault["input"], fault.get("ctx", {})
+    if misplaced := _file_keys_without_a_file(fault):
+        series = key.rpartition(".")[0]
+        return (
+            f"{series} has {' and '.join(misplaced)}, which only a series from a file takes, but names no file. "
+            f"Give {series} its values as you want them, or add {series}.file."
+        )
     if kind == "missing":
         tables = _tables_at(fault["loc"])
         fields = tables[0].model_fields if len(tables) == 1 else {}
@@ -67,6 +74,15 @@ def _line(fault: Mapping[str, Any], key: str) -> str:
         if isinstance(value, str) and kind in ("float_type", "int_type"):
             wanted += ", with no quotes, unit or comma"
     return f"{key} is {show(value)}, but must be {wanted}."
+
+
+def _file_keys_without_a_file(fault: Mapping[str, Any]) -> list[str]:
+    """Keys such as `scale`, where they were put on a number, a list or a daily series."""
+    last_two, keys = fault["loc"][-2:], SeriesFile.model_fields
+    if fault["type"] == "missing" and last_two == ("<file>", "file"):
+        return [key for key in fault["input"] if key in keys]
+    on_daily = fault["type"] == "extra_forbidden" and last_two[0] == "<daily>"
+    return [last_two[1]] if on_daily and last_two[1] in keys.keys() - {"file"} else []
 
 
 def _dotted(location: tuple[int | str, ...], document: Any) -> str:
@@ -104,6 +120,11 @@ def _way_to(location: tuple[int | str, ...]) -> str:
     models = _tables_at(location[:-1])
     typed = str(location[-1])
     for section, field in Spec.model_fields.items():
-        if any(typed in model.model_fields and model not in models for model in _models(field.annotation)):
+        if section != "sources" and any(
+            typed in model.model_fields and model not in models for model in _models(field.annotation)
+        ):
             return f"Did you mean {section}{'.*' if section in ('sites', 'areas') else ''}.{typed}?"
-    return suggest(typed, [name for model in models for name in model.model_fields])
+    known = [name for model in models for name in model.model_fields]
+    if typed in known:
+        return "It belongs to another form of this table, so remove it or the keys beside it."
+    return suggest(typed, known)

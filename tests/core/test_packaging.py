@@ -44,7 +44,7 @@ def test_a_wheel_compares_rotorua_in_any_folder_and_finds_an_installed_plug_in(i
 
 def test_a_wheel_holds_the_template(installed, tmp_path):
     assert installed("new", "town.toml", cwd=tmp_path).returncode == 0
-    assert (tmp_path / "town.toml").read_bytes() == (ROOT / "scenarios" / "template.toml").read_bytes()
+    assert (tmp_path / "town.toml").read_bytes() == (ROOT / "scenarios" / "templates" / "town.toml").read_bytes()
 
 
 def test_a_users_file_that_hides_one_of_our_packages_is_named(tmp_path):

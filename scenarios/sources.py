@@ -1,0 +1,166 @@
+"""Keep a run folder's series true under overrides.
+
+A run folder holds as bare values what came from files, from pvlib or from a default, so that it stands alone. Its
+`sources` say how each was first stated. An override applies to those statements, and whatever it outdates is worked
+out again from them.
+"""
+
+import json
+import os
+import re
+import zlib
+from collections.abc import Callable, Iterator
+from copy import deepcopy
+from typing import Any
+
+import tomli_w
+from pydantic import TypeAdapter, ValidationError
+
+from scenarios.arguments import user_path
+from scenarios.errors import InputError
+from scenarios.horizon import Horizon, build_horizon
+from scenarios.inline import as_tables
+from scenarios.schema.consistency import entries
+from scenarios.schema.series import Daily
+from scenarios.schema.spec import Source, Spec, Time
+from scenarios.series_keys import SERIES, WIND, Key, Tables, stated_series
+
+_UNKNOWN = {"file": ""}
+"""Stands for a source that cannot be read again: a table from pandas, or any of a folder from release 0.1.0."""
+_DEFAULTS = (("time", "slots"), ("uav", "range_m"))
+"""Keys whose defaults depend on other keys."""
+
+
+def stored_toml(spec: Spec, document: dict[str, Any], folder: os.PathLike[str]) -> str:
+    """The text of a run folder's scenario: the inline `document`, and then its sources."""
+    tables = Tables(document)
+    sources = {source.key: as_tables(source) for source in spec.sources or ()}
+    for key, stated in _statements(spec, folder):
+        if (value := tables.get(key)) is not None:
+            stated = {} if stated is None else {"stated": stated}
+            sources[key] = {"key": list(key), **stated, "checksum": _checksum(value)}
+    return tomli_w.dumps(document | {"sources": list(sources.values())})
+
+
+def _statements(spec: Spec, folder: os.PathLike[str]) -> Iterator[tuple[Key, dict[str, Any] | None]]:
+    def portable(stated: Any) -> Any:
+        if isinstance(stated, dict):
+            file = {"file": os.path.join(folder, user_path(stated["file"]))} if "file" in stated else {}
+            return {name: item if name == "where" else portable(item) for name, item in stated.items()} | file
+        return stated if isinstance(stated, str | int | float | list) else _UNKNOWN
+
+    for section, name in _DEFAULTS:
+        if name not in getattr(spec, section).model_fields_set:
+            yield (section, name), None
+    for key, _, stated in stated_series(spec):
+        if not isinstance(stated, int | float | tuple | Daily):
+            yield key, portable(as_tables(stated))
+    if not (spec.wind and spec.wind.speed_m_s is not None):
+        yield WIND, None
+    suns = [(("solar",), spec.solar), *((("sites", site.id, "solar"), site.solar) for site in spec.sites)]
+    for key, solar in suns:
+        if solar and not isinstance(solar.kw_per_kwp, int | float | tuple | Daily):
+            yield key, portable(as_tables(solar))
+
+
+def with_unknown_sources(document: dict[str, Any]) -> dict[str, Any]:
+    """The scenario of a run folder from release 0.1.0, in which any list may have come from a file or from pvlib."""
+    tables, sites = Tables(document), [str(site.get("id")) for site in entries(document, "sites")]
+    keys: list[Key] = [(section, name) for section in ("prices", "disturbances") for name in SERIES[section]]
+    keys += [("areas", str(area.get("id")), "weight") for area in entries(document, "areas")]
+    stated: dict[Key, Any] = {key: _UNKNOWN for key in keys if isinstance(tables.get(key), list)}
+    for key in [("solar",), *(("sites", site, "solar") for site in sites)]:
+        if isinstance(solar := tables.get(key), dict) and isinstance(solar.get("kw_per_kwp"), list):
+            stated[key] = {"kw_per_kwp": _UNKNOWN}
+    sources = [
+        {"key": list(key), "stated": form, "checksum": _checksum(tables.get(key))} for key, form in stated.items()
+    ]
+    return document | {"sources": sources}
+
+
+def override_stored(document: dict[str, Any], override: Callable[[dict[str, Any]], None]) -> None:
+    """Change `document` in place by `override`, as though it were the scenario that it was stored from."""
+    try:
+        listed = TypeAdapter(list[Source]).validate_python(document.get("sources", []))
+    except ValidationError:
+        listed = []
+    tables = Tables(document)
+    sources = [source for source in listed if _checksum(tables.get(source.key)) == source.checksum]
+    if not sources:
+        override(document)
+        return
+    values = [tables.get(source.key) for source in sources]
+    for source in sources:
+        tables.set(source.key, deepcopy(source.stated))
+    horizon = _horizon(document)
+    before = [_inputs(source.key, tables, horizon) for source in sources]
+    override(document)
+    tables, horizon = Tables(document), _horizon(document)
+    valid = {
+        source.key
+        for source, inputs in zip(sources, before, strict=True)
+        if source.key not in _DEFAULTS and _inputs(source.key, tables, horizon) == inputs
+    }
+    # What has to be worked out from the shared [solar] table needs that as it was first stated.
+    dependants: list[Key] = [("sites", str(site.get("id")), "solar") for site in entries(document, "sites")]
+    dependants += [source.key for source in sources if source.key == WIND]
+    if any(key not in valid and _needs_solar(key, tables) for key in dependants):
+        valid.discard(("solar",))
+    document["sources"] = []
+    outdated: dict[str, list[str]] = {}
+    for source, value in zip(sources, values, strict=True):
+        if source.key in valid:
+            tables.set(source.key, value)
+            document["sources"].append(as_tables(source))
+            continue
+        for file in _files(source.stated) & _files(tables.get(source.key)):
+            if horizon and not os.path.exists(file):
+                outdated.setdefault(file, []).append(".".join(source.key))
+    if outdated:
+        raise InputError(_refusal(*next(iter(outdated.items()))))
+
+
+def _needs_solar(key: Key, tables: Tables) -> bool:
+    """Whether a key, as now stated, is worked out from the shared `[solar]` table."""
+    stated = tables.get(key)
+    if key == WIND:
+        return stated is None
+    return key[0] == "sites" and key[-1] == "solar" and isinstance(stated, dict) and "kw_per_kwp" not in stated
+
+
+def _inputs(key: Key, tables: Tables, horizon: Horizon | None) -> list[Any]:
+    """All that a stored value depends on, in a form that later changes do not touch."""
+    keys = [key, *[("solar",)] * _needs_solar(key, tables)]
+    if key[-1] == "solar":
+        keys.append(("location",))
+    if key[0] == "prices" and tables.get(key) != _UNKNOWN:
+        keys.append(("prices", "currency"))
+    return [horizon, *(_checksum(tables.get(each)) for each in keys)]
+
+
+def _refusal(file: str, keys: list[str]) -> str:
+    names = ", ".join(keys[:10]) + (", …" if len(keys) > 10 else "")
+    lack = f"{file}, which they came from, is not there. Put it back"
+    if not file:
+        lack = "it does not say where they came from. Override the original scenario"
+    return f"the run folder holds {names} as bare values, which this override outdates, and {lack}, or set {names} too."
+
+
+def _files(stated: Any) -> set[str]:
+    if not isinstance(stated, dict):
+        return set()
+    own = {stated["file"]} if isinstance(stated.get("file"), str) else set()
+    return own.union(*(_files(item) for name, item in stated.items() if name != "where"))
+
+
+def _horizon(document: dict[str, Any]) -> Horizon | None:
+    try:
+        return build_horizon(Time.model_validate(document.get("time")))
+    except (ValidationError, InputError):
+        return None
+
+
+def _checksum(value: Any) -> int:
+    """Equal for equal values, whether or not a whole number is typed with a point."""
+    text = json.dumps(value, sort_keys=True, default=lambda other: f"{type(other).__name__} {id(other)}")
+    return zlib.crc32(re.sub(r"\.0\b", "", text).encode())
