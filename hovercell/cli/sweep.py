@@ -43,7 +43,9 @@ _SHOWN = {
 
 
 def command(
-    scenario: flags.ScenarioArgument,
+    scenarios: Annotated[
+        list[str], typer.Argument(metavar="SCENARIO...", help="TOML files, or bundled names such as rotorua.")
+    ],
     out: Annotated[Path, typer.Option("--out", metavar="DIR", help="Runs that it holds already are not repeated.")],
     vary: Annotated[
         list[str] | None,
@@ -69,14 +71,15 @@ def command(
     """Run each planner at every combination of the varied values, and write a table of the results."""
     from hovercell.sweeps.api import fill_folder
     from hovercell.sweeps.folder import RESULTS, STATISTICS
-    from hovercell.sweeps.grid import Grid
 
     with stage_progress() as progress:
         index = fill_folder(
             out,
-            scenario,
+            scenarios if len(scenarios) > 1 else scenarios[0],
             flags.overrides(sets),
-            Grid(_varied(vary or []), planners, flags.options_from(options)),
+            _varied(vary or []),
+            planners,
+            flags.options_from(options),
             time_limit_s=time_limit,
             gap=gap,
             seed=seed,
@@ -166,7 +169,10 @@ def _print_table(path: Path, varied: list[str]) -> None:
 
     rows = list(islice(read_rows(path), _MOST_ROWS_SHOWN + 1))
     if len(rows) > _MOST_ROWS_SHOWN:
-        merit = next(key for key in ("net_mean", "objective_mean", "net", "objective") if key in rows[0])
+        merit, net = ("objective_mean", "net_mean") if "objective_mean" in rows[0] else ("objective", "net")
+        # Some of the scenarios may have no costs.
+        if net in rows[0] and all(row[net] is not None or row[merit] is None for row in read_rows(path)):
+            merit = net
         flown = (row for row in read_rows(path) if row[merit] is not None and row.get("status") in (*FEASIBLE, None))
         if not (rows := heapq.nlargest(10, flown, key=lambda row: row[merit])):
             return

@@ -91,12 +91,14 @@ def points_of(sweep: Sweep) -> Points:
     if sweep.statistics is not None:
         table = table[[*by, "status", "bound", "gap", "error", "first_violation", *time_limit.COLUMNS]]
         table = table.merge(sweep.statistics, on=by, how="left")
-    table = table.drop(columns=[name for name in ("net", "net_mean") if name in table and table[name].isna().all()])
+    # A net ranks only if every scenario has costs.
+    nets = table.loc[table["status"].isin(FEASIBLE), table.columns.intersection(["net", "net_mean"])]
+    table = table.drop(columns=[name for name in nets.columns if nets.empty or nets[name].isna().any()])
     return Points(table, keys, _owners(keys, sweep.index.planners), sweep.index.currency)
 
 
 def _owners(keys: list[str], planners: list[str]) -> dict[str, str]:
     named = {fold(planner): planner for planner in planners}
-    options = [key for key in keys if key.partition(".")[0].strip(" \"'") not in Spec.model_fields]
+    options = [key for key in keys if key.partition(".")[0].strip(" \"'") not in (*Spec.model_fields, "scenario")]
     # An option need not name its planner where only one runs.
     return {key: named.get(fold(key.rpartition(".")[0].rpartition(":")[2]), planners[0]) for key in options}

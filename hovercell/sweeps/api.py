@@ -1,5 +1,6 @@
 """The function behind `hovercell sweep`."""
 
+import os
 from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
 from numbers import Integral
@@ -14,6 +15,7 @@ from hovercell.storage.run_folder import read_stored_table
 from hovercell.sweeps import fingerprints
 from hovercell.sweeps.coordinator import Coordinator, Progress
 from hovercell.sweeps.grid import Grid
+from hovercell.sweeps.scenario_names import by_name
 from hovercell.sweeps.store import open_store
 from hovercell.sweeps.tasks import unpack_plan
 from scenarios.arguments import type_checked, user_path
@@ -33,7 +35,7 @@ Vary = Mapping[str, Iterable[Any] | str]
 
 @type_checked
 def sweep(
-    scenario: Source,
+    scenario: Source | Iterable[Source],
     vary: Vary | None = None,
     planners: Iterable[PlannerLike] | None = None,
     *,
@@ -49,16 +51,18 @@ def sweep(
 ) -> "pd.DataFrame":
     """Run each planner at every combination of the values in `vary`, and return a row for each run.
 
-    `vary` gives scenario keys and planners' options their values: a list, or text as for `--vary`. With `runs`,
-    each plan is simulated under that many seeds, counting from `seed`. With `out`, the tables are written there,
-    and runs that it holds already are not repeated.
+    `scenario` is one, or a list of them. `vary` gives scenario keys and planners' options their values: a list, or
+    text as for `--vary`. With `runs`, each plan is simulated under that many seeds, counting from `seed`. With `out`,
+    the tables are written there, and runs that it holds already are not repeated.
     """
     with TemporaryDirectory(prefix="hovercell-") if out is None else nullcontext(user_path(out)) as folder:
         fill_folder(
             Path(folder),
             scenario,
             [],
-            Grid({} if vary is None else vary, planners, options),
+            {} if vary is None else vary,
+            planners,
+            options,
             time_limit_s=time_limit_s,
             gap=gap,
             seed=seed,
@@ -72,9 +76,11 @@ def sweep(
 
 def fill_folder(
     out: Path,
-    scenario: Source,
+    scenario: Source | Iterable[Source],
     overrides: list[tuple[str, Any]],
-    grid: Grid,
+    vary: Vary,
+    planners: Iterable[PlannerLike] | None,
+    options: Mapping[str, Any] | None,
     *,
     time_limit_s: float,
     gap: float,
@@ -85,14 +91,19 @@ def fill_folder(
     progress: Progress | None,
 ) -> dict[str, Any]:
     """`sweep` without its table in memory. The scenario need be whole only once a point's values are in it."""
+    if isinstance(scenario, str | os.PathLike | Mapping | Scenario):
+        read_document(scenario)
+        scenarios, grid = {"": scenario}, Grid(vary, planners, options)
+    else:
+        scenarios = by_name(scenario)
+        grid = Grid(vary, planners, options, scenarios)
     limits = checked_limits(time_limit_s, gap, seed)
     count, jobs = _checked_count("--runs", runs, MOST_RUNS) or 1, _checked_count("--jobs", jobs, MOST_JOBS)
     seeds = range(int(seed), int(seed) + count)
     checked_limits(time_limit_s, gap, seeds[-1])
     if (rows := grid.points * len(grid.planner_specs) * count) > MOST_RUNS:
         raise InputError(f"{rows:,} runs are past a sweep's limit of {MOST_RUNS:,}. Split it into several.")
-    read_document(scenario)
-    coordinator = Coordinator(scenario, overrides, grid, limits, seeds, progress or (lambda *_: None))
+    coordinator = Coordinator(scenarios, overrides, grid, limits, seeds, progress or (lambda *_: None))
     return coordinator.run(out, runs is not None, jobs, scheduler)
 
 

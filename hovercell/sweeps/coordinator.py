@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -31,7 +31,8 @@ _MOST_SEEDS_A_TASK = 20
 class Coordinator:
     """Runs one sweep: hands tasks to a pool of workers, and stores what they return."""
 
-    source: Source
+    scenarios: Mapping[str, Source]
+    """By the grid's names for them."""
     overrides: list[tuple[str, Any]]
     grid: Grid
     limits: Limits
@@ -68,7 +69,10 @@ class Coordinator:
         grid, done = self.grid, 0
         total = math.prod(len(axis.values) for axis in grid.axes if not axis.option)
         points = (point for point in range(grid.points) if grid.scenario_point(point) == point)
-        calls = ((p, partial(tasks.check, self.source, self.overrides + grid.overrides(p))) for p in points)
+        calls = (
+            (p, partial(tasks.check, self.scenarios[grid.scenario_name(p)], self.overrides + grid.overrides(p)))
+            for p in points
+        )
         bad: dict[int, str] = {}
         self.progress("checking", 0, total)
         for point, reply in replies(pool, calls):
@@ -83,7 +87,10 @@ class Coordinator:
         if bad:
             raise InputError(self._bad_points_message(bad, unchecked=total - done))
         if repeated := self._queue.repeated_scenarios():
-            warn(f"Of {total} scenarios, {repeated} repeat another. Does one varied key override or clear another?")
+            cause = "Is one given twice, or does" if len(self.scenarios) > 1 else "Does"
+            warn(f"Of {total} scenarios, {repeated} repeat another. {cause} one varied key override or clear another?")
+        if len(self._queue.currencies - {None}) > 1:
+            warn("The scenarios are in different currencies, so compare objectives only within each.")
         if len(self.seeds) > 1 and not self._queue.seeded:
             warn("The scenario has no [disturbances], so every seed gives the same day.")
 

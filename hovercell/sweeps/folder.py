@@ -13,7 +13,7 @@ from hovercell.runs.execute import add_bought_saving, versions
 from hovercell.storage import run_folder
 from hovercell.storage.atomic import check_writable, whole_folder
 from hovercell.sweeps import option_files
-from hovercell.sweeps.grid import Grid
+from hovercell.sweeps.grid import SCENARIO, Grid
 from hovercell.sweeps.job_queue import JobQueue
 from hovercell.sweeps.statistics import FIGURES, NEEDS, over_seeds
 from hovercell.sweeps.store import STORE, Store
@@ -46,7 +46,7 @@ def check_folder(folder: Path) -> None:
 def check_keys(grid: Grid, queue: JobQueue) -> None:
     """Refuse a varied key that has the name of one of the columns of the results."""
     for axis in grid.axes:
-        if axis.key in (*queue.empty_row, "runs", *FIGURES):
+        if axis.key != SCENARIO and axis.key in (*queue.empty_row, "runs", *FIGURES):
             way_out = (
                 f"Write it as {grid.planner_specs[axis.option[0]].name}.{axis.key}" if axis.option else "Leave it out"
             )
@@ -63,7 +63,7 @@ def write(folder: Path, grid: Grid, queue: JobQueue, store: Store, seeds: range,
     statuses: Counter[str] = Counter()
     with whole_folder(folder, lambda path: path.name in _FILES or run_folder.is_our_report(path)) as draft:
         with ExitStack() as stack:
-            fields = columns.fields(["planner", "seed", *queue.empty_row])
+            fields = columns.fields(["planner", "seed", *(name for name in queue.empty_row if name not in typed)])
             results = stack.enter_context(_table(draft / RESULTS, varied + fields))
             if statistics:
                 fields = columns.fields(["planner", "runs", *figures])
@@ -82,8 +82,8 @@ def write(folder: Path, grid: Grid, queue: JobQueue, store: Store, seeds: range,
         index = {
             "format": run_folder.FORMAT,
             "versions": versions(),
-            "scenario": queue.empty_row["scenario"],
-            "currency": queue.empty_row["currency"],
+            "scenario": _title(typed[SCENARIO][1]) if SCENARIO in typed else queue.empty_row["scenario"],
+            "currency": queue.empty_row["currency"] if len(queue.currencies) == 1 else None,
             "varied": list(typed),
             "planners": [planner_spec.name for planner_spec in grid.planner_specs],
             "runs": len(seeds),
@@ -92,6 +92,10 @@ def write(folder: Path, grid: Grid, queue: JobQueue, store: Store, seeds: range,
         }
         (draft / INDEX).write_text(run_folder.to_json(index), encoding="utf-8")
     return index
+
+
+def _title(scenarios: list[str]) -> str:
+    return ", ".join(scenarios) if len(scenarios) <= 3 else f"{len(scenarios):,} scenarios"
 
 
 def keep_copy(folder: Path) -> Path | None:

@@ -16,6 +16,9 @@ from scenarios.errors import InputError, show, suggest, warn
 from scenarios.overrides import parse_value, plain
 from scenarios.schema.spec import Spec
 
+SCENARIO = "scenario"
+"""The key of the axis along which a sweep takes several scenarios."""
+
 
 @dataclass(frozen=True)
 class Axis:
@@ -46,9 +49,12 @@ class Grid:
         vary: Mapping[str, Iterable[Any] | str],
         planners: Iterable[PlannerLike] | None,
         given: Mapping[str, Any] | None,
+        scenarios: Iterable[str] = (),
     ) -> None:
         if not isinstance(vary, Mapping) or not all(isinstance(key, str) for key in vary):
             raise InputError(f'vary is {show(vary)}. Give each key its values, as in {{"fleet.size": [10, 20]}}.')
+        if SCENARIO in vary:
+            raise InputError("--vary scenario: list the scenarios themselves, as in `hovercell sweep a.toml b.toml`.")
         listed = {key: _listed(key, values) for key, values in vary.items()}
         firsts = {key: values[0] for key, values in listed.items() if not _is_in_scenario(key)}
         chosen: list[PlannerLike] = [planners] if isinstance(planners, str) else list(planners or ())
@@ -60,6 +66,8 @@ class Grid:
         ]
         if len({axis.option or axis.key for axis in self.axes}) < len(self.axes):
             raise InputError(f"{' and '.join(firsts)} name one option twice. Give all its values in one --vary.")
+        if names := list(scenarios):
+            self.axes.insert(0, Axis(SCENARIO, names))
         self.points = math.prod(len(axis.values) for axis in self.axes)
         check_count(self.points)
 
@@ -78,9 +86,13 @@ class Grid:
             first = first * len(axis.values) + (0 if axis.option else position)
         return first
 
+    def scenario_name(self, point: int) -> str:
+        """Which of several scenarios a point has; empty in a sweep of one."""
+        return next((name for axis, name in self._values(point) if axis.key == SCENARIO), "")
+
     def overrides(self, point: int) -> list[tuple[str, Any]]:
         """The scenario's varied keys, with their values at a point."""
-        return [(axis.key, value) for axis, value in self._values(point) if not axis.option]
+        return [(axis.key, value) for axis, value in self._values(point) if not axis.option and axis.key != SCENARIO]
 
     def planner_spec(self, point: int, planner: int) -> PlannerSpec:
         """One planner, with its options at a point."""

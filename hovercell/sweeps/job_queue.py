@@ -27,12 +27,14 @@ class JobQueue:
         )
         self.empty_row: Row = {}
         """Every column of a row, with the first point's name and currency."""
+        self.currencies: set[str | None] = set()
         self.disturbed = self.seeded = False
 
     def add_scenario(self, point: int, checked: CheckedScenario) -> None:
         """Keep a point's checked scenario."""
         self._database.execute("INSERT INTO scenarios VALUES (?, ?, ?)", (point, checked.digest, checked.scenario))
         self.empty_row = self.empty_row | checked.empty_row if point == 0 else checked.empty_row | self.empty_row
+        self.currencies.add(checked.empty_row["currency"])
         self.disturbed |= checked.disturbed
         self.seeded |= checked.seeded
 

@@ -48,7 +48,8 @@ FLAGS = {
     "survey": "--timezone --out --sites --areas --operator --date --min-samples --range-m --force --json "
     "--latitude-column --longitude-column --mast-column --cqi-column --time-column --cqi-table",
 }
-ARGUMENTS = dict.fromkeys(("run", "compare", "inputs", "sweep"), "SCENARIO") | {
+ARGUMENTS = dict.fromkeys(("run", "compare", "inputs"), "SCENARIO") | {
+    "sweep": "SCENARIO...",
     "validate": "SCENARIO PLAN",
     "new": "FILE",
     "report": "DIR",
