@@ -5,7 +5,7 @@ from pathlib import Path
 import typer
 
 from hovercell.cli import flags
-from hovercell.cli.display import planner_progress, print_summaries, tell, tell_faults
+from hovercell.cli.display import planner_progress, tell, tell_faults
 
 
 def command(
@@ -21,6 +21,7 @@ def command(
 ) -> None:
     """Plan and simulate under each planner, side by side, with a run folder for each."""
     from hovercell.api import compare
+    from hovercell.cli.summaries import print_results
     from hovercell.storage.atomic import file_name
     from hovercell.storage.run_folder import to_json
 
@@ -41,7 +42,7 @@ def command(
     if json:
         print(to_json(summaries), end="")
     else:
-        print_summaries(loaded.name, summaries)
+        print_results(list(results.values()))
     for summary in summaries:
         tell_faults(summary)
         if summary["interrupted"]:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from hovercell.cli import flags
-from hovercell.cli.display import planner_progress, print_summaries, tell, tell_faults
+from hovercell.cli.display import planner_progress, tell, tell_faults
 
 
 def command(
@@ -25,6 +25,7 @@ def command(
 ) -> None:
     """Plan and simulate under one planner, and write a run folder."""
     from hovercell.api import run
+    from hovercell.cli.summaries import print_results
     from hovercell.storage.atomic import file_name
     from hovercell.storage.run_folder import to_json
     from planners.discovery import find
@@ -53,7 +54,7 @@ def command(
     if json:
         print(to_json(result.summary), end="")
     else:
-        print_summaries(loaded.name, [result.summary])
+        print_results([result])
     tell_faults(result.summary)
     if result.summary["interrupted"]:
         tell(f"Stopped early: this is {result.planner}'s best plan so far.")

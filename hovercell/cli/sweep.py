@@ -27,6 +27,10 @@ _MOST_ROWS_SHOWN = 30
 _MOST_FAULTS_SHOWN = 5
 _QUIET_S = 5
 _SHOWN = {
+    "unserved_person_hours": "{:,.1f}",
+    "nc_unserved_person_hours": "{:,.1f}",
+    "unserved_person_hours_mean": "{:,.1f}",
+    "unserved_person_hours_p95": "{:,.1f}",
     "status": "{}",
     "objective": "{:,.4f}",
     "net": "{:,.4f}",
@@ -178,6 +182,8 @@ def _print_table(path: Path, varied: list[str]) -> None:
             return
         print(f"The best {len(rows)} by {merit}:")
     shown = {key: form for key, form in _SHOWN.items() if any(row.get(key) is not None for row in rows)}
+    if "nc_unserved_person_hours" not in shown:
+        shown.pop("unserved_person_hours", None)
     table = [[*varied, "planner", *(key.removeprefix("objective_").replace("_", " ") for key in shown)]]
     for row in rows:
         figures = ["-" if row[key] is None else form.format(row[key]) for key, form in shown.items()]

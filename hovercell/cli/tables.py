@@ -19,9 +19,11 @@ _SPACE = re.compile(r"(?<= )(?=\S)")
 _BREAK = re.compile(_SPACE.pattern + r"|(?<=[._,/])(?=[^\W\d_]{3})")
 
 
-def print_columns(rows: Rows) -> None:
-    """Print a table whose first column names its rows. Columns that do not fit go into further blocks below."""
-    print("\n".join(["", *column_lines(_plain(rows), _width()), ""]))
+def print_columns(*tables: Rows) -> None:
+    """Print tables whose first column names their rows. Columns that do not fit go into further blocks below."""
+    for rows in tables:
+        print("\n".join(["", *column_lines(_plain(rows), _width())]))
+    print()
 
 
 def print_records(rows: Rows) -> None:

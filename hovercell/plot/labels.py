@@ -22,7 +22,7 @@ _MONEY = {
     "throughput_revenue": "Throughput revenue",
     "bound": "Bound",
 }
-SHARES = {"gap": "Gap", "abort_probability": "RandomStreams of an abort", "covered_fraction": "Area-slots covered"}
+SHARES = {"gap": "Gap", "abort_probability": "Chance of an abort", "covered_fraction": "Area-slots covered"}
 
 # By how a key ends; the first that fits counts.
 _UNITS = {

@@ -14,6 +14,7 @@ from typing import Any
 
 import hovercell
 from hovercell.results import Result
+from hovercell.runs.baseline import nc_figures
 from hovercell.runs.planner_specs import PlannerSpec
 from hovercell.runs.summary import blank_summary
 from hovercell.storage.run_folder import FORMAT
@@ -62,9 +63,10 @@ def execute_seeds(scenario: Scenario, planned: Planned, seeds: Iterable[int]) ->
     plan, (summary, logs) = planned.plan, _judge(scenario, planned)
     if plan is not None and logs is not None and may_differ(scenario):
         if not logs.violations:
-            seeds, flown_seeds = tee(seeds)
-            for seed, flown in zip(seeds, fly(plan, logs, flown_seeds), strict=True):
-                yield Result(scenario, deepcopy(summary) | _as_flown(flown) | {"seed": int(seed)}, plan, flown)
+            seeds, flown_seeds, nc_seeds = tee(seeds, 3)
+            days = zip(seeds, fly(plan, logs, flown_seeds), nc_figures(scenario, nc_seeds), strict=True)
+            for seed, flown, nc in days:
+                yield Result(scenario, deepcopy(summary) | _as_flown(flown) | nc | {"seed": int(seed)}, plan, flown)
             return
         summary |= dict.fromkeys(SETBACKS)
     for seed in seeds:
@@ -108,6 +110,7 @@ def _judge(scenario: Scenario, planned: Planned) -> tuple[dict[str, Any], Logs |
         return summary, None
     logs = simulate(scenario, plan)
     summary |= measure(logs) | {"status": "infeasible", "violations": [asdict(found) for found in logs.violations]}
+    summary |= next(nc_figures(scenario))
     if not logs.violations:
         bound = _credible(planned.planner, plan.bound, logs.objective)
         gap = relative_gap(logs.objective, bound)

@@ -16,6 +16,7 @@ FIELDS: dict[str, Any] = {
     **METRICS,
     **COST_METRICS,
     "bought_saving": float,
+    "nc_unserved_person_hours": float,
     "sells": bool,
     "has_dispatch": bool,
     "currency": str,

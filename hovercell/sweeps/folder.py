@@ -9,13 +9,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hovercell.runs import FEASIBLE
+from hovercell.runs.baseline import NC_KEY
 from hovercell.runs.execute import add_bought_saving, versions
 from hovercell.storage import run_folder
 from hovercell.storage.atomic import check_writable, whole_folder
 from hovercell.sweeps import option_files
 from hovercell.sweeps.grid import SCENARIO, Grid
 from hovercell.sweeps.job_queue import JobQueue
-from hovercell.sweeps.statistics import FIGURES, NEEDS, over_seeds
+from hovercell.sweeps.statistics import FIGURES, NEEDS, SERVICE_FIGURES, over_seeds, service_over_seeds
 from hovercell.sweeps.store import STORE, Store
 from hovercell.sweeps.tasks import Row
 from scenarios.errors import InputError
@@ -46,7 +47,7 @@ def check_folder(folder: Path) -> None:
 def check_keys(grid: Grid, queue: JobQueue) -> None:
     """Refuse a varied key that has the name of one of the columns of the results."""
     for axis in grid.axes:
-        if axis.key != SCENARIO and axis.key in (*queue.empty_row, "runs", *FIGURES):
+        if axis.key != SCENARIO and axis.key in (*queue.empty_row, "runs", *FIGURES, *SERVICE_FIGURES):
             way_out = (
                 f"Write it as {grid.planner_specs[axis.option[0]].name}.{axis.key}" if axis.option else "Leave it out"
             )
@@ -66,19 +67,21 @@ def write(folder: Path, grid: Grid, queue: JobQueue, store: Store, seeds: range,
             fields = columns.fields(["planner", "seed", *(name for name in queue.empty_row if name not in typed)])
             results = stack.enter_context(_table(draft / RESULTS, varied + fields))
             if statistics:
-                fields = columns.fields(["planner", "runs", *figures])
+                fields = columns.fields(["planner", "runs", *figures, *SERVICE_FIGURES])
                 spread = stack.enter_context(_table(draft / STATISTICS, varied + fields))
             for point, planner, rows in _plans(grid, queue, store, seeds):
                 positions = zip(typed.items(), grid.positions(point), strict=True)
                 where = {key: values[i] for (key, (_, values)), i in positions} | {"planner": planner}
-                flown = []
+                flown, unserved = [], []
                 for row in rows:
                     results.add(row | where)
                     statuses[row["status"]] += 1
                     if statistics and row["status"] in FEASIBLE:
                         flown.append([row.get(name) for name in NEEDS])
+                        if row.get(NC_KEY) is not None:
+                            unserved.append(row["unserved_person_hours"])
                 if statistics:
-                    spread.add(over_seeds(flown) | where)
+                    spread.add(over_seeds(flown) | service_over_seeds(unserved) | where)
         index = {
             "format": run_folder.FORMAT,
             "versions": versions(),

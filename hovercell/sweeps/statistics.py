@@ -15,6 +15,8 @@ FIGURES = (
     "net_mean",
 )
 NEEDS = ("objective", "aborted_sorties", "planned_objective", "net")
+SERVICE_FIGURES = ("unserved_person_hours_mean", "unserved_person_hours_p95")
+"""None unless service has a price."""
 
 
 def over_seeds(runs: Sequence[Sequence[float | None]]) -> dict[str, Any]:
@@ -40,3 +42,10 @@ def over_seeds(runs: Sequence[Sequence[float | None]]) -> dict[str, Any]:
         half = stdtrit(len(runs) - 1, 0.975) * objective.std(ddof=1) / np.sqrt(len(runs))
         figures |= {"objective_ci_low": mean - half, "objective_ci_high": mean + half}
     return figures
+
+
+def service_over_seeds(person_hours: Sequence[float]) -> dict[str, Any]:
+    """The SERVICE_FIGURES: the mean, and the 95th percentile, of each run's person-hours without service."""
+    if not person_hours:
+        return dict.fromkeys(SERVICE_FIGURES)
+    return dict(zip(SERVICE_FIGURES, (np.mean(person_hours), np.quantile(person_hours, 0.95)), strict=True))

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import hovercell
-from hovercell.cli.display import print_summaries
+from hovercell.cli.summaries import print_results
 from scenarios.load import load
 from tests import support
 from tests.disturbances.days import assert_same_tables, outage, town
@@ -88,8 +88,11 @@ def test_the_terminal_says_which_figures_refer_to_the_planned_day(capsys):
     proof = {"bound": 9.0, "gap": 0.005}
     labels = ("Planned objective", "Proven bound, planned day", "Gap, planned day", "Aborted sorties")
     stormy = town(FLEET, **STORM)
-    print_summaries("town", [hovercell.run(stormy, "bbsr").summary | proof])
+    flown, calm = (hovercell.run(each, "bbsr") for each in (stormy, load(stormy, {"disturbances": None})))
+    flown.summary |= proof
+    calm.summary |= proof
+    print_results([flown])
     shown = capsys.readouterr().out
     assert all(label in shown for label in labels)
-    print_summaries("town", [hovercell.run(load(stormy, {"disturbances": None}), "bbsr").summary | proof])
+    print_results([calm])
     assert "lanned" not in capsys.readouterr().out

@@ -84,7 +84,7 @@ def test_many_days_give_the_interval_the_5th_percentile_and_the_chance_of_an_abo
         f"interval is {best['objective_ci_low']:.2f} to {best['objective_ci_high']:.2f} EUR, the 5th percentile is "
         f"{best['objective_p05']:.2f} EUR, and the chance of an abort is {best['abort_probability']:.1%}."
     )
-    assert {"interval of the mean", "5th percentile", "RandomStreams of an abort"} <= set(figure_texts(page, ".curves"))
+    assert {"interval of the mean", "5th percentile", "Chance of an abort"} <= set(figure_texts(page, ".curves"))
     headings = page.locator("#points thead th").all_inner_texts()
     assert {"Bound on the planned day (EUR)", "Gap on the planned day"} <= set(headings)
     assert "within 2.00% of Bounded's bound on the planned day" in page.inner_text(".lead")

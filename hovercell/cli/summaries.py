@@ -1,0 +1,126 @@
+"""The tables that `run` and `compare` print."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from hovercell.cli.tables import print_columns
+from hovercell.left_out import amount_text, change_text, duration_text, left_out, spell_minutes, spell_text
+from hovercell.relevance import Summary, has_operations, leads_with_people, nc_person_hours, says_something
+from hovercell.results import Result
+from hovercell.runs import FEASIBLE
+
+MOST_AREAS_SHOWN = 12
+
+_SERVICE_ROWS = (
+    ("unserved_person_hours", "Person-hours without service", amount_text),
+    ("longest_outage_minutes", "Longest outage", duration_text),
+    ("served_fraction", "Person-hours served", "{:.1%}".format),
+    ("dark_hours", "Cells dark (site-hours)", "{:,.1f}".format),
+)
+_ROWS = (
+    ("status", "Status{day}", "{}"),
+    ("objective", "Objective{money}", "{:z,.4f}"),
+    ("planned_objective", "Planned objective{money}", "{:z,.4f}"),
+    ("bound", "Proven bound{day}{money}", "{:z,.4f}"),
+    ("gap", "Gap{day}", "{:.2%}"),
+    ("aborted_sorties", "Aborted sorties", "{:,}"),
+    ("cancelled_sorties", "Cancelled sorties", "{:,}"),
+    ("lost_area_slots", "Area-slots lost", "{:,}"),
+    ("fixed_cost", "Fixed cost{money}", "{:z,.4f}"),
+    ("net", "Net{money}", "{:z,.4f}"),
+    ("throughput_revenue", "Throughput revenue{money}", "{:z,.4f}"),
+    ("energy_balance", "Energy balance{money}", "{:z,.4f}"),
+    ("unserved_cost", "Cost of lost service{money}", "{:z,.4f}"),
+    ("fuel_cost", "Fuel cost{money}", "{:z,.4f}"),
+    ("flight_cost", "Flight cost{money}", "{:z,.4f}"),
+    ("refill_cost", "Refill cost{money}", "{:z,.4f}"),
+    ("sorties", "Sorties", "{:,}"),
+    ("covered_fraction", "Area-slots covered", "{:.1%}"),
+    ("total_rate_mbps", "Total rate (Mbps)", "{:z,.0f}"),
+    ("fairness", "Fairness", "{:.3f}"),
+    ("solar_kwh", "Solar (kWh)", "{:z,.1f}"),
+    ("generated_kwh", "Generated (kWh)", "{:z,.1f}"),
+    ("load_kwh", "Cells' load (kWh)", "{:z,.1f}"),
+    ("charged_kwh", "Charged (kWh)", "{:z,.1f}"),
+    ("bought_kwh", "Bought (kWh)", "{:z,.1f}"),
+    ("sold_kwh", "Sold (kWh)", "{:z,.1f}"),
+    ("curtailed_kwh", "Curtailed (kWh)", "{:z,.1f}"),
+    ("peak_import_kw", "Peak import (kW)", "{:z,.1f}"),
+    ("battery_drawdown_kwh", "Battery drawdown (kWh)", "{:z,.1f}"),
+    ("min_battery_wh", "Lowest battery (Wh)", "{:z,.0f}"),
+    ("plan_seconds", "Planning time (s)", "{:.2f}"),
+)
+_DEVIATIONS = ("aborted_sorties", "cancelled_sorties", "lost_area_slots")
+
+Rows = list[list[str]]
+
+
+def print_results(results: Sequence[Result]) -> None:
+    """Print the main figures of some runs of one scenario. Where service has a price, people come first."""
+    scenario, summaries = results[0].scenario, [result.summary for result in results]
+    if leads_with_people(summaries):
+        tables = [[[scenario.name, *(result.planner for result in results)], *_people(summaries)]]
+        if feasible := [result for result in results if result.feasible]:
+            tables.append(_left_out(max(feasible, key=lambda result: result.summary["objective"])))
+        print_columns(*filter(None, tables), _figures("Money and energy", summaries, True))
+    else:
+        operations = has_operations(scenario)
+        service = [row for row in _SERVICE_ROWS if says_something(row[0], summaries, operations)]
+        print_columns([*_figures(scenario.name, summaries, operations), *(_row(*row, summaries) for row in service)])
+
+
+def _row(key: str, label: str, text: Callable[[Any], str], summaries: Sequence[Summary]) -> list[str]:
+    return [label, *("-" if summary.get(key) is None else text(summary[key]) for summary in summaries)]
+
+
+def _people(summaries: Sequence[Summary]) -> Rows:
+    first, *rest = (_row(*row, summaries) for row in _SERVICE_ROWS)
+    nc = nc_person_hours(summaries)
+    label = f"Against NC's {amount_text(nc)} (no UAVs)"
+    change = _row(
+        "unserved_person_hours", label, lambda own: change_text(own, nc) or ("-" if own > nc else "same"), summaries
+    )
+    faults = [] if all(each["status"] in FEASIBLE for each in summaries) else [_row("status", "Status", str, summaries)]
+    return [first, change, *rest, *faults]
+
+
+def _left_out(result: Result) -> Rows:
+    scenario, horizon = result.scenario, result.scenario.horizon
+    areas = left_out(scenario, result.areas["served"].to_numpy().reshape(-1, horizon.slots))
+    rows = [
+        [
+            each.area,
+            amount_text(each.people),
+            duration_text(60 * each.hours),
+            duration_text(spell_minutes(horizon, each.longest)),
+            spell_text(horizon, each.longest),
+        ]
+        for each in areas[:MOST_AREAS_SHOWN]
+    ]
+    if rest := areas[MOST_AREAS_SHOWN:]:
+        rows.append([f"and {len(rest):,} more", amount_text(sum(each.people for each in rest)), "", "", ""])
+    return (
+        [[f"Left out by {result.planner}", "People", "Without service", "Longest outage", "When"], *rows]
+        if rows
+        else []
+    )
+
+
+def _figures(title: str, summaries: Sequence[Summary], operations: bool) -> Rows:
+    currency = summaries[0]["currency"]
+    # Under the paper's rules, only a day that went otherwise has batteries to refill.
+    deviations = _DEVIATIONS if operations else (*_DEVIATIONS, "refill_cost")
+    differ = any(
+        summary.get("planned_objective", summary["objective"]) != summary["objective"]
+        or any(map(summary.get, deviations))
+        for summary in summaries
+    )
+    words = {"money": f" ({currency})" if currency else "", "day": ", planned day" if differ else ""}
+
+    def shown(key: str) -> bool:
+        if key in ("planned_objective", *deviations):
+            return differ and any(summary.get(key) is not None for summary in summaries)
+        return says_something(key, summaries, operations)
+
+    rows = [_row(key, label.format(**words), form.format, summaries) for key, label, form in _ROWS if shown(key)]
+    return [[title, *(summary["planner"] for summary in summaries)], *rows]
