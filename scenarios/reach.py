@@ -17,7 +17,9 @@ _STATE_A_SPEED = f"Set uav.cruise_m_s, such as {_USUAL_CRUISE_M_S:g}, for flight
 def warn_of_flights(scenario: Scenario) -> None:
     """Name the areas to which no UAV can fly, cover for a slot and return, and any flight that is too fast."""
     uav, arcs = scenario.spec.uav, Arcs(scenario)
-    too_far, slot_too_long, too_costly = [], [], []
+    too_far: list[str] = []
+    slot_too_long: list[str] = []
+    too_costly: list[str] = []
     for area, sites in arcs.sites_in_range.items():
         trips_wh = [arcs.energy_wh[Action.MOV, site, area] + arcs.energy_wh[Action.MOV, area, site] for site in sites]
         if not sites:
@@ -39,7 +41,7 @@ def warn_of_flights(scenario: Scenario) -> None:
         if areas:
             warn(f"{scenario.name}: no UAV can reach {_listed(areas)}: {cause}")
     if uav.cruise_m_s is None and arcs.flight_slots:
-        site, area = max(arcs.flight_slots, key=lambda ends: arcs.data[Action.MOV, *ends]["distance_m"])
+        site, area = max(arcs.flight_slots, key=lambda ends: arcs.data[Action.MOV, ends[0], ends[1]]["distance_m"])
         distance_m = arcs.data[Action.MOV, site, area]["distance_m"]
         if (speed_m_s := distance_m / scenario.horizon.slot_s) > FASTEST_M_S:
             warn(

@@ -50,7 +50,8 @@ class Itinerary:
         self.takeoff_slots = [*self.trips, steps[-1].slot + 1]
         """In order, and then the horizon's end."""
         level_wh, slot_wh = start.battery_wh, arcs.slot_wh
-        self._before_wh = levels_wh = []
+        levels_wh: list[float] = []
+        self._before_wh = levels_wh
         for _, action, origin, to, charge_wh in steps:
             levels_wh.append(level_wh)
             level_wh += charge_wh - slot_wh[action, origin, to]

@@ -60,7 +60,7 @@ def _columns(scenario: "Scenario") -> dict[str, "Floats"]:
         ("cell_down", power.cell_down * 1.0, 0),
     )
     for index, site_id in enumerate(scenario.sites):
-        for name, values, default in of_sites:
-            if (values[:, index] != default).any():
-                columns[f"sites.{site_id}.{name}"] = values[:, index]
+        for name, by_site, default in of_sites:
+            if (by_site[:, index] != default).any():
+                columns[f"sites.{site_id}.{name}"] = by_site[:, index]
     return columns

@@ -88,7 +88,7 @@ def _as_flown(logs: Logs) -> dict[str, Any]:
 def _judge(scenario: Scenario, planned: Planned) -> tuple[dict[str, Any], Logs | None]:
     """The planned day and its summary, which has the same keys whatever became of the run."""
     plan = planned.plan
-    summary = blank_summary(with_costs=scenario.spec.costs is not None) | {
+    summary: dict[str, Any] = blank_summary(with_costs=scenario.spec.costs is not None) | {
         "format": FORMAT,
         "scenario": scenario.name,
         "planner": planned.planner,

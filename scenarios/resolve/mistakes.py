@@ -53,7 +53,7 @@ def _wrong_units(scenario: Scenario) -> Iterator[str]:
 
 def _missing_prices(scenario: Scenario) -> Iterator[str]:
     power, boundary = scenario.power, scenario.spec.fleet.boundary
-    may_go_dark = ~power.must_run.all(axis=0)
+    may_go_dark = np.array(~power.must_run.all(axis=0))
     for cut in scenario.disturbances.cuts if scenario.disturbances else ():
         site = scenario.sites.index(cut.site)
         may_go_dark[site] |= power.load_kwh[cut.first_slot : cut.end_slot, site].any()

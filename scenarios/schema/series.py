@@ -79,6 +79,7 @@ def _form(value: Any) -> str | None:
 
 
 def one_of(forms: str) -> Discriminator:
+    """Tell the forms of a key apart. `forms` lists them, for the message about a value that is none."""
     return Discriminator(_form, custom_error_type="form", custom_error_message=forms)
 
 
@@ -119,6 +120,7 @@ class Solar(Section):
     losses: Annotated[float, Field(ge=0, lt=1)] | None = None
 
     def stated(self) -> dict[str, Any]:
+        """The keys that were given."""
         return {key: value for key, value in self if value is not None}
 
     @model_validator(mode="after")

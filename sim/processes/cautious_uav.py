@@ -36,7 +36,7 @@ class CautiousUav(Uav):
         """The sortie under way, until it turns home."""
         self.budget = FlightBudget(world, world.scenario.areas[0], 1.0)
         """That of the latest sortie."""
-        self.astray = False
+        self.off_plan = False
         """Whether it has missed a sortie or a landing site since it last took off."""
         self.denied: str | None = None
         """Why it last got less charge than it asked for."""
@@ -146,9 +146,9 @@ class CautiousUav(Uav):
             self.cancel(trip, reason)
             self.stay(slot)
             return
-        if self.astray:
+        if self.off_plan:
             self.note(slot, "rejoined", self.here, f"rejoins its mission, leaving {self.here} for {trip.area}.")
-        self.trip, self.astray, self.battery.reserve_wh = trip, False, self.budget.reserve_wh
+        self.trip, self.off_plan, self.battery.reserve_wh = trip, False, self.budget.reserve_wh
         self.move(slot, trip.area)
 
     def find_handicap(self, trip: Trip) -> str | None:
@@ -205,7 +205,7 @@ class CautiousUav(Uav):
         if early or site != trip.destination:
             slots = range(slot, slot + self.world.arcs.flight_slots[area, site])
             self.way_home = tuple(Step(each, "MOV", area, site) for each in slots)
-        self.trip, self.astray = None, site != trip.destination
+        self.trip, self.off_plan = None, site != trip.destination
         self.move(slot, site)
 
     def wanted_wh(self, planned: Step) -> float:
@@ -249,7 +249,7 @@ class CautiousUav(Uav):
 
     def cancel(self, trip: Trip, reason: str) -> None:
         """Record a sortie that is not flown."""
-        self.astray = True
+        self.off_plan = True
         self.note(max(0, trip.takeoff_slot), "cancelled", trip.area, f"does not leave for {trip.area}: {reason}.")
 
     def too_little(self) -> str:

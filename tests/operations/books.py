@@ -102,7 +102,7 @@ def _wander(problem, uav, draws, taken):
 
 
 def assert_books_balance(result):
-    """Work the balance, the limits, the service and the objective out afresh, from the tables and the scenario's keys."""
+    """Work out the balance, limits, service and objective afresh, from the tables and the scenario's keys."""
     scenario, summary, uavs = result.scenario, result.summary, result.uavs
     spec, hours, slots = scenario.spec, scenario.horizon.slot_hours, scenario.horizon.slots
     assert result.violations == []

@@ -21,7 +21,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::hovercell.HovercellWarning")
 
 SCENARIOS = scenario_tables(most_slots=20, most_uavs=4, most_areas=3, operations=True).map(load)
 SEEDS = st.integers(0, 2**32)
-N = int(__import__("os").environ.get("N", 20))
+N = 20
 
 
 def assert_same_day(one, other):
