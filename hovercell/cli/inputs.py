@@ -53,11 +53,11 @@ def _columns(scenario: "Scenario") -> dict[str, "Floats"]:
     if scenario.max_airborne.min() < math.inf:
         columns["max_airborne"] = scenario.max_airborne.clip(max=scenario.fleet_size)
     hours = scenario.horizon.slot_hours
-    of_sites = (
+    of_sites: tuple[tuple[str, Floats, float], ...] = (
         ("load_kw", power.load_kwh / hours, 0),
         ("import_kw", power.import_kwh / hours, math.inf),
         ("export_kw", power.export_kwh / hours, math.inf),
-        ("cell_down", power.cell_down * 1.0, 0),
+        ("cell_down", power.cell_down.astype(float), 0),
     )
     for index, site_id in enumerate(scenario.sites):
         for name, by_site, default in of_sites:
