@@ -11,7 +11,7 @@ from hovercell.runs import FEASIBLE
 
 MOST_AREAS_SHOWN = 12
 
-_SERVICE_ROWS = (
+_SERVICE_ROWS: tuple[tuple[str, str, Callable[[Any], str]], ...] = (
     ("unserved_person_hours", "Person-hours without service", amount_text),
     ("longest_outage_minutes", "Longest outage", duration_text),
     ("served_fraction", "Person-hours served", "{:.1%}".format),
