@@ -14,8 +14,9 @@ from scipy.ndimage import gaussian_filter
 
 import hovercell
 from scenarios.geo import Floats, positions_m, to_degrees
+from scenarios.survey.run import survey
 from scenarios.survey.settings import Settings
-from scenarios.survey.town import Town, survey
+from scenarios.survey.town import Town
 from scenarios.survey.write import scenario_toml
 
 CENTRE, ZONE = (51.9, -8.47), "Europe/Dublin"
@@ -66,7 +67,7 @@ def measure(masts: pd.DataFrame, log: pd.DataFrame, folder: Path) -> dict[str, l
     log.to_csv(logs[0], index=False)
     masts.to_csv(sites, index=False)
     estimated = survey(logs, Settings(ZONE, areas=AREAS))
-    pd.DataFrame(estimated.areas).drop(columns="weight").to_csv(areas, index=False)
+    pd.DataFrame(estimated.areas)[["id", "latitude", "longitude"]].to_csv(areas, index=False)
     true = survey(logs, Settings(ZONE, sites=sites, areas=areas))
     real = [true.site_of_mast[mast] for mast in estimated.site_of_mast]
     alone, added, charged = np.divide(outcome(estimated, folder / "a.toml"), outcome(true, folder / "b.toml"))

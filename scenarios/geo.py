@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 
+_EARTH_RADIUS_M = 6371e3
 DECIMALS = 7
 """Of a degree: about a centimetre. Positions that agree this far are one position."""
 
@@ -44,3 +45,28 @@ class Located(Protocol):
 def positions_m(places: Sequence[Located], origin: tuple[float, float]) -> Floats:
     """[place, east or north]: metres from `origin`."""
     return np.column_stack(to_metres(origin, [p.latitude for p in places], [p.longitude for p in places]))
+
+
+def in_space_m(latitude: Floats | float, longitude: Floats | float) -> Floats:
+    """[place, axis]: points on a sphere, which unlike a flat map needs no centre to be chosen first."""
+    north, east = np.radians(latitude), np.radians(longitude)
+    return _EARTH_RADIUS_M * np.column_stack(
+        [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+    )
+
+
+def arc_m(chord_m: Floats) -> Floats:
+    """The distance over the ground between two points of `in_space_m` that are `chord_m` apart."""
+    return 2 * _EARTH_RADIUS_M * np.arcsin(np.minimum(chord_m / (2 * _EARTH_RADIUS_M), 1))
+
+
+def centre(latitude: Floats, longitude: Floats) -> tuple[float, float]:
+    """The median position, to about 10 m. It holds across the antimeridian, and outliers do not move it."""
+    turn = np.radians(longitude)
+    meridian = np.degrees(np.arctan2(np.sin(turn).mean(), np.cos(turn).mean()))
+    east = np.median(_wrap(longitude - meridian))
+    return round(float(np.median(latitude)), 4), round(float(_wrap(meridian + east)), 4)
+
+
+def _wrap(longitude: Floats) -> Floats:
+    return (longitude + 180) % 360 - 180

@@ -24,6 +24,7 @@ _DISPLACES = {
     "file": ("daily",),
     "endurance": ("propulsion_efficiency",),
     "propulsion_efficiency": ("endurance",),
+    "uav_spectral_efficiency": ("channel",),
     "start": ("size",),
     "x_m": ("latitude", "longitude"),
     "y_m": ("latitude", "longitude"),

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from energy.site import SitePower
+from radio.air_to_ground import uav_efficiency
 from radio.network import Bools, Floats, Network
 from scenarios.disturbances import Cut, Disturbances
 from scenarios.horizon import Horizon
@@ -171,8 +172,6 @@ class Scenario:
         index = {site: i for i, site in enumerate(self.sites)}
         links = [(a, link) for a, area in enumerate(self.spec.areas) for link in area.links]
         radio = self.spec.radio
-        own = [area.uav_spectral_efficiency for area in self.spec.areas]
-        efficiency = np.array([radio.uav_spectral_efficiency if each is None else each for each in own])
         return Network(
             areas=len(self.areas),
             sites=len(self.sites),
@@ -182,9 +181,23 @@ class Scenario:
             spectral_efficiency=read_only([link.spectral_efficiency for _, link in links]),
             overhead=radio.overhead,
             uav_rate_mbps=radio.overhead * radio.uav_bandwidth_mhz * radio.uav_spectral_efficiency,
-            cover_rate_mbps=read_only(radio.overhead * radio.uav_bandwidth_mhz * efficiency),
+            cover_rate_mbps=read_only(radio.overhead * radio.uav_bandwidth_mhz * self._uav_efficiency()),
             min_mbps=radio.min_mbps,
         )
+
+    def _uav_efficiency(self) -> Floats:
+        """[area]: its own figure, or else the channel's at the UAVs' altitude, or else the radio's."""
+        radio, areas = self.spec.radio, self.spec.areas
+        general: Floats | float = radio.uav_spectral_efficiency
+        if radio.channel:
+            general = uav_efficiency(
+                radius_m=np.array([area.radius_m for area in areas]),
+                altitude_m=self.spec.uav.altitude_m,
+                bandwidth_mhz=radio.uav_bandwidth_mhz,
+                **dict(radio.channel),
+            )
+        own = np.array([area.uav_spectral_efficiency for area in areas], dtype=float)
+        return np.where(np.isnan(own), general, own)
 
     def forecast(self) -> "Scenario":
         """The scenario as planners may know it: with no trace of its disturbances."""

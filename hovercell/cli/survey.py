@@ -14,37 +14,57 @@ from hovercell.cli.display import tell
 from scenarios.errors import InputError, show
 from scenarios.survey.settings import DEFAULT_AREAS, DEFAULT_MIN_SAMPLES, DEFAULT_RANGE_M, Settings
 
+_LOGS = "Drive logs"
+
+
+def _estimating(metavar: str, words: str) -> Any:
+    return typer.Option(metavar=metavar, help=words, rich_help_panel="Estimated links")
+
 
 def _column(holds: str) -> Any:
-    return typer.Option(metavar="NAME", help=f"The column of the {holds}.", rich_help_panel="Unusual column names")
+    return typer.Option(metavar="NAME", help=f"The column of the {holds}.", rich_help_panel=_LOGS)
 
 
 def command(
-    logs: Annotated[list[Path], typer.Argument(metavar="LOG...", help="Tables with a position, a mast and a CQI.")],
     timezone: Annotated[str, typer.Option(metavar="ZONE", help="The town's, such as Europe/Dublin.")],
     out: Annotated[Path, typer.Option(metavar="FILE", help="The scenario to write. A map goes beside it.")],
+    logs: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[LOG...]", help="Drive logs, with a position, a mast and a CQI. None: estimate links."),
+    ] = None,
     sites: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="The real masts, as CSV or GeoJSON. Default: estimates.")
+        Path | None,
+        typer.Option(metavar="FILE", help="The masts, as CSV, Excel or GeoJSON. Default: located from the logs."),
     ] = None,
     areas: Annotated[
         str | None,
         typer.Option(
             metavar="FILE|COUNT",
-            help=f"Your places, as CSV or GeoJSON, or how many of the worst to choose. Default: up to {DEFAULT_AREAS}.",
+            help=f"The places, likewise, or how many of the logs' worst to choose. Default: up to {DEFAULT_AREAS}.",
         ),
     ] = None,
     operator: Annotated[str | None, typer.Option(metavar="NAME", help="Use only this operator's rows.")] = None,
     day: Annotated[
-        str | None, typer.Option("--date", metavar="YYYY-MM-DD", help="The day to plan. Default: that of the logs.")
+        str | None, typer.Option("--date", metavar="YYYY-MM-DD", help="The day to plan. Default: the logs', or today.")
     ] = None,
-    min_samples: Annotated[
-        int, typer.Option(metavar="N", min=1, max=1000, help="Distinct positions that an area needs.")
-    ] = DEFAULT_MIN_SAMPLES,
     range_m: Annotated[
-        float, typer.Option(metavar="M", help="The longest flight between a site and an area.")
-    ] = DEFAULT_RANGE_M,
+        float | None,
+        typer.Option(
+            metavar="M", help=f"The longest flight. Default: {DEFAULT_RANGE_M:g} with logs, else the battery's limit."
+        ),
+    ] = None,
+    environment: Annotated[str, _estimating("rural|urban", "The model for flat ground.")] = "rural",
+    offset_db: Annotated[float, _estimating("DB", "Added to every signal: -10 is 10 dB weaker, as indoors.")] = 0.0,
+    terrain: Annotated[Path | None, _estimating("FILE", "A GeoTIFF of ground heights, for diffraction.")] = None,
+    min_samples: Annotated[
+        int,
+        typer.Option(
+            metavar="N", min=1, max=1000, help="Distinct positions that an area needs.", rich_help_panel=_LOGS
+        ),
+    ] = DEFAULT_MIN_SAMPLES,
     cqi_table: Annotated[
-        str, typer.Option(metavar="64qam|256qam", help="The table that the network has phones report CQI by.")
+        str,
+        typer.Option(metavar="64qam|256qam", help="The table that the network's CQI is from.", rich_help_panel=_LOGS),
     ] = "64qam",
     latitude_column: Annotated[str | None, _column("latitude")] = None,
     longitude_column: Annotated[str | None, _column("longitude")] = None,
@@ -54,15 +74,18 @@ def command(
     force: Annotated[bool, typer.Option("--force", help="Overwrite FILE if it exists.")] = False,
     json: flags.Json = False,
 ) -> None:
-    """Make a scenario of your own town from drive-test logs."""
+    """Make a scenario of your own town from lists of its masts and places, or from drive-test logs."""
     from hovercell.plot.survey_map import save_map
     from hovercell.storage.atomic import whole_file
     from hovercell.storage.run_folder import to_json
-    from scenarios.survey.summary import summary, summary_lines
-    from scenarios.survey.town import survey
+    from scenarios.survey.run import survey
+    from scenarios.survey.summary import example_override, summary, summary_lines
     from scenarios.survey.write import scenario_toml
 
-    if not 1 <= range_m <= 100_000:
+    logs = logs or []
+    if not -50 <= offset_db <= 50:
+        raise InputError(f"--offset-db is {show(offset_db)}. Give decibels from -50 to 50.")
+    if range_m is not None and not 1 <= range_m <= 100_000:
         raise InputError(f"--range-m is {show(range_m)}. Give metres from 1 to 100000.")
     named = {
         "latitude": latitude_column,
@@ -81,18 +104,26 @@ def command(
         min_samples=min_samples,
         cqi_table=_choice("--cqi-table", cqi_table, ("64qam", "256qam")),
         range_m=range_m,
+        environment=_choice("--environment", environment, ("rural", "urban")),
+        offset_db=offset_db,
+        terrain=terrain,
     )
-    picture = _check_outputs(out, [path for path in (*logs, sites, settings.areas) if isinstance(path, Path)], force)
+    inputs = [path for path in (*logs, sites, settings.areas, terrain) if isinstance(path, Path)]
+    picture = _check_outputs(out, inputs, force)
     town = survey(logs, settings)
     name = printable(out.stem).strip() or "town"
     with whole_file(out) as scenario_draft, whole_file(picture) as map_draft:
         scenario_draft.write_text(scenario_toml(town, name), encoding="utf-8")
         save_map(town, name, map_draft)
     for line in summary_lines(town):
-        (tell if json else print)(line)
+        (tell if json else print)(printable(line))
     if json:
         print(to_json({"scenario": str(out), "map": str(picture), **summary(town)}), end="")
-    tell(f"Wrote {out} and {picture}. Its prices are placeholders. Next: hovercell compare {shlex.quote(str(out))}")
+    next_command = ["hovercell", "compare", str(out)]
+    if town.links and not logs:
+        next_command += ["--set", example_override(town)]
+    to_see = "" if logs or not town.links else ", to darken the busiest mast"
+    tell(f"Wrote {out} and {picture}. Its prices are placeholders. Next{to_see}: {shlex.join(next_command)}")
 
 
 def _choice(flag: str, typed: str, choices: tuple[str, ...]) -> str:

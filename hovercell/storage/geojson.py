@@ -13,7 +13,6 @@ from hovercell.storage.atomic import whole_file
 from scenarios.geo import DECIMALS, to_degrees
 from scenarios.graph import Action
 from scenarios.scenario import Scenario
-from scenarios.survey.settings import AREA_RADIUS_M
 from sim.plan import Plan, Step
 
 Position = list[float]
@@ -46,10 +45,10 @@ def _features(scenario: Scenario, plan: Plan) -> Iterator[dict[str, Any]]:
         charged_wh = sum(step.charge_wh for _, step in steps[Action.REC, site.id, site.id])
         figures = {"bandwidth_mhz": site.bandwidth_mhz, "pv_kwp": site.pv_kwp, "pads": site.pads}
         yield _feature("site", site.id, _point(position[site.id]), **figures, charged_kwh=round(charged_wh / 1000, 6))
-    for area in scenario.areas:
-        covered = len({step.slot for _, step in steps[Action.COV, area, area]})
+    for area in scenario.spec.areas:
+        covered = len({step.slot for _, step in steps[Action.COV, area.id, area.id]})
         figures = {"covered_slots": covered, "covered_fraction": covered / scenario.horizon.slots}
-        yield _feature("area", area, _point(position[area]), radius_m=AREA_RADIUS_M, **figures)
+        yield _feature("area", area.id, _point(position[area.id]), radius_m=area.radius_m, **figures)
     for (action, origin, destination), flights in sorted(steps.items()):
         if action == Action.MOV:
             slots = [step.slot for _, step in flights]

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from energy.flight import efficiency_from_endurance
 from scenarios.errors import show
+from scenarios.schema.channel import Channel
 from scenarios.schema.disturbances import DisturbanceSpec
 from scenarios.schema.fields import (
     AnyCase,
@@ -31,6 +32,7 @@ MOST_UAVS = 100_000
 MOST_SITES = 2_000
 MOST_AREAS = 10_000
 MOST_MARGIN = 10
+AREA_RADIUS_M = 250.0
 
 
 class Time(Section):
@@ -111,6 +113,7 @@ class Radio(Section):
     uav_bandwidth_mhz: NonNegative = 5.0
     uav_spectral_efficiency: NonNegative = 3.9
     min_mbps: NonNegative = 0.0
+    channel: Channel | None = None
 
 
 class Prices(Section):
@@ -186,6 +189,7 @@ class Area(Place):
     weight: Series = 1.0
     people: NonNegative = 1.0
     uav_spectral_efficiency: NonNegative | None = None
+    radius_m: Positive = AREA_RADIUS_M
 
 
 class Source(Section):

@@ -2,27 +2,28 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
-from math import dist
+from math import dist, nan
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from scenarios.errors import InputError, warn
+from scenarios.errors import InputError, show, warn
 from scenarios.geo import DECIMALS, Floats, positions_m, to_degrees
-from scenarios.readers.places.read import read_places, refuse
-from scenarios.schema.spec import MOST_AREAS
+from scenarios.readers.places import vocabulary
+from scenarios.readers.places.quantities import read_quantity
+from scenarios.readers.places.read import PlaceList, read_places, refuse
+from scenarios.schema.spec import AREA_RADIUS_M, MOST_AREAS
 from scenarios.survey.drive import Drive
 from scenarios.survey.position_checks import position_problems
-from scenarios.survey.settings import AREA_RADIUS_M, DEFAULT_AREAS, Settings
+from scenarios.survey.settings import DEFAULT_AREAS, DEFAULT_RANGE_M, Settings
+from scenarios.survey.sites import numbered_apart
 from scenarios.wording import counted, listed
 
-ID_NAMES = ("id", "area id", "name", "area", "area name", "place", "place name", "label", "title")
-FIGURES = {"weight": ("weight",)}
-
+_NOBODY = "a population of 0 for {}, so their service counts for nothing. A gazetteer may mean that it does not know"
 _CANDIDATE_SPACING_M = 50.0
 _RASTER_M = 10.0
 _MARGIN_M = 0.1
@@ -37,24 +38,55 @@ class Area:
     latitude: float
     longitude: float
     weight: float | None = None
+    people: float | None = None
+    radius_m: float = AREA_RADIUS_M
+    ground_m: float = nan
+
+    @property
+    def headcount(self) -> float:
+        """Its people, or a scenario's default of 1."""
+        return 1.0 if self.people is None else self.people
+
+
+def listed_areas(places: PlaceList) -> list[Area]:
+    """An area for each place. A row that is repeated counts once, and namesakes are numbered."""
+    path = places.table.path
+    figures = (vocabulary.WEIGHT, vocabulary.PEOPLE, vocabulary.RADIUS, vocabulary.GROUND)
+    rows = np.column_stack([read_quantity(places.table, quantity).values for quantity in figures]).tolist()
+    distinct: dict[object, Area] = {}
+    problems = []
+    for number, (place, row) in enumerate(zip(places.records, rows, strict=True), 1):
+        stated = zip(("weight", "people", "radius_m", "ground_m"), row, strict=True)
+        area = Area(place.id or f"a{number}", place.latitude, place.longitude, **{k: v for k, v in stated if v == v})
+        if distinct.setdefault((area.id, area.latitude, area.longitude), area) != area:
+            problems.append(f"{place.where}: {show(place.id)} is listed before, with other values. Keep one of them.")
+    refuse(problems)
+    areas = list(distinct.values())
+    if len(areas) > MOST_AREAS:
+        raise InputError(f"{path}: lists {len(areas):,} areas, past the limit of {MOST_AREAS:,}. Split the town.")
+    names = numbered_apart([area.id for area in areas])
+    if renamed := [name for name, area in zip(names, areas, strict=True) if name != area.id]:
+        warn(f"{path}: some places share a name, so the later ones become {listed(renamed)}.")
+    if any(area.people is not None for area in areas):
+        for people, fault in ((None, "no population for {}, so each counts as 1 person"), (0, _NOBODY)):
+            if uncounted := [name for name, area in zip(names, areas, strict=True) if area.people == people]:
+                warn(f"{path}: gives {fault.format(listed(uncounted))}.")
+    return [replace(area, id=name) for name, area in zip(names, areas, strict=True)]
 
 
 def read_areas(path: Path, drive: Drive) -> list[Area]:
-    """The areas in the user's list of places."""
-    places = read_places(path, ID_NAMES, FIGURES)
-    if len(places) > MOST_AREAS:
-        raise InputError(f"{path}: lists {len(places):,} areas, past the limit of {MOST_AREAS:,}. Split the town.")
-    xy_m = positions_m(places, drive.origin)
-    refuse(position_problems(places, drive.origin, _nearest_samples_m(xy_m, drive)))
-    areas = [
-        Area(place.id or f"a{number}", place.latitude, place.longitude, place.figures.get("weight"))
-        for number, place in enumerate(places, 1)
-    ]
-    neighbour_m = KDTree(xy_m).query(xy_m, k=[2])[0][:, 0]
-    if crowded := [area.id for area, m in zip(areas, neighbour_m, strict=True) if m < 2 * AREA_RADIUS_M - 1]:
+    """The areas in the user's list of places, which must lie about the drive."""
+    places = read_places(path, (*vocabulary.PLACE_ID, *vocabulary.PLACE_NAME))
+    nearest_m = _nearest_samples_m(positions_m(places.records, drive.origin), drive)
+    refuse(position_problems(places.records, drive.origin, nearest_m))
+    areas = listed_areas(places)
+    xy_m, radius_m = positions_m(areas, drive.origin), np.array([area.radius_m for area in areas])
+    apart_m, neighbour = KDTree(xy_m).query(xy_m, k=[2])
+    overlap = apart_m[:, 0] < radius_m + radius_m.take(neighbour[:, 0], mode="clip") - 1
+    if crowded := [area.id for area, overlaps in zip(areas, overlap, strict=True) if overlaps]:
         warn(
-            f"{path}: {listed(crowded)} lie within {2 * AREA_RADIUS_M:g} m of another area, so their circles overlap "
-            "and share samples. The model has no interference between UAVs."
+            f"{path}: the circles of {listed(crowded)} overlap another area's, so they share samples. "
+            "The model has no interference between UAVs."
         )
     return areas
 
@@ -68,7 +100,7 @@ def choose_areas(count: int | None, drive: Drive, sites_m: Floats, settings: Set
     """Areas that are measured, in range and apart, each centred on a sample, from the lowest mean CQI upwards."""
     wanted = count or DEFAULT_AREAS
     measured_m = _measured_centres(drive, settings.min_samples)
-    centres_m = measured_m[KDTree(sites_m).query(measured_m)[0] <= settings.range_m - _MARGIN_M]
+    centres_m = measured_m[KDTree(sites_m).query(measured_m)[0] <= (settings.range_m or DEFAULT_RANGE_M) - _MARGIN_M]
     cqi = _mean_cqi_around(centres_m, drive)
     chosen = _spread(centres_m, np.argsort(cqi, kind="stable"), wanted)
     if count and len(chosen) < count:
@@ -89,7 +121,7 @@ def _too_few(count: int | None, found: int, some_out_of_range: bool, settings: S
     return InputError(
         f"{asked} logs support {f'only {found}' if found else 'no area'}. Each needs samples at "
         f"{counted(settings.min_samples, 'distinct position')} within {AREA_RADIUS_M:g} m, a site within "
-        f"{settings.range_m:g} m, and no overlap with another. You can {', or '.join(ways_out)}."
+        f"{settings.range_m or DEFAULT_RANGE_M:g} m, and no overlap with another. You can {', or '.join(ways_out)}."
     )
 
 

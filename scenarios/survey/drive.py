@@ -12,10 +12,10 @@ import pyarrow as pa
 from pandas.api.types import union_categoricals
 
 from scenarios.errors import InputError, warn
-from scenarios.geo import to_metres
+from scenarios.geo import centre, to_metres
 from scenarios.readers.drive_logs.operators import label_operators, of_operator, warn_of_several
 from scenarios.readers.drive_logs.read import Log, RowStatus, read_log
-from scenarios.survey.outliers import centre, find_gps_outliers
+from scenarios.survey.outliers import find_gps_outliers
 from scenarios.survey.settings import PIXEL_M, Settings
 from scenarios.wording import counted
 

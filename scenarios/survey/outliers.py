@@ -1,27 +1,14 @@
-"""Centre a drive on the map, and find the positions that the GPS got wrong."""
+"""Find the GPS outliers of a drive: the positions at which the phone cannot have been."""
 
 import numpy as np
 import pandas as pd
 
 from scenarios.errors import InputError
-from scenarios.geo import Floats
+from scenarios.geo import Floats, centre, in_space_m
 
 MOST_FROM_CENTRE_M = 500e3
 """The flat map's distances are right to 0.1% this far out."""
 MOST_FROM_MAST_M = 35e3
-_EARTH_RADIUS_M = 6371e3
-
-
-def centre(latitude: Floats, longitude: Floats) -> tuple[float, float]:
-    """The median position, to about 10 m. It holds across the antimeridian, and GPS outliers do not move it."""
-    turn = np.radians(longitude)
-    meridian = np.degrees(np.arctan2(np.sin(turn).mean(), np.cos(turn).mean()))
-    east = np.median(_wrap(longitude - meridian))
-    return round(float(np.median(latitude)), 4), round(float(_wrap(meridian + east)), 4)
-
-
-def _wrap(longitude: Floats) -> Floats:
-    return (longitude + 180) % 360 - 180
 
 
 def find_gps_outliers(rows: pd.DataFrame, source: str) -> np.ndarray:
@@ -29,8 +16,8 @@ def find_gps_outliers(rows: pd.DataFrame, source: str) -> np.ndarray:
     # A frozen GPS repeats one fix, which gets one vote.
     fresh = (rows[["latitude", "longitude", "mast"]].diff() != 0).any(axis=1).to_numpy()
     latitude, longitude, mast = (rows[column].to_numpy()[fresh] for column in ("latitude", "longitude", "mast"))
-    points_m = _in_space_m(latitude, longitude)
-    elsewhere = np.linalg.norm(points_m - _in_space_m(*centre(latitude, longitude)), axis=1) > MOST_FROM_CENTRE_M
+    points_m = in_space_m(latitude, longitude)
+    elsewhere = np.linalg.norm(points_m - in_space_m(*centre(latitude, longitude)), axis=1) > MOST_FROM_CENTRE_M
     outlier = elsewhere | _far_from_mast(points_m, mast)
     own_masts = elsewhere & ~np.isin(mast, mast[~elsewhere])
     if own_masts.mean() > 0.1 or outlier.all():
@@ -41,14 +28,6 @@ def find_gps_outliers(rows: pd.DataFrame, source: str) -> np.ndarray:
             f"{MOST_FROM_MAST_M / 1000:g} km from the middle of a mast's samples. Survey one town at a time."
         )
     return outlier[np.cumsum(fresh) - 1]
-
-
-def _in_space_m(latitude: Floats | float, longitude: Floats | float) -> Floats:
-    """Points on a sphere, which unlike a flat map needs no centre to be chosen first."""
-    north, east = np.radians(latitude), np.radians(longitude)
-    return _EARTH_RADIUS_M * np.column_stack(
-        [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
-    )
 
 
 def _far_from_mast(points_m: Floats, mast: np.ndarray) -> np.ndarray:

@@ -1,13 +1,11 @@
 """What the user asks of a survey, and the constants of its method."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
-AREA_RADIUS_M = 250.0
-AREA_KM2 = math.pi * (AREA_RADIUS_M / 1000) ** 2
+CELL_MHZ = 20.0
 PIXEL_M = 500.0
 PIXEL_KM2 = (PIXEL_M / 1000) ** 2
 FEW_PIXELS = 4
@@ -16,6 +14,9 @@ FEW_PIXELS = 4
 DEFAULT_AREAS = 10
 DEFAULT_MIN_SAMPLES = 3
 DEFAULT_RANGE_M = 1600.0
+"""Of the paper's aircraft, which a survey of logs keeps."""
+FLIGHT_M = 15e3
+"""About the furthest that the real aircraft of a survey of lists can fly out, cover an area for a slot, and return."""
 
 
 @dataclass(frozen=True)
@@ -32,4 +33,8 @@ class Settings:
     day: date | None = None
     min_samples: int = DEFAULT_MIN_SAMPLES
     cqi_table: str = "64qam"
-    range_m: float = DEFAULT_RANGE_M
+    range_m: float | None = None
+    environment: str = "rural"
+    offset_db: float = 0.0
+    """Added to every estimated signal."""
+    terrain: Path | None = None

@@ -1,31 +1,33 @@
 """The scenario's sites: the user's real masts, and estimates for the rest."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
 
-from scenarios.errors import InputError, warn
-from scenarios.geo import positions_m, to_degrees, to_metres
+from radio.network import Ints
+from scenarios.errors import InputError, show, warn
+from scenarios.geo import Floats, positions_m, to_degrees, to_metres
 from scenarios.readers.drive_logs.mast_ids import logged_position, match
-from scenarios.readers.places.columns import MAST
-from scenarios.readers.places.read import PlaceRecord, read_places, refuse
+from scenarios.readers.places import vocabulary
+from scenarios.readers.places.quantities import read_quantity
+from scenarios.readers.places.read import PlaceList, PlaceRecord, refuse
 from scenarios.schema import spec as schema
 from scenarios.survey.drive import Drive
 from scenarios.survey.position_checks import FAR_M, position_problems
-from scenarios.survey.settings import PIXEL_KM2
+from scenarios.survey.settings import CELL_MHZ, PIXEL_KM2
 from scenarios.wording import counted, listed
 
-# Beside an `id`, a column called `site` or `mast` is likelier to hold a name for people.
-ID_NAMES = ("node", "enb", "enodeb", *(name for name in MAST if name.endswith(("id", "hex"))), "id", *MAST, "name")
-FIGURES = {
-    "bandwidth_mhz": ("bandwidth mhz", "bandwidth", "bw mhz", "bw"),
-    "pv_kwp": ("pv kwp", "panels kwp", "panel kwp", "solar kwp", "kwp", "panels", "pv"),
-    "territory_km2": ("territory km2", "territory"),
-    "pads": ("pads",),
-}
+SAME_MAST_M = 100.0
+"""Rows this near are one mast. A register's positions are often to the second of arc, which is 30 m."""
+
+_FIGURES = (vocabulary.BANDWIDTH, vocabulary.PANELS, vocabulary.TERRITORY, vocabulary.PADS)
 
 
 @dataclass(frozen=True)
@@ -40,11 +42,13 @@ class Site:
     """Its index among the drive's masts, if the logs have a CQI from it."""
     samples: int = 0
     pixels: int = 0
-    bandwidth_mhz: float = schema.Site.model_fields["bandwidth_mhz"].default
+    bandwidth_mhz: float = CELL_MHZ
     pv_kwp: float = schema.Site.model_fields["pv_kwp"].default
     pads: float | None = None
     territory_km2: float | None = None
     """As the user states it."""
+    other_ids: tuple[str, ...] = ()
+    """Those of its later rows in the list."""
 
     @property
     def served_km2(self) -> float:
@@ -74,14 +78,77 @@ def estimate_sites(drive: Drive) -> list[Site]:
     return sites
 
 
-def read_sites(path: Path, drive: Drive) -> list[Site]:
-    """The file's sites, then estimates for the logs' masts that it does not list."""
-    places = read_places(path, ID_NAMES, FIGURES)
+def group_by_position(xy_m: Floats) -> Ints:
+    """Number the masts of a list. Each row that is not yet taken starts one, and takes the rows near it."""
+    tree, site_of_row = KDTree(xy_m), np.full(len(xy_m), -1)
+    sites = 0
+    for row, position_m in enumerate(xy_m):
+        if site_of_row[row] < 0:
+            near = np.array(tree.query_ball_point(position_m, SAME_MAST_M))
+            site_of_row[near[site_of_row[near] < 0]] = sites
+            sites += 1
+    return site_of_row
+
+
+def group_by_id(masts: PlaceList, origin: tuple[float, float]) -> Ints:
+    """Number the masts of a list whose ids are to be matched with a log's."""
+    places = masts.records
     if not any(place.id for place in places):
         raise InputError(
-            f"{path}: gives no ids. Add a column or property `id`, with each mast's id as the logs have it."
+            f"{masts.table.path}: gives no ids. Add a column or property `id`, with each mast's id as the logs have it."
         )
     refuse([f"{place.where}: has no id. Give the mast's id as the logs have it." for place in places if not place.id])
+    site_of_row = pd.factorize(np.array([place.id for place in places], dtype=object))[0]
+    xy_m = positions_m(places, origin)
+    apart_m = np.hypot(*(xy_m - xy_m[np.unique(site_of_row, return_index=True)[1][site_of_row]]).T)
+    elsewhere = (places[row] for row in np.flatnonzero(apart_m > SAME_MAST_M))
+    refuse([f"{p.where}: {show(p.id)} is listed before, at another position. Keep one of them." for p in elsewhere])
+    return np.asarray(site_of_row)
+
+
+def listed_sites(masts: PlaceList, site_of_row: Ints, **defaults: float) -> list[Site]:
+    """A site for each mast, with the position and first id of its rows, and the widest of their bandwidths."""
+    rows = pd.DataFrame({figure.key: read_quantity(masts.table, figure).values for figure in _FIGURES})
+    places = masts.records
+    stated_first = rows.groupby([site_of_row, np.array([place.id for place in places])]).transform("first")
+    differs = (rows.notna() & (rows != stated_first)).drop(columns="bandwidth_mhz")
+    refuse(
+        [
+            f"{places[row].where}: this mast is listed before, with another {differs.columns[column]}. Keep one value."
+            for row, column in np.argwhere(differs)
+        ]
+        + [
+            f"{places[r].where}: pads is {show(rows.pads[r])}. Give a whole number."
+            for r in rows.index[rows.pads % 1 > 0]
+        ]
+    )
+    figures = rows.groupby(site_of_row).max()
+    of_site: list[list[PlaceRecord]] = [[] for _ in range(len(figures))]
+    for place, site in zip(places, site_of_row.tolist(), strict=True):
+        of_site[site].append(place)
+    sites = []
+    for own, row in zip(of_site, figures.to_dict("records"), strict=True):
+        name, *others = dict.fromkeys(place.id for place in own if place.id) or [""]
+        stated: dict[str, Any] = defaults | {key: value for key, value in row.items() if not math.isnan(value)}
+        sites.append(Site(name, own[0].latitude, own[0].longitude, False, other_ids=tuple(others), **stated))
+    return sites
+
+
+def numbered_apart(names: Sequence[str]) -> list[str]:
+    """The names, of which one that comes again gains ` (2)`."""
+    taken, seen, distinct = set(names), Counter[str](), []
+    for name in names:
+        seen[name] += 1
+        while seen[name] > 1 and f"{name} ({seen[name]})" in taken:
+            seen[name] += 1
+        distinct.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+    return distinct
+
+
+def match_sites(masts: PlaceList, site_of_row: Ints, drive: Drive) -> list[Site]:
+    """The list's sites, each tied to the logged mast with its id, then estimates for the masts that it lacks."""
+    path, sites = masts.table.path, listed_sites(masts, site_of_row)
+    places = [masts.records[row] for row in np.unique(site_of_row, return_index=True)[1]]
     estimates = estimate_sites(drive)
     logged = _pair(path, places, estimates, drive)
     refuse(
@@ -94,7 +161,9 @@ def read_sites(path: Path, drive: Drive) -> list[Site]:
             f"{path}: does not list {counted(len(unlisted), 'mast')} of the logs, whose positions are therefore "
             f"estimates: {listed(site.id for site in unlisted)}."
         )
-    return [_real(place, logged.get(i)) for i, place in enumerate(places)] + unlisted
+    for i, estimate in logged.items():
+        sites[i] = replace(sites[i], mast=estimate.mast, samples=estimate.samples, pixels=estimate.pixels)
+    return sites + unlisted
 
 
 def _pair(path: Path, places: Sequence[PlaceRecord], estimates: Sequence[Site], drive: Drive) -> dict[int, Site]:
@@ -111,10 +180,3 @@ def _pair(path: Path, places: Sequence[PlaceRecord], estimates: Sequence[Site], 
     apart_m = np.hypot(*(places_m[found] - positions_m(estimates, drive.origin)).T)
     # Where two operators use one id, the nearer mast comes last and so takes the place.
     return {int(found[mast]): estimates[mast] for mast in np.argsort(-apart_m) if found[mast] >= 0}
-
-
-def _real(place: PlaceRecord, estimate: Site | None) -> Site:
-    site = Site(place.id, place.latitude, place.longitude, estimated=False)
-    if estimate:
-        site = replace(site, mast=estimate.mast, samples=estimate.samples, pixels=estimate.pixels)
-    return replace(site, **place.figures)  # type: ignore[arg-type]

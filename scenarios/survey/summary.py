@@ -1,11 +1,23 @@
-"""What a survey used and what it dropped, for people and for scripts."""
+"""What a survey used, dropped and estimated, for people and for scripts."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
+from radio.path_loss import FITTED_TO_M
+from scenarios.errors import show
+from scenarios.geo import Floats, positions_m
 from scenarios.readers.drive_logs.read import RowStatus
+from scenarios.survey.coverage import REACH_M
+from scenarios.survey.drive import Drive
+from scenarios.survey.estimates import ERROR_DB, Estimate, people_per_link
+from scenarios.survey.sites import SAME_MAST_M
 from scenarios.survey.town import Town
-from scenarios.wording import counted
+from scenarios.wording import counted, listed
+
+EXAMPLE_OUTAGE = '[{ start = "06:00", minutes = 720 }]'
 
 _REASONS = {
     RowStatus.OTHER_OPERATOR: ("other_operator", "from another operator"),
@@ -25,7 +37,23 @@ _CQI_TABLES = {
 
 def summary_lines(town: Town) -> Iterator[str]:
     """The summary in sentences, each on one line, so that they are safe as comments."""
-    drive, statuses = town.drive, town.drive.statuses
+    if town.drive:
+        yield from _drive_lines(town.drive, town.settings.cqi_table)
+    yield (
+        f"{counted(len(town.sites), 'site')}, {counted(len(town.areas), 'area')} and "
+        f"{counted(len(town.links), 'link')}, on {town.day}."
+    )
+    if estimated := sum(site.estimated for site in town.sites):
+        yield f"Mast positions are ESTIMATES for {estimated:,} of the sites. Give the real ones with --sites."
+    if town.estimate:
+        yield from _model_lines(town, town.estimate)
+        yield from _service_lines(town, town.estimate)
+    if town.estimate and town.links and not town.drive:
+        yield from _outage_lines(town)
+
+
+def _drive_lines(drive: Drive, cqi_table: str) -> Iterator[str]:
+    statuses = drive.statuses
     yield (
         f"Used {statuses[RowStatus.USED]:,} of {counted(statuses.total(), 'row')}: "
         f"{counted(len(drive.masts), 'mast')}, mean CQI {drive.mean_cqi:.2f}."
@@ -33,23 +61,144 @@ def summary_lines(town: Town) -> Iterator[str]:
     dropped = [f"{statuses[status]:,} {reason}" for status, (_, reason) in _REASONS.items() if statuses[status]]
     yield f"Dropped {', '.join(dropped) or 'none'}."
     yield f"Rows of one mast at one position count once, which leaves {counted(len(drive.samples), 'sample')}."
-    yield _CQI_TABLES[town.settings.cqi_table]
+    yield _CQI_TABLES[cqi_table]
     if len(drive.days) > 1:
         yield f"The logs run from {min(drive.days)} to {max(drive.days)}. The scenario is for the busiest day."
-    yield (
-        f"{counted(len(town.sites), 'site')}, {counted(len(town.areas), 'area')} and "
-        f"{counted(len(town.links), 'link')}, on {town.day}."
+
+
+def _model_lines(town: Town, estimate: Estimate) -> Iterator[str]:
+    settings = town.settings
+    model = f"the {settings.environment} model of 3GPP TR 38.901, with no terrain"
+    if settings.terrain:
+        model = f"diffraction over {show(settings.terrain.name)}"
+    if settings.offset_db:
+        model += (
+            f", and every signal {abs(settings.offset_db):g} dB {'weaker' if settings.offset_db < 0 else 'stronger'}"
+        )
+    which = (
+        f"Links of the {counted(len(estimated_areas(town)), 'area')} that the drive missed" if town.drive else "Links"
     )
-    if estimated := sum(site.estimated for site in town.sites):
-        yield f"Mast positions are ESTIMATES for {estimated:,} of the sites. Give the real ones with --sites."
+    yield f"{which} are ESTIMATES, by {model}."
+    if not town.drive:
+        masts = counted(len(town.sites) + len(town.left_out), "mast")
+        line = f"The list has {masts} within {REACH_M / 1000:g} km, taking rows within {SAME_MAST_M:g} m as one."
+        yield line + f" Left out, as far from every place: {len(town.left_out):,}." * bool(town.left_out)
+    yield from estimate.sectors.provenance()
+    far = link_lengths_m(town)[[link.measurement is None for link in town.links]] > FITTED_TO_M
+    if far.any() and not settings.terrain:
+        yield f"The model is fitted up to {FITTED_TO_M / 1000:g} km, and extrapolated for {counted(far.sum(), 'link')}."
+
+
+def _service_lines(town: Town, estimate: Estimate) -> Iterator[str]:
+    better, served, worse = _headcounts(town) @ estimate.served
+    yield (
+        f"Served: {served:,.0f} of {_people(town, _headcounts(town).sum())}. The model is good to about "
+        f"{ERROR_DB:g} dB: {better:,.0f} at {ERROR_DB:g} dB better, {worse:,.0f} at {ERROR_DB:g} dB worse."
+    )
+    if unserved := _by_people(town, ~estimate.served[:, 1]):
+        yield f"No service: {listed(unserved)}."
+    if marginal := _by_people(town, estimate.served[:, 1] & ~estimate.served[:, 2]):
+        yield f"No service at {ERROR_DB:g} dB worse: {'also ' * bool(unserved)}{listed(marginal)}."
+
+
+def _outage_lines(town: Town) -> Iterator[str]:
+    busiest = busiest_site(town)
+    cut_off, stranded = people_cut_off(town)
+    line = f"The busiest mast is {show(town.sites[busiest].id)}, with {_people(town, people_by_site(town)[busiest])}."
+    yield f"{line} Its outage leaves {cut_off[busiest]:,.0f} with no link."
+    if rescued := cut_off[busiest] - stranded[busiest]:
+        yield f"That is the worst case: free of its interference, other masts should reach {rescued:,.0f} of them."
+    if stranded.any():
+        critical = int(stranded.argmax())
+        yield (
+            f"The mast hardest to replace is {show(town.sites[critical].id)}: "
+            f"no other would reach {_people(town, stranded[critical])}."
+        )
+
+
+def _headcounts(town: Town) -> Floats:
+    return np.array([area.headcount for area in town.areas])
+
+
+def _people(town: Town, number: float) -> str:
+    """Where no population is listed, each place counts as one."""
+    if all(area.people is None for area in town.areas):
+        return counted(round(number), "place")
+    return "1 person" if round(number) == 1 else f"{number:,.0f} people"
+
+
+def _by_people(town: Town, which: np.ndarray) -> list[str]:
+    return [area.id for area in sorted((town.areas[i] for i in np.flatnonzero(which)), key=lambda a: -a.headcount)]
+
+
+def estimated_areas(town: Town) -> set[int]:
+    """The areas that no drive measured."""
+    return set(range(len(town.areas))) - {link.area for link in town.links if link.measurement}
+
+
+def link_lengths_m(town: Town) -> Floats:
+    """From each link's mast to the centre of its area."""
+    sites_m, areas_m = positions_m(town.sites, town.origin), positions_m(town.areas, town.origin)
+    return np.array([np.hypot(*(sites_m[link.site] - areas_m[link.area])) for link in town.links])
+
+
+def people_by_site(town: Town) -> Floats:
+    """The people on each site's cell, with an area's divided evenly among its links."""
+    sites = np.array([link.site for link in town.links], dtype=np.int64)
+    return np.bincount(sites, people_per_link(town.links, town.areas), len(town.sites)).astype(float)
+
+
+def busiest_site(town: Town) -> int:
+    """The index of the site with the most people."""
+    return max((link.site for link in town.links), key=people_by_site(town).__getitem__, default=0)
+
+
+def people_cut_off(town: Town) -> tuple[Floats, Floats]:
+    """By site: the people whose only link it is, and those of them whom no other mast would reach in its absence."""
+    links_of_area = np.bincount([link.area for link in town.links], minlength=len(town.areas))
+    cut_off, stranded = np.zeros((2, len(town.sites)))
+    for link in town.links:
+        if links_of_area[link.area] == 1:
+            cut_off[link.site] += town.areas[link.area].headcount
+            if not (town.estimate and link.area in town.estimate.fallbacks):
+                stranded[link.site] += town.areas[link.area].headcount
+    return cut_off, stranded
+
+
+def example_override(town: Town) -> str:
+    """The argument of `--set` that darkens the busiest mast."""
+    name = town.sites[busiest_site(town)].id
+    quote = "" if re.fullmatch(r"[\w-]+", name) else "'" if '"' in name else '"'
+    return f"sites.{quote}{name}{quote}.cell_outages={EXAMPLE_OUTAGE}"
 
 
 def summary(town: Town) -> dict[str, Any]:
     """The summary that `--json` prints."""
-    drive, site_of_mast = town.drive, town.site_of_mast
-    by_mast = (
-        drive.samples.assign(total=drive.samples.cqi * drive.samples.rows).groupby("mast")[["rows", "total"]].sum()
-    )
+    return {
+        **(_drive_summary(town, town.drive) if town.drive else {}),
+        "date": town.day.isoformat(),
+        "sites": len(town.sites),
+        "estimated_sites": sum(site.estimated for site in town.sites),
+        "areas": len(town.areas),
+        "estimated_areas": len(estimated_areas(town)),
+        **(_service_summary(town, town.estimate) if town.estimate else {}),
+        "links": [
+            {
+                "area": town.areas[link.area].id,
+                "site": town.sites[link.site].id,
+                **(link.measurement._asdict() if link.measurement else {"samples": 0, "rows": 0, "mean_cqi": None}),
+                "spectral_efficiency": link.spectral_efficiency,
+                "bandwidth_mhz": link.bandwidth_mhz,
+                "estimated": link.measurement is None,
+            }
+            for link in town.links
+        ],
+    }
+
+
+def _drive_summary(town: Town, drive: Drive) -> dict[str, Any]:
+    samples, site_of_mast = drive.samples, town.site_of_mast
+    by_mast = samples.assign(total=samples.cqi * samples.rows).groupby("mast")[["rows", "total"]].sum()
     return {
         "rows_read": drive.statuses.total(),
         "rows_used": drive.statuses[RowStatus.USED],
@@ -57,26 +206,22 @@ def summary(town: Town) -> dict[str, Any]:
         "cqi_table": town.settings.cqi_table,
         "masts": len(drive.masts),
         "dropped": {key: drive.statuses[status] for status, (key, _) in _REASONS.items()},
-        "samples": len(drive.samples),
-        "date": town.day.isoformat(),
-        "sites": len(town.sites),
-        "estimated_sites": sum(site.estimated for site in town.sites),
-        "areas": len(town.areas),
+        "samples": len(samples),
         "by_mast": [
             {"id": site_of_mast[mast].id, "rows_used": int(rows), "mean_cqi": total / rows}
             for mast, rows, total in by_mast.sort_values("rows", ascending=False, kind="stable").itertuples()
             if mast in site_of_mast
         ],
-        "links": [
-            {
-                "area": town.areas[link.area].id,
-                "site": site_of_mast[link.mast].id,
-                "samples": link.samples,
-                "rows": link.rows,
-                "mean_cqi": link.mean_cqi,
-                "spectral_efficiency": link.spectral_efficiency,
-                "bandwidth_mhz": link.bandwidth_mhz,
-            }
-            for link in town.links
-        ],
+    }
+
+
+def _service_summary(town: Town, estimate: Estimate) -> dict[str, Any]:
+    better, served, worse = (_headcounts(town) @ estimate.served).tolist()
+    return {
+        "people": float(_headcounts(town).sum()),
+        "people_served": served,
+        "people_served_10_db_better": better,
+        "people_served_10_db_worse": worse,
+        "unserved_areas": _by_people(town, ~estimate.served[:, 1]),
+        "busiest_site": town.sites[busiest_site(town)].id if town.links else None,
     }

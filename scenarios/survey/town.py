@@ -1,28 +1,18 @@
-"""A survey, step by step: samples, then sites, areas and links."""
+"""A surveyed town: its sites, areas and links."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from datetime import date, datetime
-from pathlib import Path
-from zoneinfo import ZoneInfo
+from datetime import date
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from scenarios.errors import InputError, warn
-from scenarios.geo import Floats, positions_m
-from scenarios.schema.spec import MOST_SITES
-from scenarios.survey.areas import Area, choose_areas, read_areas
-from scenarios.survey.drive import Drive, read_drive
-from scenarios.survey.links import Link, measure_links
-from scenarios.survey.settings import AREA_RADIUS_M, FEW_PIXELS, PIXEL_M, Settings
-from scenarios.survey.sites import Site, estimate_sites, read_sites
-from scenarios.survey.zones import warn_of_distant_zone
-from scenarios.wording import counted, listed
-
-UNLOGGED_WITHIN_M = 5000.0
-"""A listed mast that the logs never logged is kept, as a place to charge, if it is this near to an area."""
+from radio.network import Bools
+from scenarios.survey.areas import Area
+from scenarios.survey.drive import Drive
+from scenarios.survey.estimates import Estimate
+from scenarios.survey.links import Link
+from scenarios.survey.settings import Settings
+from scenarios.survey.sites import Site
 
 
 @dataclass(frozen=True)
@@ -30,11 +20,17 @@ class Town:
     """The result of a survey."""
 
     settings: Settings
-    drive: Drive
+    origin: tuple[float, float]
+    """Latitude and longitude of the scenario's `location`."""
     day: date
     sites: list[Site]
     areas: list[Area]
     links: list[Link]
+    drive: Drive | None = None
+    estimate: Estimate | None = None
+    """None where every area was measured."""
+    left_out: Sequence[Site] = ()
+    """Masts that count in the estimate, but are of no use to the scenario."""
 
     @property
     def site_of_mast(self) -> dict[int, Site]:
@@ -42,101 +38,19 @@ class Town:
         return {site.mast: site for site in self.sites if site.mast is not None}
 
 
-def survey(logs: Sequence[Path], settings: Settings) -> Town:
-    """Work out a town's sites, areas and links."""
-    drive = read_drive(logs, settings)
-    sites = read_sites(settings.sites, drive) if settings.sites else estimate_sites(drive)
-    sites_m = positions_m(sites, drive.origin)
-    if isinstance(settings.areas, Path):
-        areas = read_areas(settings.areas, drive)
-    else:
-        areas = choose_areas(settings.areas, drive, sites_m, settings)
-    areas_m = positions_m(areas, drive.origin)
-    links = measure_links(drive, sites, areas_m, settings.cqi_table)
-    if not links:
-        raise InputError(
-            f"{settings.areas}: no area has a sample within {AREA_RADIUS_M:g} m. "
-            "Move them onto the streets that were driven, or give --areas a count."
-        )
-    sites = _sites_that_matter(sites, KDTree(areas_m).query(sites_m)[0], links, settings)
-    town = Town(
-        settings, drive, settings.day or _busiest_day(drive.days, settings.timezone), *_distinct(sites, areas), links
-    )
-    if isinstance(settings.areas, Path):
-        _warn_of_weak_areas(town, KDTree(sites_m).query(areas_m)[0])
-    _warn_of_small_territories(town)
-    warn_of_distant_zone(settings.timezone, town.day, *drive.origin)
-    return town
+def keep_sites(sites: Sequence[Site], links: Sequence[Link], kept: Bools) -> tuple[list[Site], list[Link]]:
+    """The sites that are `kept`, which must include all that have links, and the links renumbered to suit."""
+    index = (np.cumsum(kept) - 1).tolist()
+    links = [replace(link, site=index[link.site]) for link in links]
+    return [site for site, keep in zip(sites, kept, strict=True) if keep], links
 
 
-def _busiest_day(days: Counter[date], timezone: str) -> date:
-    if days:
-        return max(sorted(days), key=lambda day: days[day])
-    today = datetime.now(ZoneInfo(timezone)).date()
-    warn(f"The logs give no date that can be read, so the scenario is for today, {today}. Use --date or --time-column.")
-    return today
-
-
-def _sites_that_matter(sites: list[Site], to_area_m: Floats, links: list[Link], settings: Settings) -> list[Site]:
-    within_m = max(UNLOGGED_WITHIN_M, settings.range_m)
-    kept = np.array([site.mast is not None for site in sites]) | (to_area_m <= within_m)
-    if far := [site.id for site, keep in zip(sites, kept, strict=True) if not keep]:
-        warn(
-            f"{settings.sites}: left out {counted(len(far), 'site')} with no sample, and over {within_m / 1000:g} km "
-            f"from every area: {listed(far)}. If one should be nearer, its latitude and longitude may be swapped."
-        )
-    if kept.sum() > MOST_SITES:
-        linked = {link.mast for link in links}
-        kept = np.array([site.mast in linked for site in sites]) | (to_area_m <= settings.range_m)
-        if kept.sum() > MOST_SITES:
-            raise InputError(
-                f"The areas involve {kept.sum():,} masts, past a scenario's limit of {MOST_SITES:,}. "
-                "Ask for fewer --areas, and check which column holds the mast (--mast-column)."
-            )
-        warn(f"A scenario holds {MOST_SITES:,} sites, so only the {kept.sum():,} that serve or reach an area are kept.")
-    return [site for site, keep in zip(sites, kept, strict=True) if keep]
-
-
-def _distinct(sites: list[Site], areas: list[Area]) -> tuple[list[Site], list[Area]]:
-    """A scenario has one set of ids for both, while masts and places may each be numbered from 1."""
-    taken: set[str] = set()
-
-    def claim(name: str, kind: str) -> str:
-        while name in taken:
+def apart_from(taken: Iterable[str], names: Iterable[str], kind: str) -> list[str]:
+    """`names`, with `kind` put before each that is taken: a scenario has one set of ids for sites and areas."""
+    used, distinct = set(taken), []
+    for name in names:
+        while name in used:
             name = f"{kind} {name}"
-        taken.add(name)
-        return name
-
-    return [replace(s, id=claim(s.id, "mast")) for s in sites], [replace(a, id=claim(a.id, "area")) for a in areas]
-
-
-def _warn_of_weak_areas(town: Town, to_site_m: Floats) -> None:
-    """The faults that a chosen area cannot have, but one of the user's own can."""
-    settings = town.settings
-    positions = town.drive.samples[["x_m", "y_m"]].drop_duplicates().to_numpy()
-    samples = KDTree(positions).query_ball_point(
-        positions_m(town.areas, town.drive.origin), AREA_RADIUS_M, return_length=True
-    )
-    faults = {
-        f"no sample within {AREA_RADIUS_M:g} m of {{}}. Such an area has no link, so it counts as having no service "
-        "without a UAV. Drive there, or take it out.": samples == 0,
-        f"samples at fewer than {settings.min_samples} positions in {{}}, so the links there rest on little. "
-        "Drive there again.": (samples > 0) & (samples < settings.min_samples),
-        f"no site within {settings.range_m:g} m of {{}}, so no UAV can get there. Raise --range-m, or add a site.": (
-            to_site_m > settings.range_m
-        ),
-    }
-    for fault, where in faults.items():
-        if where.any():
-            warn(f"{settings.areas}: " + fault.format(listed(town.areas[i].id for i in np.flatnonzero(where))))
-
-
-def _warn_of_small_territories(town: Town) -> None:
-    linked = {link.mast for link in town.links}
-    small = [s.id for s in town.sites if s.mast in linked and s.territory_km2 is None and s.pixels < FEW_PIXELS]
-    if small:
-        warn(
-            f"The logs saw a territory of under {FEW_PIXELS} pixels of {PIXEL_M:g} m for {len(small)} of the "
-            f"{counted(len(linked), 'mast')} with links: {listed(small)}. That overstates their baseline bandwidths, "
-            "perhaps tenfold, and so understates what a UAV adds. Drive more streets, or give territory_km2 in --sites."
-        )
+        used.add(name)
+        distinct.append(name)
+    return distinct

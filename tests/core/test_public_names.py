@@ -46,14 +46,15 @@ FLAGS = {
     "report": "",
     "paper": "--out --quick --jobs --json",
     "survey": "--timezone --out --sites --areas --operator --date --min-samples --range-m --force --json "
-    "--latitude-column --longitude-column --mast-column --cqi-column --time-column --cqi-table",
+    "--latitude-column --longitude-column --mast-column --cqi-column --time-column --cqi-table "
+    "--environment --offset-db --terrain",
 }
 ARGUMENTS = dict.fromkeys(("run", "compare", "inputs"), "SCENARIO") | {
     "sweep": "SCENARIO...",
     "validate": "SCENARIO PLAN",
     "new": "FILE",
     "report": "DIR",
-    "survey": "LOG...",
+    "survey": "[LOG...]",
 }
 PAGES = {"sweep": "sweeps", "paper": "paper", "survey": "survey"}
 

@@ -6,22 +6,14 @@ from pathlib import Path
 
 import pytest
 from matplotlib.image import imread
-from typer.testing import CliRunner
 
 from hovercell import compare, load_scenario
-from hovercell.cli.app import app
 from hovercell.plot.survey_map import draw_map
 from scenarios.errors import InputError
 from tests.support import PUBLISHED, hovercell, needs_published_files
-from tests.survey.towns import TOTALS, drive, surveyed, write, write_places
+from tests.survey.towns import FLAGS, TOTALS, command, drive, surveyed, write, write_places
 
 pytestmark = pytest.mark.filterwarnings("ignore::scenarios.errors.HovercellWarning")
-
-FLAGS = ("--timezone", "Europe/Dublin", "--out", "town.toml")
-
-
-def survey(*arguments):
-    return CliRunner().invoke(app, ["survey", *FLAGS, *map(str, arguments)], catch_exceptions=False)
 
 
 def files():
@@ -45,7 +37,7 @@ def test_a_log_becomes_a_map_and_a_scenario_that_every_planner_runs(log):
 
 
 def test_the_scenario_marks_what_is_estimated_and_notes_each_links_samples(log, areas):
-    survey(log, "--areas", areas, "--sites", write_places("sites.csv", {"101": (0, 0)}))
+    command(log, "--areas", areas, "--sites", write_places("sites.csv", {"101": (0, 0)}))
     text = Path("town.toml").read_text()
     assert (text.count("# ESTIMATE from 15 samples"), text.count("# PLACEHOLDER")) == (1, 3)
     assert "spectral_efficiency = 2.5684 },  # 6 samples (6 rows), mean CQI 9.50" in text
@@ -58,7 +50,7 @@ def test_the_scenario_marks_what_is_estimated_and_notes_each_links_samples(log, 
     ("flags", "table", "efficiency"), [((), "64", 2.5684), (("--cqi-table", "256-QAM"), "256", 4.21285)]
 )
 def test_cqi_is_read_from_the_chosen_table_and_the_table_is_said(log, areas, flags, table, efficiency):
-    found = json.loads(survey(log, "--areas", areas, "--json", *flags).stdout)
+    found = json.loads(command(log, "--areas", areas, "--json", *flags).stdout)
     assert (found["cqi_table"], found["links"][1]["mean_cqi"]) == (f"{table}qam", 9.5)
     assert found["links"][1]["spectral_efficiency"] == pytest.approx(efficiency)
     assert f"# CQI is read from the {table}-QAM table." in Path("town.toml").read_text()
@@ -66,7 +58,7 @@ def test_cqi_is_read_from_the_chosen_table_and_the_table_is_said(log, areas, fla
 
 def test_every_path_may_start_with_a_tilde(log, sites, areas, monkeypatch, tmp_path):
     monkeypatch.setenv("HOME", str(tmp_path))
-    survey(f"~/{log}", f"--sites=~/{sites}", f"--areas=~/{areas}", "--out=~/home.toml")
+    command(f"~/{log}", f"--sites=~/{sites}", f"--areas=~/{areas}", "--out=~/home.toml")
     assert {"home.toml", "home-map.png"} <= set(files())
 
 
@@ -76,18 +68,18 @@ def test_a_scenario_is_overwritten_only_with_force(log):
     done = hovercell("survey", log, *FLAGS)
     assert (done.returncode, files()) == (2, before)
     assert done.stderr == "town.toml: already exists. Choose another --out, or add --force to overwrite it.\n"
-    survey(log, "--force")
+    command(log, "--force")
     assert load_scenario("town.toml").name == "town"
 
 
 def test_a_picture_of_the_users_own_is_kept_and_an_old_map_is_replaced(log):
-    survey(log)
+    command(log)
     Path("town.toml").unlink()
-    assert survey(log).exit_code == 0
+    assert command(log).exit_code == 0
     Path("town.toml").unlink()
     Path("town-map.png").write_text("mine")
     with pytest.raises(InputError, match=r"town-map\.png: already exists"):
-        survey(log)
+        command(log)
 
 
 @pytest.mark.parametrize(
@@ -109,21 +101,21 @@ def test_a_refused_survey_changes_no_file_even_with_force(log, flags, cause):
     Path("town.toml").write_text("mine")
     before = files()
     with pytest.raises(InputError, match=cause):
-        survey(log, "--force", *flags)
+        command(log, "--force", *flags)
     assert files() == before
 
 
 def test_names_stay_text_in_the_scenario_and_on_the_map():
     name = 'St "Mary\'s" $\\frac$ # 東 [x]'
     log = write("a\nformat = 2.csv", [[*cells[:3], name + cells[3], cells[4]] for cells in drive()])
-    survey(log, "--areas", write_places("areas.csv", {name: (0, 0)}))
+    command(log, "--areas", write_places("areas.csv", {name: (0, 0)}))
     scenario = load_scenario("town.toml")
     assert (scenario.areas, scenario.sites) == ((name,), (name + "101", name + "202"))
 
 
 def test_the_map_shows_every_sample_mast_and_area(log, areas):
     figure = draw_map(surveyed(log, areas=areas, sites=write_places("sites.csv", {"101": (0, 700)}))[0], "town")
-    dots, circles, links = figure.axes[0].collections
+    circles, links, dots = figure.axes[0].collections
     assert (len(dots.get_offsets()), len(circles.get_paths()), len(links.get_paths())) == (30, 3, 4)
     assert {text.get_text() for text in figure.axes[0].texts} == {"west", "middle", "east", "101", "202"}
     assert [line.get_label() for line in figure.axes[0].lines] == ["mast", "mast (estimated position)"]
@@ -143,7 +135,7 @@ def test_the_map_shows_every_sample_mast_and_area(log, areas):
     ],
 )
 def test_real_logs_give_their_known_counts_and_run(name, zone, expected, busiest):
-    found = json.loads(survey(PUBLISHED / "drive" / name, "--timezone", zone, "--areas", 10, "--json").stdout)
+    found = json.loads(command(PUBLISHED / "drive" / name, "--timezone", zone, "--areas", 10, "--json").stdout)
     assert (found["rows_used"], round(found["mean_cqi"], 4), found["masts"]) == expected
     first = found["by_mast"][0]
     assert (first["id"], first["rows_used"], round(first["mean_cqi"], 4)) == busiest
@@ -153,4 +145,4 @@ def test_real_logs_give_their_known_counts_and_run(name, zone, expected, busiest
 @needs_published_files
 def test_a_real_3g_drive_is_refused_for_that_reason():
     with pytest.raises(InputError, match="401 of its 401 rows were logged on 3G"):
-        survey(PUBLISHED / "drive" / "ucc5g_B_2019.12.16_11.49.59.csv")
+        command(PUBLISHED / "drive" / "ucc5g_B_2019.12.16_11.49.59.csv")

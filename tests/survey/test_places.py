@@ -34,7 +34,7 @@ def test_listed_sites_keep_their_positions_and_figures(log):
 
 
 def test_figures_may_carry_their_units_and_a_position_may_be_one_cell(log):
-    rows = [("101", "51.9, -8.47", "15 MHz", "4.5 kWp", "6 km²")]
+    rows = [("101", "51.9, -8.47", "15000 kHz", "4500 Wp", "6 km²")]
     site = surveyed(log, sites=write("s.csv", rows, ("id", "coordinates", "bandwidth", "panels", "territory")))[
         0
     ].sites[0]
@@ -117,10 +117,10 @@ def test_geojson_with_the_latitude_first_is_noticed(log):
         ("id,lat,lon\n101,51.9,-8.47\n101,51.91,-8.47", "line 3: .*listed before"),
         ("id,lat,lon\n101,51,9,-8,47", "more cells than the header"),
         ("id,lat,lon\n5.34E+04,51.9,-8.47", "spreadsheet"),
-        ("id,lat,lon,bandwidth\n101,51.9,-8.47,wide", 'bandwidth_mhz is "wide"'),
-        ("id,lat,lon,territory\n101,51.9,-8.47,0", 'territory_km2 is "0"'),
-        ("id,lat,lon,bandwidth (kHz)\n101,51.9,-8.47,20000", "is not in mhz"),
-        ("id,lat,lon,panels\n101,51.9,-8.47,500 Wp", 'pv_kwp is "500 Wp", which is in another unit'),
+        ("id,lat,lon,bandwidth\n101,51.9,-8.47,wide", '"bandwidth" is "wide"'),
+        ("id,lat,lon,territory\n101,51.9,-8.47,0", '"territory" is "0"'),
+        ("id,lat,lon,panels\n101,51.9,-8.47,5 m2", '"panels" is "5 m2". .*kWp'),
+        ("id,lat,lon,pads\n101,51.9,-8.47,2\n101,51.9,-8.47,3", "line 3: .*with another pads"),
         ("lat,lon\n51.9,-8.47", "gives no ids"),
         ("id,lat\n101,51.9", "no column for the longitude"),
         ("id,lat,lon\n", "lists no places"),
@@ -139,7 +139,7 @@ def test_a_faulty_sites_file_is_refused_with_its_cause(log, text, cause):
 def test_areas_that_are_unmeasured_unreachable_or_overlapping_draw_warnings(log):
     town, warned = surveyed(log, areas=write_places("areas.csv", {"a": (0, 0), "b": (200, 0), "farm": (0, 4000)}))
     assert len(town.areas) == 3
-    for expected in ('"a", "b" lie within 500 m', 'no sample within 250 m of "farm"', '1600 m of "farm"'):
+    for expected in ('circles of "a", "b" overlap', 'no sample in "farm"', '1600 m of "farm"'):
         assert expected in warned
 
 

@@ -6,10 +6,12 @@ from math import atan2, hypot, pi
 from pathlib import Path
 
 from pyproj import Geod
+from typer.testing import CliRunner
 
+from hovercell.cli.app import app
+from scenarios.survey.run import survey
 from scenarios.survey.settings import Settings
 from scenarios.survey.summary import summary
-from scenarios.survey.town import survey
 
 CENTRE = (51.9, -8.47)
 HEADER = ("Timestamp", "Longitude", "Latitude", "Node", "CQI")
@@ -68,3 +70,33 @@ def totals(*logs, **settings):
 
 
 TOTALS = (30, 7.9, 2)
+
+
+def write_list(path, places):
+    """Each place is (x_m, y_m), or that and a dict of other columns. A name may come again after a `#`."""
+    rows = [
+        {
+            "name": name.partition("#")[0],
+            **dict(zip(("lat", "lon"), degrees(*place[:2]), strict=True)),
+            **dict(*place[2:]),
+        }
+        for name, place in places.items()
+    ]
+    header = list(dict.fromkeys(key for each in rows for key in each))
+    return write(path, [[each.get(key, "") for key in header] for each in rows], header)
+
+
+def from_lists(masts, places, **settings):
+    """The town, and the text of the warnings."""
+    return surveyed(sites=write_list("masts.csv", masts), areas=write_list("places.csv", places), **settings)
+
+
+def efficiencies(town):
+    return {(town.areas[link.area].id, town.sites[link.site].id): link.spectral_efficiency for link in town.links}
+
+
+FLAGS = ("--timezone", "Europe/Dublin", "--out", "town.toml")
+
+
+def command(*arguments):
+    return CliRunner().invoke(app, ["survey", *FLAGS, *map(str, arguments)], catch_exceptions=False)

@@ -1,19 +1,22 @@
 """Read the places in a GeoJSON file."""
 
 import json
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 from pyproj import Transformer
 from pyproj.exceptions import ProjError
 
 from scenarios.errors import InputError, show
+from scenarios.readers.places.coordinates import Positions
+from scenarios.readers.tables import Table
+from scenarios.readers.tables.grid import check_size
 
 
-def read_features(text: str, path: Path) -> Iterator[tuple[str, dict[str, Any], float, float]]:
-    """For each feature: its place in messages, its properties, and the latitude and longitude of its centre."""
+def read_geojson(text: str, path: Path) -> tuple[Table, Positions]:
+    """The features' properties as a table, and the centre of each one's geometry."""
     try:
         document = json.loads(text)
     except RecursionError:
@@ -26,13 +29,36 @@ def read_features(text: str, path: Path) -> Iterator[tuple[str, dict[str, Any], 
     if not isinstance(features, list):
         raise InputError(f'{path}: has no list of "features". Give a GeoJSON FeatureCollection, or a CSV file.')
     to_wgs84 = _transformer(document.get("crs"), path) if isinstance(document, dict) else None
-    for number, feature in enumerate(features, 1):
-        where = f"{path}, feature {number}"
-        geometry = feature.get("geometry") if isinstance(feature, dict) else None
-        x, y = _centre(geometry, where)
-        longitude, latitude = to_wgs84.transform(x, y) if to_wgs84 else (x, y)
-        properties = dict(feature["properties"]) if isinstance(feature.get("properties"), dict) else {}
-        yield where, {**properties, "feature id": feature.get("id")}, latitude, longitude
+    centres = [
+        _centre(feature.get("geometry") if isinstance(feature, dict) else None, f"{path}, feature {number}")
+        for number, feature in enumerate(features, 1)
+    ]
+    x, y = np.array(centres).reshape(-1, 2).T
+    longitude, latitude = map(np.array, to_wgs84.transform(x.tolist(), y.tolist())) if to_wgs84 else (x, y)
+    rows = [_properties(feature) for feature in features]
+    columns = tuple(dict.fromkeys(key for row in rows for key in row))
+    check_size(path, len(rows), len(columns))
+
+    def cut(index: int) -> pa.Array:
+        return pa.array([_cell(row.get(columns[index])) for row in rows], pa.string())
+
+    def typed(row: int) -> str:
+        return f"latitude {show(latitude[row])}, longitude {show(longitude[row])} (GeoJSON has the longitude first)"
+
+    table = Table(path, columns, np.arange(1, len(rows) + 1), cut, row_word="feature")
+    return table, Positions(latitude, longitude, (), typed)
+
+
+def _properties(feature: dict[str, Any]) -> dict[str, Any]:
+    """OpenStreetMap's exports may keep theirs under `tags`."""
+    properties = feature["properties"] if isinstance(feature.get("properties"), dict) else {}
+    tags = properties["tags"] if isinstance(properties.get("tags"), dict) else {}
+    return {**tags, **properties, "feature id": feature.get("id")}
+
+
+def _cell(value: Any) -> str:
+    text = "/".join(map(str, value)) if isinstance(value, list) else "" if value is None else str(value)
+    return text.strip().encode(errors="replace").decode()
 
 
 def _transformer(crs: Any, path: Path) -> Transformer | None:
@@ -52,6 +78,8 @@ def _centre(geometry: Any, where: str) -> tuple[float, float]:
         raise InputError(f"{where}: {has}. Give each place as a Point or a Polygon.")
     coordinates = geometry.get("coordinates")
     try:
+        if kind == "point" and all(type(c) is float and abs(c) < 1e9 for c in coordinates[:2]):
+            return coordinates[0], coordinates[1]
         parts = coordinates if kind.startswith("multi") else [coordinates]
         rings = [np.array(part[0] if kind.endswith("polygon") else [part], dtype=float)[:, [0, 1]] for part in parts]
         return _centroid(rings)

@@ -1,0 +1,26 @@
+"""Choose the kind of survey that the user's files allow."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from scenarios.errors import InputError
+from scenarios.survey.from_lists import survey_lists
+from scenarios.survey.from_logs import survey_logs
+from scenarios.survey.settings import Settings
+from scenarios.survey.town import Town
+
+
+def survey(logs: Sequence[Path], settings: Settings) -> Town:
+    """Work out a town's sites, areas and links, from drive logs or else from its two lists."""
+    if logs:
+        return survey_logs(logs, settings)
+    if not (settings.sites and isinstance(settings.areas, Path)):
+        raise InputError(
+            "With no drive log, survey needs two files: a list of masts (--sites) and a list of places (--areas). "
+            "Give both, or a log."
+        )
+    if settings.columns:
+        raise InputError(
+            f"--{next(iter(settings.columns))}-column is for drive logs. Rename the column in the list instead."
+        )
+    return survey_lists(settings.sites, settings.areas, settings)
