@@ -18,6 +18,7 @@ MOST_ROWS_ABOVE = 400
 Row = list[str]
 
 _DATA_CELL = re.compile(r"(?:[A-Z]{0,2}\$)?\W{0,3}\d|[^\W\d]{2,10}\.?,? (?:[^\W\d]{3,10}\.? +)?\d\d?(?!\d).*\d\d")
+_AMOUNT = re.compile(r"\W{0,2}\d+(?:[.,]\d+)? ?\D{0,8}")
 _UNIT = re.compile(
     r"[\[(].*[\])]|[-%°€$£]|°?[cfk]|(?:in )?(?:[kmg]?wh?p?|k?m|m/s|km/h|mhz|dbm?|deg\w*|h|s|min|hpa|mbar|pa|units?)"
     r"|.{0,24}(?:/|per )\s?(?:[kmg]w ?hr?|kwp|m\^?[2²])\W*|.*(?:yy|hh:mm).*|utc|gmt|local|eur|usd|gbp|text|number"
@@ -83,6 +84,10 @@ def _width(row: Row) -> int:
     return sum(map(bool, row))
 
 
+def _ends_in_amount(row: Row, width: int) -> bool:
+    return len(row) == width and ":" not in row[0][-1:] and bool(_AMOUNT.fullmatch(row[-1]))
+
+
 def _is_units(row: Row) -> bool:
     cells = [cell for cell in row if cell]
     units = sum(bool(_UNIT.fullmatch(cell[:60])) for cell in cells)
@@ -130,6 +135,12 @@ def _header_by_shape(top: list[Row]) -> tuple[int | None, int]:
     start = next((row for row in runs if row + 1 == len(top) or is_data(row + 1)), runs[0])
     while start and is_data(start - 1):
         start -= 1
+    # In a table typed by hand, the first rows may have words where the others have times, but still have their price.
+    top_priced = start
+    while top_priced and _ends_in_amount(top[top_priced - 1], len(top[start])):
+        top_priced -= 1
+    if top_priced and len(top[top_priced - 1]) == len(top[start]) > 1 and not shapes[top_priced - 1]:
+        start = top_priced
     for header in range(start - 1, max(start - 6, -1), -1):
         row = top[header]
         wide = len(row) >= 0.7 * len(top[start]) and _width(row) >= (width - 1) / 2
@@ -188,7 +199,7 @@ def _footer_length(rows: list[Row], records: Sequence[int] | np.ndarray, first: 
             and len(cells) <= min(2, width - 1)
             and bool(rows[index][:1] != [""])
         )
-        if not (total or is_note):
+        if not (total or (is_note and not _ends_in_amount(rows[index], width))):
             break
         length += 1
     return length

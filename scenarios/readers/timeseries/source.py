@@ -24,8 +24,9 @@ from scenarios.readers.timeseries.layout.conventions import apply_conventions
 from scenarios.readers.timeseries.layout.metadata import Metadata, read_metadata
 from scenarios.readers.timeseries.layout.selection import column_named, listed, rows_where
 from scenarios.readers.timeseries.layout.wide import rows_named, to_long_form
+from scenarios.readers.timeseries.tariffs.reader import read_tariff
 from scenarios.readers.timeseries.times import recurring
-from scenarios.readers.timeseries.times.reader import read_times
+from scenarios.readers.timeseries.times.reader import TimeReader
 from scenarios.readers.timeseries.times.row_times import Times
 from scenarios.readers.timeseries.times.timeline import Timeline, build_timeline, infer_zone
 from scenarios.readers.timeseries.times.zones import DAY_S, Zone, format_time, standard_time
@@ -109,8 +110,8 @@ def open_source(stated: DataFile, context: Context, *, is_solar: bool) -> Source
     sheets = _sheets(context.opened[path], stated)
     key = (path, id(sheets[0]), is_solar, repr([getattr(stated, n) for n in DataFile.model_fields if n != "column"]))
     source = context.opened.get(key) or _read_sheets(sheets, stated, context, is_solar)
-    # In a wide table, `column` has already chosen the rows.
-    if not source.table.was_wide:
+    # In a wide table or a tariff, `column` has a say in which rows there are.
+    if not source.table.was_wide and source.times.repeats != "tariff":
         context.opened[key] = source
     return source
 
@@ -180,7 +181,10 @@ def _read(table: Table, spec: DataFile, context: Context, is_solar: bool) -> Sou
         table = rows_named(table, spec.column)
     if not len(table):
         raise InputError(f"{table.path}: has times but no values. Export it again.")
-    times = read_times(table, metadata, spec, local)
+    reader = TimeReader(table, metadata, spec, local)
+    if not is_solar and (tariff := read_tariff(reader, horizon)):
+        return Source(tariff[0], metadata, tariff[1], tariff[2], np.zeros(0, np.intp), "a tariff, repeated", spec)
+    times = reader.read()
     readable = np.isfinite(times.wall_s)
     times = times.take(np.flatnonzero(readable))
     if not times.repeats and recurring.is_typical_year(table, times, metadata, spec.typical_year, is_solar):

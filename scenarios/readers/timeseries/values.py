@@ -10,6 +10,7 @@ from scenarios.errors import InputError, show
 from scenarios.readers.context import Context, Kind
 from scenarios.readers.timeseries.checks.clock import check_clock
 from scenarios.readers.timeseries.checks.daylight import nights_at
+from scenarios.readers.timeseries.checks.qualifiers import check_qualifiers
 from scenarios.readers.timeseries.layout.value_columns import value_column
 from scenarios.readers.timeseries.quantities.prices import check_currency, price_unit, scenario_currencies
 from scenarios.readers.timeseries.quantities.pv_output import read_output
@@ -40,6 +41,7 @@ def read_series(stated: Any, key: str, kind: Kind, context: Context) -> Floats:
     numbers = source.numbers(column)
     nights = nights_at(context.location, spec.night_as_zero) if kind == "solar" else None
     window = window_on(source, {column: numbers}, context.horizon, nights)
+    check_qualifiers(source, column, context.horizon)
     values, unit = np.where(window.zeroed, 0, numbers[window.rows]), "as it stands"
     # An array of 10 kWp may well give 9999 W, and what it cannot give is caught below.
     coded = np.isin(values, MISSING_CODES) & ((values < 0) | (kind != "solar"))

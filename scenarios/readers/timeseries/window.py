@@ -38,8 +38,8 @@ class Window:
         source = self.source
         steps, counts = np.unique(np.round(self.length_s[~self.zeroed]), return_counts=True)
         common = " and ".join(format_step(step) for step in steps[counts >= counts.max(initial=0) / 5][:3])
-        columns = listed(source.times.columns)
-        return f"time from {columns}; zone {source.zone}; step {common}, {source.label}; span {source.span}"
+        step = "" if source.times.repeats == "tariff" else f"step {common}, {source.label}; "
+        return f"time from {listed(source.times.columns)}; zone {source.zone}; {step}span {source.span}"
 
     def when(self, index: int) -> str:
         return format_time(self.breakpoints_s[index], ZoneInfo(self.horizon.timezone))

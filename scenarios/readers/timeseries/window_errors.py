@@ -1,6 +1,7 @@
 """Messages for a horizon that a file does not cover exactly once: gaps, duplicates and times that never were."""
 
 import re
+from datetime import date, tzinfo
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -13,6 +14,7 @@ from scenarios.readers.tables.table import words
 from scenarios.readers.timeseries import vocabulary
 from scenarios.readers.timeseries.layout.selection import listed
 from scenarios.readers.timeseries.source import Source
+from scenarios.readers.timeseries.tariffs.phrases import BAND, DAY_NAMES
 from scenarios.readers.timeseries.times.timeline import Timeline
 from scenarios.readers.timeseries.times.zones import DAY_S, format_time, from_wall, offsets_at, standard_time
 
@@ -47,9 +49,19 @@ def _typed_time(source: Source, row: int) -> str:
     return show(" ".join(source.table.cells(name)[int(row)].as_py() for name in source.times.columns[:5]))
 
 
+def _with_weekday(time_s: float, clock: tzinfo) -> str:
+    when = format_time(time_s, clock)
+    return f"{DAY_NAMES[0][date.fromisoformat(when[:10]).weekday()].title()} {when}"
+
+
 def gap_error(source: Source, from_s: float, to_s: float, horizon: Horizon) -> InputError:
     table, timeline, local = source.table, source.timeline, ZoneInfo(horizon.timezone)
     missing = f"{format_time(from_s, local)} to {format_time(to_s, local)}"
+    if source.times.repeats == "tariff":
+        missing = f"{_with_weekday(from_s, local)} to {_with_weekday(min(to_s, horizon.edges_s[-1]), local)}"
+        return InputError(
+            f'{table.path}: no row covers {missing}. Add one for those days and hours, or one for "all other times".'
+        )
     before, after = np.flatnonzero(timeline.end_s <= from_s), np.flatnonzero(timeline.start_s >= to_s)
     rows = [int(timeline.rows[side[n]]) for side, n in ((before, -1), (after, 0)) if len(side)]
     beside = source.unreadable[np.isin(source.unreadable, [row + step for row in rows for step in (-1, 1)])]
@@ -100,7 +112,8 @@ def duplicate_error(
     for name, sample in table.sample.items():
         measured = any(re.fullmatch(r"[-+]?\d*[.,]\d+", cell) for cell in sample)
         gives_time = name in source.times.columns and not sample[0].startswith("PT")
-        if name != column and not gives_time and not measured:
+        is_band = source.times.repeats == "tariff" and any(re.search(rf"(?i)\b(?:{BAND})\b", cell) for cell in sample)
+        if name != column and not is_band and not gives_time and not measured:
             cells = table.cells(name)
             here, everywhere = (pc.count_distinct(each).as_py() for each in (cells.take(rows), cells))
             if here > 1 and everywhere <= max(2 * here, len(table) / 20):
@@ -118,6 +131,13 @@ def duplicate_error(
             f"where = {{ {key} = {show(choices[0])} }}. Its values are {listed(choices)}."
         )
     cells = table.cells(column)
+    if source.times.repeats == "tariff":
+        when = _with_weekday(timeline.start_s[second], ZoneInfo(horizon.timezone))
+        return InputError(
+            f"{table.place(other)}: overlaps {table.row_word} {table.lines[one]} on {when}, with "
+            f"{show(cells[other].as_py())} against {show(cells[one].as_py())}. Narrow one of them, or give the more "
+            'general one the hours "all other times".'
+        )
     return InputError(
         f"{table.place(other)}: {when} comes twice, with {show(cells[other].as_py())} here and "
         f"{show(cells[one].as_py())} in {table.row_word} {table.lines[one]} ({show(column)}). Delete the wrong row."

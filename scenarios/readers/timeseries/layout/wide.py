@@ -35,23 +35,23 @@ def to_long_form(table: Table) -> Table:
         name: found for name, text in typed.items() if (found := _COUNT.fullmatch(text)) and _is_time(found["word"])
     }
     if len(clocks) >= _FEWEST_HOURS:
-        return _melted(table, list(clocks), {"time": list(clocks.values())})
+        return melted(table, list(clocks), {"time": list(clocks.values())})
     first = table.sample[table.columns[0]]
     if len(counts) >= _FEWEST_HOURS and not any(re.search(r"(?<![\d:])(?!0?0:00)\d\d?:\d\d", cell) for cell in first):
         added = {"hour": [found["count"] for found in counts.values()]}
         if all(found["part"] for found in counts.values()):
             added["quarter"] = [found["part"] for found in counts.values()]
-        return _melted(table, list(counts), added)
+        return melted(table, list(counts), added)
     points = parse_stamps(pa.array(table.columns, pa.string()), UTC)[0]
     dated = np.isfinite(np.fmin(points.days("dmy"), points.days("mdy"))) & np.isfinite(points.year)
     if dated.any() and (not dated[0] or dated.sum() >= _FEWEST_HOURS):
         days = [name for name, is_day in zip(table.columns, dated, strict=True) if is_day]
-        return _melted(table, days, {"date": days}, by_column=True)
+        return melted(table, days, {"date": days}, by_column=True)
     return table
 
 
-def _melted(table: Table, spread: Sequence[str], added: Mapping[str, list[str]], by_column: bool = False) -> Table:
-    """`added` has the new columns, with what each of `spread` puts in them."""
+def melted(table: Table, spread: Sequence[str], added: Mapping[str, list[str]], by_column: bool = False) -> Table:
+    """A row for each cell of the `spread` columns. `added` has new columns, with what each of those puts in them."""
     check_size(table.path, len(table) * len(spread), 0)
     kept = [name for name in table.columns if name not in spread]
     positions = [*map(table.columns.index, kept), len(table.columns)]

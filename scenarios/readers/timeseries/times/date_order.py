@@ -16,6 +16,7 @@ from scenarios.readers.timeseries.layout.metadata import Metadata
 from scenarios.readers.timeseries.times.stamps import Stamps, parse_stamps
 
 _SPELT = {"dmy": r"\b(?:dd?|tt|jj|day)[-/. ](?:mm?|month)[-/. ]", "mdy": r"\b(?:mm?|month)[-/. ](?:dd?|day)[-/. ]"}
+_NOT_THE_ROWS_DAY = re.compile(f"{vocabulary.PUBLICATION_TIME.pattern}|(?:valid|gultig) (?:from|ab)|effective")
 _DATE = re.compile(
     r"(?<![\d.])(?:\d{4}-\d\d-\d\d|\d\d?([/.-])\d\d?\1\d{4}|\d\d? \w{3,10} \d{4}|\w{3,10} \d\d?, \d{4})(?!\d)"
 )
@@ -109,9 +110,7 @@ def date_in_title(table: Table, stated: str | None, local: tzinfo) -> float | No
         found[0]
         for before, cell in zip(["", *cells], cells, strict=False)
         for found in _DATE.finditer(cell)
-        if not vocabulary.PUBLICATION_TIME.search(
-            words((cell[: found.start()] or before * (not _DATE.search(before)))[-30:])
-        )
+        if not _NOT_THE_ROWS_DAY.search(words((cell[: found.start()] or before * (not _DATE.search(before)))[-30:]))
     ]
     texts = list(dict.fromkeys(about_the_rows))
     points = parse_stamps(pa.array(texts, pa.string()), local)[0]

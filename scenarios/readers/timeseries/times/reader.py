@@ -2,17 +2,14 @@
 
 import re
 from dataclasses import replace
-from datetime import tzinfo
 
 import numpy as np
 import pyarrow.compute as pc
 
 from energy.solar import Floats
 from scenarios.errors import InputError, show
-from scenarios.readers.tables import Table
 from scenarios.readers.tables.table import words
 from scenarios.readers.timeseries import vocabulary
-from scenarios.readers.timeseries.layout.metadata import Metadata
 from scenarios.readers.timeseries.layout.selection import listed
 from scenarios.readers.timeseries.times.columns import TimeColumn, TimeColumns
 from scenarios.readers.timeseries.times.counters import with_hours, with_periods
@@ -21,16 +18,11 @@ from scenarios.readers.timeseries.times.row_times import Repeats, Times
 from scenarios.readers.timeseries.times.side_columns import with_midnight_ends, with_side_columns
 from scenarios.readers.timeseries.times.stamps import Stamps, days_since_1970, parse_stamps
 from scenarios.readers.timeseries.times.zones import DAY_S, Zone, clock_named
-from scenarios.schema.series import DataFile
 
 _HOURS_A_YEAR = 8760
 
 
-def read_times(table: Table, metadata: Metadata, spec: DataFile, local: tzinfo) -> Times:
-    return _Reader(table, metadata, spec, local).read()
-
-
-class _Reader(TimeColumns):
+class TimeReader(TimeColumns):
     """Combines the time columns of a table into one time for each row."""
 
     def read(self) -> Times:
@@ -69,7 +61,7 @@ class _Reader(TimeColumns):
             )
         return points, end
 
-    def _times(self, day: Floats, *columns: TimeColumn) -> Times:
+    def midnights(self, day: Floats, *columns: TimeColumn) -> Times:
         """Midnights, in the zone and with the label that the scenario, the columns or the remarks give."""
         zone = next((c.zone for c in columns if c.zone), None) or self.metadata.zone
         overridden = None
@@ -106,7 +98,7 @@ class _Reader(TimeColumns):
         day, end_day = read_days(self.table, main.name, points, end, self.spec.date_order, self.metadata)
         # Spreadsheets and pandas drop the time from a stamp at midnight, but a time that cannot be read is not that.
         times = replace(
-            self._times(day, main),
+            self.midnights(day, main),
             second=np.where(points.timed, points.second, 0),
             offset_s=points.offset_s,
             fold=points.fold,
@@ -144,7 +136,7 @@ class _Reader(TimeColumns):
             daily, dated = None, []
             day, repeats = self._days_from_counts()
         if clocks:
-            times = self._with_clocks(self._times(day, clocks[0], *dated), clocks)
+            times = self._with_clocks(self.midnights(day, clocks[0], *dated), clocks)
         elif (
             counter := self.take_count(vocabulary.HOUR)
             or self.take_count(vocabulary.PERIOD)
@@ -152,14 +144,14 @@ class _Reader(TimeColumns):
         ):
             if repeats == "day" and len(day) == _HOURS_A_YEAR == len(np.unique(self.numbers(counter))):
                 return self._hours_of_a_year(counter)
-            times = self._with_counter(self._times(day, counter, *dated), counter)
+            times = self._with_counter(self.midnights(day, counter, *dated), counter)
         elif repeats == "day":
             raise InputError(
                 f"{self.table.path}: has no column of times among {listed(self.table.columns)}. It needs stamps such "
                 "as 2025-06-21 14:30, or a date beside an hour or a trading period."
             )
         else:
-            times = replace(daily or self._times(day), whole_days=True)
+            times = replace(daily or self.midnights(day), whole_days=True)
         return replace(times, repeats=repeats)
 
     def _days_from_counts(self) -> tuple[Floats, Repeats]:
@@ -204,7 +196,7 @@ class _Reader(TimeColumns):
         hours = self.numbers(counter)
         day, hour = np.divmod(hours - np.nanmin(hours), 24)
         # 1970 has no 29 February, like a year of 8,760 hours.
-        return replace(self._times(day, counter), second=hour * 3600, label="start", repeats="year")
+        return replace(self.midnights(day, counter), second=hour * 3600, label="start", repeats="year")
 
     def _with_clocks(self, times: Times, clocks: list[TimeColumn]) -> Times:
         points, end = self._parse(clocks[0])

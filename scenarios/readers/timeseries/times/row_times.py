@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from energy.solar import Floats
 from scenarios.readers.timeseries.times.zones import DAY_S, Zone
 
-Repeats = Literal["year", "day"] | None
+Repeats = Literal["year", "day", "tariff"] | None
 
 
 @dataclass(frozen=True)

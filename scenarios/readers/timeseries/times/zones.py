@@ -153,6 +153,13 @@ def offsets_at(time_s: Floats, clock: tzinfo) -> Floats:
     return offsets[np.searchsorted(times, time_s, side="right")]
 
 
+def spans_of_one_offset(clock: tzinfo, from_s: float, to_s: float) -> list[tuple[float, float, float]]:
+    """A stretch of time, cut at each change of clocks: the start, end and offset of each part."""
+    changes_s = _changes(clock, int(from_s // _YEAR_S) - 1, int(to_s // _YEAR_S) + 2)[0]
+    edges_s = np.array([from_s, *changes_s[(changes_s > from_s) & (changes_s < to_s)], to_s])
+    return list(zip(edges_s[:-1], edges_s[1:], offsets_at(edges_s[:-1], clock), strict=True))
+
+
 def from_wall(wall_s: Floats, clock: tzinfo) -> tuple[Floats, Floats]:
     """The two instants that a reading of the clock may mean, by the offsets before and after a change.
 
