@@ -76,7 +76,7 @@ def listed_areas(places: PlaceList) -> list[Area]:
 
 def read_areas(path: Path, drive: Drive) -> list[Area]:
     """The areas in the user's list of places, which must lie about the drive."""
-    places = read_places(path, (*vocabulary.PLACE_ID, *vocabulary.PLACE_NAME))
+    places = read_places(path, (*vocabulary.PLACE_ID, *vocabulary.PLACE_NAME), vocabulary.PLACE_SHEET)
     nearest_m = _nearest_samples_m(positions_m(places.records, drive.origin), drive)
     refuse(position_problems(places.records, drive.origin, nearest_m))
     areas = listed_areas(places)

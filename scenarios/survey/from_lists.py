@@ -30,8 +30,8 @@ VILLAGE_PEOPLE = 3000
 def survey_lists(masts_path: Path, places_path: Path, settings: Settings) -> Town:
     """Estimate every link. Masts are kept if they do or could serve an area, or a UAV could fly to one from them."""
     day = settings.day or datetime.now(ZoneInfo(settings.timezone)).date()
-    masts = of_operator(read_places(masts_path, vocabulary.MAST_LABEL), settings.operator)
-    places = read_places(places_path, (*vocabulary.PLACE_NAME, *vocabulary.PLACE_ID))
+    masts = of_operator(read_places(masts_path, vocabulary.MAST_LABEL, vocabulary.MAST_SHEET), settings.operator)
+    places = read_places(places_path, (*vocabulary.PLACE_NAME, *vocabulary.PLACE_ID), vocabulary.PLACE_SHEET)
     origin, in_reach = check_lists(masts, places, settings.timezone, day)
     areas = listed_areas(places)
     masts = masts.select(np.flatnonzero(in_reach))

@@ -38,7 +38,8 @@ def survey_logs(logs: Sequence[Path], settings: Settings) -> Town:
     drive, range_m = read_drive(logs, settings), settings.range_m or DEFAULT_RANGE_M
     masts = None
     if settings.sites:
-        masts = of_operator(read_places(settings.sites, vocabulary.MAST_ID), settings.operator, required=False)
+        masts = read_places(settings.sites, vocabulary.MAST_ID, vocabulary.MAST_SHEET)
+        masts = of_operator(masts, settings.operator, required=False)
         site_of_row = group_by_id(masts, drive.origin)
     sites = match_sites(masts, site_of_row, drive) if masts else estimate_sites(drive)
     sites_m = positions_m(sites, drive.origin)

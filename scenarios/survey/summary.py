@@ -10,6 +10,7 @@ from radio.path_loss import FITTED_TO_M
 from scenarios.errors import show
 from scenarios.geo import Floats, positions_m
 from scenarios.readers.drive_logs.read import RowStatus
+from scenarios.schema.spec import AREA_RADIUS_M
 from scenarios.survey.coverage import REACH_M
 from scenarios.survey.drive import Drive
 from scenarios.survey.estimates import ERROR_DB, Estimate, people_per_link
@@ -84,6 +85,10 @@ def _model_lines(town: Town, estimate: Estimate) -> Iterator[str]:
         line = f"The list has {masts} within {REACH_M / 1000:g} km, taking rows within {SAME_MAST_M:g} m as one."
         yield line + f" Left out, as far from every place: {len(town.left_out):,}." * bool(town.left_out)
     yield from estimate.sectors.provenance()
+    if all(area.people is None for area in town.areas):
+        yield "The places have no column population, so each counts as one person."
+    if all(area.radius_m == AREA_RADIUS_M for area in town.areas):
+        yield f"Each place is a disc of radius {AREA_RADIUS_M:g} m. A column radius_m changes that."
     far = link_lengths_m(town)[[link.measurement is None for link in town.links]] > FITTED_TO_M
     if far.any() and not settings.terrain:
         yield f"The model is fitted up to {FITTED_TO_M / 1000:g} km, and extrapolated for {counted(far.sum(), 'link')}."

@@ -39,7 +39,7 @@ boundary = "refill"             # UAVs start full and end parked; what their bat
 
 [uav]                           # ASSUMED: a commercial multirotor, which hovers for about 45 minutes with its cell
 mass_kg = 12
-propulsion_efficiency = 0.45
+propulsion_efficiency = 0.45    # as DJI's hover times for the Matrice 100 and 600 imply
 battery_wh = 1000
 reserve_wh = 150
 charge_w = 1500
@@ -103,7 +103,7 @@ def _head(town: Town, name: str) -> Iterator[str]:
     yield _pair("start", f"{town.day}T00:00", why)
     yield _pair("timezone", settings.timezone)
     if not drive:
-        yield _pair("slot_minutes", 5, "short, since a sortie is")
+        yield _pair("slot_minutes", 5, "short, since each flight takes whole slots")
         yield _noted("# slots = 576", "two days; default: one")
     yield "\n" + _noted("[location]", f"the middle of the {'samples' if drive else 'places'}")
     yield _pair("latitude", town.origin[0])

@@ -30,6 +30,10 @@ def sectors(header, cells):
         *((name, "100", "height_m", 30.48) for name in ("Height (ft)", "height_feet", "Antenna Height AGL [ft]")),
         *(("height", cell, "height_m", 30.48) for cell in ("100 ft", "100'", "100 feet AGL", '"30,48 m"')),
         ("height,height_unit", "100,ft", "height_m", 30.48),
+        ("height,unit", "100,feet", "height_m", 30.48),
+        ("power,unit,height,unit", "1,kW,100,ft", "height_m", 30.48),
+        ("height,power,unit", "100,1,kW", "height_m", 100),
+        *(("frequency", f'"{cell}"', "frequency_mhz", 1842.5) for cell in ("1 842,5", "1\u202f842,500", "1.842,5")),
         ("Height (m)", "100 ft", "height_m", 30.48),
         ("STUCT_HT,TX_ANT_HT,RX_ANT_HT", "60,42,40", "height_m", 42),
         ("structure_height,antenna_height", "60,", "height_m", 60),
@@ -120,6 +124,27 @@ def test_an_omnidirectional_antenna_has_no_azimuth():
     assert sectors("azimuth,beamwidth", "0,360")[0].azimuth_deg.isna().all()
 
 
+def test_a_receivers_row_gives_no_service():
+    town, warned = lists(f"id,lat,lon,freq,DEVICE_TYPE\nA,{AT},723,R\nA,{AT},778,T")
+    assert town.estimate.sectors.listed.frequency_mhz.tolist() == [778]
+    assert "rows (1) are receivers" in warned
+
+
+def test_one_workbook_may_hold_both_lists_and_no_sheet_is_guessed():
+    def both(mast_sheet, place_sheet):
+        with pd.ExcelWriter("town.xlsx") as book:
+            pd.DataFrame({"name": ["Read me"]}).to_excel(book, sheet_name="About the sites", index=False)
+            place = {"id": 7, "name": "Market", "lat": 51.91, "lon": -8.47}
+            pd.DataFrame([place]).to_excel(book, sheet_name=place_sheet, index=False)
+            pd.DataFrame([{"site": "A", "lat": 51.9, "lon": -8.47}]).to_excel(book, sheet_name=mast_sheet, index=False)
+        town, _ = surveyed(sites=Path("town.xlsx"), areas=Path("town.xlsx"))
+        return town.sites[0].id, town.areas[0].id
+
+    assert both("Mast list", "Villages") == ("A", "Market")
+    with pytest.raises(InputError, match=r'"Sheet2", "Sheet1" all list positions.*"Masts"'):
+        both("Sheet1", "Sheet2")
+
+
 def test_a_microwave_link_among_the_cells_gives_no_service_and_no_bandwidth():
     town, warned = lists(f"id,lat,lon,freq,bw\nA,{AT},800,10\nA,{AT},18000,56\nB,51.92,-8.47,23000,56")
     assert [(site.id, site.bandwidth_mhz) for site in town.sites] == [("A", 10), ("B", 0)]
@@ -130,6 +155,8 @@ def test_a_microwave_link_among_the_cells_gives_no_service_and_no_bandwidth():
     ("header", "cells"),
     [
         ("Sitelat,Sitelng", AT),
+        ("Y,X,latitude,longitude", f"{AT},515400,82812"),
+        ("Y,X,latitude,longitude", f"12.5,7.5,{AT}"),
         ("lat,lon", "51.9 N,8.47 W"),
         ("lat,lon", "515400N,0082812W"),
         ("lat,lon", "51-54-00.0N,008-28-12.0W"),

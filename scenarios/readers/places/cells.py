@@ -13,7 +13,7 @@ def is_blank(text: str) -> bool:
 
 def tidy(text: str) -> str:
     """An id on one line, with plain spaces and accents, and without the `.0` that a column of floats gives it."""
-    line = " ".join(re.sub(r"[\x00-\x1f\x7f]", " ", unicodedata.normalize("NFC", text)).split())
+    line = " ".join(re.sub(r"\x1b\[[\d;]*m|[\x00-\x1f\x7f]", " ", unicodedata.normalize("NFC", text)).split())
     return re.sub(r"^(\d+)[.,]0+$", r"\1", line)
 
 

@@ -57,6 +57,19 @@ def read_positions(table: Table) -> Positions:
     )
 
 
+def has_positions(table: Table) -> bool:
+    """Whether a table has columns of positions."""
+    try:
+        _read_axis(with_pair_split(table), LATITUDE, "y", NORTH_SOUTH)
+    except InputError:
+        return False
+    return True
+
+
+def _has_degrees(table: Table, column: str, sides: tuple[str, str]) -> bool:
+    return bool(np.isfinite(read_degrees(table, column, sides)).any())
+
+
 def _read_axis(table: Table, names: Sequence[str], axis: str, sides: tuple[str, str]) -> tuple[Floats, list[str]]:
     """Latitudes or longitudes, and their text."""
     name = "|".join(map(squeezed, names))
@@ -79,7 +92,12 @@ def _read_axis(table: Table, names: Sequence[str], axis: str, sides: tuple[str, 
     among_words = [c for c in table.columns if set(words(c).split()) & set(map(squeezed, names))]
     column = find_column(table.columns, names) or part("") or part("dms")
     column = column or (among_words[0] if len(among_words) == 1 else None)
-    column = column or find_column(table.columns, [axis, f"point {axis}", f"{axis} coord", f"coord {axis}"])
+    # A GIS exports the geometry as X and Y, beside any attributes in a register's own notation.
+    of_geometry = find_column(table.columns, [axis, f"point {axis}", f"{axis} coord", f"coord {axis}"])
+    if not column or (
+        of_geometry and not _has_degrees(table, column, sides) and _has_degrees(table, of_geometry, sides)
+    ):
+        column = of_geometry
     if not column:
         on_grid = find_column(table.columns, ("easting", "northing", "ngr", "grid ref", "utm x"))
         raise InputError(

@@ -17,6 +17,8 @@ from scenarios.readers.tables.grid import check_size
 
 def read_geojson(text: str, path: Path) -> tuple[Table, Positions]:
     """The features' properties as a table, and the centre of each one's geometry."""
+    if not text.strip():
+        raise InputError(f"{path}: is empty. Export it again.")
     try:
         document = json.loads(text)
     except RecursionError:

@@ -17,6 +17,7 @@ from scenarios.readers.places.columns import columns_named
 from scenarios.readers.places.quantities import Quantity, Reading, read_quantity, side_column
 from scenarios.readers.places.read import MOST_PLACES, PlaceList
 from scenarios.readers.tables import Table
+from scenarios.readers.tables.reshape import select
 from scenarios.readers.tables.table import words
 from scenarios.wording import counted, listed
 
@@ -40,7 +41,8 @@ class Transmitters:
 
 def read_transmitters(masts: PlaceList) -> Transmitters:
     """A transmitter for each row, or several where a row lists azimuths or frequencies, as in `0/120/240`."""
-    table, rows = masts.table, np.arange(len(masts.records))
+    rows = _transmitting(masts.table)
+    table = select(masts.table, rows)
     lists = ((known.AZIMUTH, known.azimuths), (known.FREQUENCY, known.frequencies), (known.BAND, known.frequencies))
     for quantity, split in lists:
         table, repeats = _one_value_a_row(table, quantity, split)
@@ -59,6 +61,18 @@ def read_transmitters(masts: PlaceList) -> Transmitters:
         pd.DataFrame({"row": rows, **{key: reading.values for key, reading in readings.items()}}),
         {key: reading.columns for key, reading in readings.items()},
     )
+
+
+def _transmitting(table: Table) -> np.ndarray:
+    """The rows that are not marked as receivers."""
+    for column in columns_named(table.columns, known.ROLE):
+        receives = table.text(column).str.fullmatch("r|rx|receiver?", case=False).to_numpy(dtype=bool)
+        if receives.all():
+            raise InputError(f"{table.path}: by {show(column)}, every row is a receiver. List the transmitters.")
+        if receives.any():
+            warn(f"{table.path}: by {show(column)}, some rows ({receives.sum():,}) are receivers, and give no service.")
+            return np.flatnonzero(~receives)
+    return np.arange(len(table))
 
 
 def _one_value_a_row(table: Table, quantity: Quantity, split: Callable[[str], list[str]]) -> tuple[Table, np.ndarray]:

@@ -53,12 +53,13 @@ class Quantity:
     """Where units overlap, numbers with none must all lie within this, and even then the user is told."""
 
     @cached_property
-    def _conversions(self) -> dict[str, Conversion]:
+    def conversions(self) -> dict[str, Conversion]:
+        """`units`, in lower case and without spaces."""
         return {squeezed(unit): conversion for unit, conversion in self.units.items()}
 
     def columns(self, table: Table) -> list[list[str]]:
         """The columns that have one of its names, grouped by name."""
-        unit = "|".join(self._conversions)
+        unit = "|".join(self.conversions)
         patterns = (re.compile(f"{_BEFORE}(?:{name}){_AFTER}(?:{unit})?{_AFTER}") for name in self.names)
         plain = {column: squeezed(column[:100]) for column in table.columns}
         groups = ([column for column, name in plain.items() if pattern.fullmatch(name)] for pattern in patterns)
@@ -66,15 +67,15 @@ class Quantity:
 
     def unit_in(self, name: str) -> str:
         """The unit that a column's name or caption states, or "" if none."""
-        unit = "|".join(sorted(self._conversions, key=len, reverse=True))
+        unit = "|".join(sorted(self.conversions, key=len, reverse=True))
         whole = f"{_BEFORE}(?:{'|'.join(self.names)}|){_AFTER}({unit}|){_AFTER}"
         if found := re.fullmatch(whole, squeezed(name[:100])):
             return found[1]
-        return next((word for word in words(name).split() if word in self._conversions), "")
+        return next((word for word in words(name).split() if word in self.conversions), "")
 
     def convert(self, numbers: Floats, unit: str) -> Floats:
         """Numbers in `unit`, in the quantity's own."""
-        conversion = self._conversions.get(squeezed(unit), np.nan) if unit else 1.0
+        conversion = self.conversions.get(squeezed(unit), np.nan) if unit else 1.0
         with np.errstate(all="ignore"):
             return conversion(numbers) if callable(conversion) else numbers * conversion
 
@@ -115,6 +116,19 @@ def side_column(table: Table, column: str, quantity: Quantity, ending: str) -> l
     return None
 
 
+def _unnamed_unit_column(table: Table, column: str, quantity: Quantity) -> list[str] | None:
+    """The cells of a column called only `unit`, if they are units of the quantity and `column` states none."""
+    if quantity.unit_in(column):
+        return None
+    after = table.columns.index(column)
+    for other in (*table.columns[after:], *table.columns[:after]):
+        if re.fullmatch(r"(units?|uom)\d?", squeezed(other[:100])):
+            units = {_unit(text) for text in table.text(other).unique() if not is_blank(text)}
+            if units and units <= quantity.conversions.keys():
+                return list(table.text(other))
+    return None
+
+
 def _column_by_stem(table: Table, quantity: Quantity) -> list[list[str]]:
     """The only column of numbers that has the quantity's stem among other words. Either way the user is told."""
     alike = [
@@ -141,7 +155,7 @@ def _read_column(table: Table, column: str, quantity: Quantity) -> tuple[Floats,
     typed = table.text(column).tolist()
     codes, spellings = pd.factorize(pd.Series(typed, dtype=object))
     digits, units = np.array([_split(text, quantity) for text in spellings], dtype=object).reshape(-1, 2)[codes].T
-    if beside := side_column(table, column, quantity, "units?|uom"):
+    if beside := side_column(table, column, quantity, "units?|uom") or _unnamed_unit_column(table, column, quantity):
         units = np.where(units == "", np.array([_unit(text) for text in beside], dtype=object), units)
     caption = table.captions.get(column, "")
     units[units == ""] = quantity.unit_in(column) or quantity.unit_in(caption)

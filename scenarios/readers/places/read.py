@@ -11,16 +11,19 @@ from scenarios.errors import InputError, show
 from scenarios.geo import DECIMALS
 from scenarios.readers.places.cells import is_scientific_notation, tidy
 from scenarios.readers.places.columns import LATITUDE, LONGITUDE, find_column
-from scenarios.readers.places.coordinates import Positions, read_positions
+from scenarios.readers.places.coordinates import Positions, has_positions, read_positions
 from scenarios.readers.places.geojson import read_geojson
-from scenarios.readers.tables import Table, read_table
+from scenarios.readers.tables import Table, read_sheets, read_table
 from scenarios.readers.tables.reshape import select
+from scenarios.readers.tables.table import words
 from scenarios.readers.text import read_text
+from scenarios.wording import listed
 
 MOST_BYTES = 64 * 2**20
 MOST_PLACES = 200_000
 
-_NOT_TEXT = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".parquet", ".zip", ".gz")
+_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".xlsb")
+_NOT_TEXT = (*_WORKBOOKS, ".ods", ".parquet", ".zip", ".gz")
 _GEONAMES_COLUMNS = {1: "name", 4: "latitude", 5: "longitude", 14: "population", 16: "dem"}
 """GeoNames's downloads have 19 columns and no header."""
 
@@ -49,9 +52,12 @@ class PlaceList:
         return PlaceList([self.records[row] for row in rows], select(self.table, rows))
 
 
-def read_places(path: Path, id_names: Sequence[str]) -> PlaceList:
-    """Every row of the file. A row's id is in the first of the columns `id_names` that it fills."""
-    table, positions = _read_file(path, id_names)
+def read_places(path: Path, id_names: Sequence[str], sheet_names: Sequence[str]) -> PlaceList:
+    """Every row of the file. A row's id is in the first of the columns `id_names` that it fills.
+
+    Of several sheets with positions, the one with a word of `sheet_names` in its name is read.
+    """
+    table, positions = _read_file(path, id_names, sheet_names)
     if len(table) > MOST_PLACES:
         raise InputError(f"{path}: lists more than the limit of {MOST_PLACES:,} places. Keep those of the town.")
     if not len(table):
@@ -77,17 +83,30 @@ def refuse(problems: Sequence[str], most: int = 10) -> None:
         raise InputError("\n".join([*problems[:most], *more]))
 
 
-def _read_file(path: Path, id_names: Sequence[str]) -> tuple[Table, Positions]:
+def _read_file(path: Path, id_names: Sequence[str], sheet_names: Sequence[str]) -> tuple[Table, Positions]:
     if path.suffix.casefold() not in _NOT_TEXT:
         text = read_text(path, MOST_BYTES)
         if path.suffix.casefold().endswith("json") or re.match(r'\s*(\[\s*)?\{\s*"', text):
             return read_geojson(text, path)
         if re.match(r"\s*<[?a-zA-Z!]", text):
             raise InputError(f"{path}: is KML or other XML, which is not read. Export it as CSV or GeoJSON.")
-    table = read_table(path, expect=(*id_names, *LATITUDE, *LONGITUDE))
+    expect = (*id_names, *LATITUDE, *LONGITUDE)
+    sheets = read_sheets(path, expect=expect) if path.suffix.casefold() in _WORKBOOKS else []
+    sheets = [sheet for sheet in sheets if len(sheet) and has_positions(sheet)]
+    table = _named_sheet(sheets, sheet_names) if sheets else read_table(path, expect=expect)
     if not table.has_header and len(table.columns) == 19 and table.separator == "\t":
         table = replace(table, columns=tuple(_GEONAMES_COLUMNS.get(i, name) for i, name in enumerate(table.columns)))
     return table, read_positions(table)
+
+
+def _named_sheet(sheets: list[Table], names: Sequence[str]) -> Table:
+    named = [s for s in sheets if any(word.rstrip("s") + "s" in names for word in words(s.sheet or "").split())]
+    if len(chosen := named or sheets) > 1:
+        raise InputError(
+            f"{chosen[0].path}: the sheets {listed(str(sheet.sheet) for sheet in chosen)} all list positions. "
+            f"Call only the one that you mean {show(names[0].title())}, or save it on its own."
+        )
+    return chosen[0]
 
 
 def _faults(record: PlaceRecord, row: int, positions: Positions) -> Iterator[str]:

@@ -23,11 +23,16 @@ PLACE_NAME = (
     *("commune", "comune", "gemeinde", "municipality", "municipio", "localidad", "label", "title", "area", "location"),
 )
 PLACE_ID = ("id", "area id")
+MAST_SHEET = ("masts", "sites", "towers", "cells", "sectors", "antennas", "stations", "transmitters")
+PLACE_SHEET = ("places", "areas", "towns", "villages", "settlements", "communities", "localities", "gazetteers")
 OPERATOR = (
     *("operator", "operator name", "network operator", "mno", "short company", "carrier", "provider", "licensee"),
     *("licensee name", "licence holder", "company", "company name", "operateur", "operador", "operadora", "operatore"),
     *("betreiber", "netzbetreiber", "exploitant", "network", "plmn", "mnc", "net", "owner"),
 )
+
+ROLE = ("device type", "tx rx", "station function", "function", "mode")
+"""Some registers list each receiver as a row of its own."""
 
 DIPOLE_GAIN_DB = 2.15
 """ERP is stated against a half-wave dipole, and EIRP against an isotropic antenna."""
@@ -69,7 +74,7 @@ _LIST_MARK = r"\s*[/;|+&]\s*|,\s+"
 
 def frequencies(cell: str) -> list[str]:
     """The frequencies or bands in a cell such as `800/1800` or `B20, B3`."""
-    is_number = re.fullmatch(r"\d{1,3}(,\d{3})+(\.\d+)?\D*|[\d.]+,\d+\D*", cell)
+    is_number = re.fullmatch(r"\d{1,3}(,\d{3})+(\.\d+)?\D*|\d[\d.'’\s]*,\d+\D*", cell)
     return list(filter(None, re.split(_LIST_MARK if is_number else f"{_LIST_MARK}|,", cell)))
 
 
