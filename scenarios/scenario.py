@@ -15,13 +15,10 @@ from radio.network import Bools, Floats, Network
 from scenarios.disturbances import Cut, Disturbances
 from scenarios.horizon import Horizon
 from scenarios.inline import as_tables, inline_document
-from scenarios.schema.operations import Generator, SiteBattery, Wind
+from scenarios.schema.operations import WIND_SHEAR, Generator, SiteBattery, Wind
 from scenarios.schema.spec import Spec
 from scenarios.series_keys import Key
 from scenarios.sources import stored_toml
-
-WIND_SHEAR = 1 / 7
-"""The exponent of the power law by which wind grows with height."""
 
 
 def read_only(array: Any) -> Any:

@@ -133,6 +133,9 @@ def _inputs(key: Key, tables: Tables, horizon: Horizon | None) -> list[Any]:
     keys = [key, *[("solar",)] * _needs_solar(key, tables)]
     if key[-1] == "solar":
         keys.append(("location",))
+    if key == WIND:
+        # A file's header may name another height, from which its wind was converted.
+        keys.append(("wind", "height_m"))
     if key[0] == "prices" and tables.get(key) != _UNKNOWN:
         keys.append(("prices", "currency"))
     return [horizon, *(_checksum(tables.get(each)) for each in keys)]

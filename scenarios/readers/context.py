@@ -16,10 +16,13 @@ Kind = Literal["price", "throughput", "solar", "weight", "power", "wind"]
 
 @dataclass(frozen=True)
 class Context:
+    """The scenario's horizon, place and currency, and what its files have shown so far."""
+
     horizon: Horizon
     location: Location
     currency: str | None
     folder: Path
+    wind_height_m: float
     notes: list[str] = field(default_factory=list)
     """Gains a line for each file, saying how it was read."""
     currencies: dict[str, set[str]] = field(default_factory=dict)

@@ -21,6 +21,7 @@ from scenarios.scenario import Scenario, read_only
 from scenarios.schema.consistency import entries, inconsistencies
 from scenarios.schema.disturbances import DisturbanceSpec
 from scenarios.schema.messages import describe
+from scenarios.schema.operations import Wind
 from scenarios.schema.series import Solar
 from scenarios.schema.spec import Location, Place, Spec, Time
 from scenarios.series_keys import SERIES, WIND, Key, stated_series
@@ -43,7 +44,7 @@ def resolve(document: dict[str, Any], source: str, folder: Path) -> Scenario:
     except InputError as error:
         raise InputError.listing(source, [*problems, str(error), *outage_problems(document, None)]) from None
     problems += outage_problems(document, horizon)
-    context = Context(horizon, spec.location, spec.prices.currency, folder)
+    context = Context(horizon, spec.location, spec.prices.currency, folder, (spec.wind or Wind()).height_m)
 
     def attempt(read: Callable[..., Floats], *arguments: Any) -> Floats:
         try:

@@ -46,13 +46,12 @@ def resolve_series(spec: Any, key: str, kind: Kind, context: Context) -> Floats:
 
 
 def weather_wind_m_s(solar: Solar, context: Context) -> Floats | None:
-    """The wind in each slot, if `[solar]` names weather that has any."""
+    """The wind at `wind.height_m` in each slot, if `[solar]` names weather that has any."""
     if isinstance(solar.weather, str | None):
         return None
     from scenarios.readers.timeseries.weather import read_weather
 
-    wind_m_s = read_weather(solar.weather, "solar.weather", context)[1].wind_m_s
-    if not isinstance(wind_m_s, np.ndarray):
+    if (wind_m_s := read_weather(solar.weather, "solar.weather", context).wind_m_s) is None:
         return None
     return wind_m_s.reshape(context.horizon.slots, -1).mean(axis=1).round(9)
 

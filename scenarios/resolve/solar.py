@@ -17,7 +17,7 @@ def resolve_solar(solar: Solar, key: str, context: Context) -> Floats:
         from scenarios.readers.timeseries.weather import read_weather
 
         try:
-            sun, sky = read_weather(solar.weather, f"{key}.weather", context)
+            sun, sky, _ = read_weather(solar.weather, f"{key}.weather", context)
         except InputError as error:
             raise InputError(f"{key}.weather: {error}") from None
     output = output_kw_per_kwp(sun, sky, solar.tilt_deg, solar.azimuth_deg, solar.losses)

@@ -10,6 +10,8 @@ from scenarios.schema.series import Series
 from scenarios.schema.times import MomentOrTime
 
 MOST_OUTAGES = 10_000
+WIND_SHEAR = 1 / 7
+"""The exponent of the power law by which wind grows with height."""
 
 
 class Period(Section):

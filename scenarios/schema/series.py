@@ -57,10 +57,15 @@ class WeatherFile(DataFile):
     unit: Annotated[IrradianceUnit, AnyCase] | None = None
 
 
+PriceUnitName = Literal["per_kwh", "per_mwh", "cents_per_kwh"]
+PowerUnitName = Literal["w", "kw", "mw", "wh", "kwh", "mwh"]
+WindUnitName = Literal["m_per_s", "km_per_h", "knots", "mph"]
+
+
 class SeriesFile(DataFile):
     """A table with a column that holds a series, and how to convert its values."""
 
-    unit: Annotated[Literal["per_kwh", "per_mwh", "cents_per_kwh", "w", "kw", "wh", "kwh"], AnyCase] | None = None
+    unit: Annotated[Literal[PriceUnitName, PowerUnitName, WindUnitName], AnyCase] | None = None
     kwp: Positive | None = None
     exchange_rate: Positive | None = None
     scale: Number = 1.0

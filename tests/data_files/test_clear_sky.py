@@ -35,6 +35,20 @@ def test_more_than_clear_sky_gives_is_refused_with_the_most():
         kwh_per_kwp("rotorua", irradiation_kwh_m2=12)
 
 
+@pytest.mark.parametrize(
+    ("place", "kwh"),
+    [
+        ({}, 2.957),
+        ({"location.latitude": 60.17, "location.longitude": 24.94, "time.timezone": "Europe/Helsinki"}, 0.645),
+    ],
+)
+def test_a_clearness_of_1_is_the_clear_sky_with_no_jump_near_it(place, kwh):
+    winter = load(MINIMAL, {"time.start": "2025-12-21", **place})
+    assert kwh_per_kwp(winter, clearness=1) == kwh_per_kwp(winter) == pytest.approx(kwh, abs=5e-4)
+    for clearness in (1, 0.8005):
+        assert 0.98 < kwh_per_kwp(winter, clearness=clearness - 0.001) / kwh_per_kwp(winter, clearness=clearness) < 1
+
+
 def test_panels_face_the_equator():
     winter = load("rotorua", {"time.start": "2018-06-21"})
     assert kwh_per_kwp(winter) == kwh_per_kwp(winter, azimuth_deg=0) > 2 * kwh_per_kwp(winter, azimuth_deg=180)

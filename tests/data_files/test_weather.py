@@ -1,15 +1,18 @@
 """Weather and the panels' output: real years, sites of their own, and what the sun shows to be wrong."""
 
+import re
+from datetime import timedelta
 from importlib.resources import files
 
 import numpy as np
+import pandas as pd
 import pvlib
 import pytest
 
 from scenarios.errors import HovercellWarning, InputError
 from scenarios.load import load
 from tests.data_files import sun
-from tests.data_files.exports import steps
+from tests.data_files.exports import scenario_on, steps
 
 pytestmark = pytest.mark.filterwarnings("error::scenarios.errors.HovercellWarning")
 
@@ -46,9 +49,55 @@ def test_weather_from_far_away_is_warned_of():
         load("greensboro", {"location.latitude": 38.1})
 
 
-def test_a_frame_from_pvlibs_reader_gives_what_its_file_does():
-    frame, _ = pvlib.iotools.read_tmy3(GREENSBORO)
-    assert load("greensboro", {WEATHER: frame}).kw_per_kwp == pytest.approx(load("greensboro").kw_per_kwp)
+@pytest.mark.parametrize("year", [None, 1990])
+def test_a_frame_from_pvlibs_reader_gives_what_its_file_does(year):
+    frame, own = pvlib.iotools.read_tmy3(GREENSBORO, coerce_year=year)[0], load("greensboro").kw_per_kwp
+    for data in (frame, frame[["ghi", "dni", "dhi", "temp_air", "wind_speed"]]):
+        assert load("greensboro", {WEATHER: data}).kw_per_kwp == pytest.approx(own)
+
+
+def test_the_caller_states_a_timing_that_the_frame_has_lost():
+    frame = pvlib.iotools.read_tmy3(GREENSBORO)[0][["ghi"]]
+    with pytest.warns(HovercellWarning, match='give it as {"file": data, "label": "end"}'):
+        load("greensboro", {WEATHER: frame})
+    output = load("greensboro", {WEATHER: {"file": frame, "label": "end"}}).kw_per_kwp
+    assert centre_hour(output) == pytest.approx(13.75, abs=0.1)
+
+
+def test_samples_off_the_hour_are_found_from_the_light_itself():
+    hours = steps(sun.ZONE, "2025-06-20", 3, 60)
+    light = [sun.mean(step.start + timedelta(minutes=10))[:3] for step in hours]
+    frame = pd.DataFrame(light, [step.start for step in hours], ["ghi", "dni", "dhi"])
+    assert re.search("instants, sampled 1[01] min later", scenario_on(sun.DAY, sun.ZONE, WEATHER, frame).notes[0])
+
+
+@pytest.mark.parametrize(
+    ("unit", "factor"),
+    [("w_per_m2", 1), ("wh_per_m2", 0.5), ("kj_per_m2", 1.8), ("j_per_cm2", 0.18), ("mj_per_m2", 0.0018)],
+)
+def test_irradiance_in_each_unit(from_lines, unit, factor):
+    rows = steps(sun.ZONE, sun.DAY, 1, 30)
+    output = from_lines(table("GHI", lambda step: sun.ghi(step) * factor, rows), WEATHER, unit=unit).kw_per_kwp
+    assert output == pytest.approx(from_lines(table("GHI", sun.ghi, rows), WEATHER).kw_per_kwp, abs=1e-6)
+
+
+def test_light_far_from_the_clear_skys_is_refused_with_the_unit_that_fits(from_lines):
+    with pytest.raises(InputError, match='add unit = "kj_per_m2"'):
+        from_lines(table("GHI", lambda step: sun.ghi(step) * 3.6), WEATHER)
+
+
+def test_light_an_hour_late_is_warned_of_with_the_label_that_fits(from_lines):
+    lines = ["time,GHI", *(f"{s.end:%Y-%m-%d %H:%M},{sun.ghi(s)}" for s in steps(sun.ZONE, "2025-06-20", 3, 60)[3:])]
+    with pytest.warns(HovercellWarning, match='1 h behind the sun.* add label = "end"'):
+        from_lines(lines, WEATHER)
+
+
+def test_a_station_that_logs_no_light_at_night(from_lines):
+    lines = table("GHI", lambda step: sun.ghi(step) or "")
+    with pytest.raises(InputError, match="add night_as_zero = true"):
+        from_lines(lines, WEATHER)
+    output = from_lines(lines, WEATHER, night_as_zero=True).kw_per_kwp
+    assert output == pytest.approx(from_lines(table("GHI", sun.ghi), WEATHER).kw_per_kwp)
 
 
 def test_sunshine_at_night_shows_a_wrong_zone(from_lines):

@@ -128,7 +128,9 @@ def _header_by_shape(top: list[Row]) -> tuple[int | None, int]:
         named = {top[row][n] for n in shape if n < len(top[row]) and top[row][n][:2].isalpha() and n not in shapes[row]}
         if len(named) > len(shapes[row]):
             return False
-        return shape[0] in shapes[row] and (_width(top[row]) > 1 or len(shapes[row - 1]) > 1 or width == 1)
+        # A time with no value is data if it follows a full row or another like it, as through a night with no light.
+        follows_data = len(shapes[row - 1]) > 1 or (row > 0 and shapes[row - 1] == shapes[row])
+        return shape[0] in shapes[row] and (_width(top[row]) > 1 or follows_data or width == 1)
 
     runs = [row for row in range(len(top)) if shapes[row] == shape]
     width = _width(top[runs[len(runs) // 2]])

@@ -33,6 +33,9 @@ from scenarios.readers.timeseries.times.zones import DAY_S, Zone, format_time, s
 from scenarios.schema.series import DataFile
 
 MISSING_CODES = (-999, -999.9, *(sign * n for sign in (1, -1) for n in (9999, 9999.9, 99999, 99999.9, 999999, 9999999)))
+_NUMBER = re.compile(
+    r"[-+−(']? ?(?:[A-Z]{0,2}[^\w\s]|[A-Z]{3} |kr\.? ?)? ?-?[.,]?\d[\d.,' ’\xa0\u202f]*(?:[eE][-+]?\d+)?(?:\D.{0,11})?"
+)
 _LABELS = {"start": "stamps start each step", "end": "stamps end each step", "instant": "stamps are instants"}
 
 
@@ -59,6 +62,17 @@ class Source:
         step_s = np.full(len(self.table), np.nan)
         step_s[self.timeline.rows] = self.timeline.end_s - self.timeline.start_s
         return step_s
+
+    @property
+    def numeric_columns(self) -> list[str]:
+        """Those that are not the time, and that hold numbers where they hold anything with a digit."""
+        found = []
+        for name, sample in self.table.sample.items():
+            cells = [cell for cell in sample if any(map(str.isdigit, cell))]
+            numbers = sum(bool(_NUMBER.fullmatch(cell[:40])) and not re.search(r"\d[-/:]\d", cell) for cell in cells)
+            if name not in self.times.columns and numbers > len(cells) / 2:
+                found.append(name)
+        return found
 
     def numbers(self, column: str) -> Floats:
         """A column's numbers, with 45% as 0.45. Under night_as_zero, a code such as -9999 is as good as no value."""
@@ -98,7 +112,7 @@ def format_step(step_s: float) -> str:
 
 
 def open_source(stated: DataFile, context: Context, *, is_solar: bool) -> Source:
-    """Read a file or a pandas table, and time its rows. `is_solar` is for weather and the panels' output."""
+    """Read a file or a pandas table, and time its rows. `is_solar` is for weather, wind and the panels' output."""
     if not isinstance(stated.file, str):
         table = from_pandas(stated.file)
         if table.indexed_by_time and not stated.time_column:

@@ -1,6 +1,6 @@
-"""A price, a weight or the panels' output, from a file or a pandas Series."""
+"""Read one series from a file or a pandas Series: a price, a power, the wind, a weight or the panels' output."""
 
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -12,16 +12,23 @@ from scenarios.readers.timeseries.checks.clock import check_clock
 from scenarios.readers.timeseries.checks.daylight import nights_at
 from scenarios.readers.timeseries.checks.qualifiers import check_qualifiers
 from scenarios.readers.timeseries.layout.value_columns import value_column
-from scenarios.readers.timeseries.quantities.prices import check_currency, price_unit, scenario_currencies
+from scenarios.readers.timeseries.quantities.power import read_power
+from scenarios.readers.timeseries.quantities.prices import (
+    check_currency,
+    check_not_per_energy,
+    price_unit,
+    scenario_currencies,
+)
 from scenarios.readers.timeseries.quantities.pv_output import read_output
-from scenarios.readers.timeseries.quantities.units import PRICE_UNITS
+from scenarios.readers.timeseries.quantities.wind import MOST_M_S, at_stated_height, read_wind
 from scenarios.readers.timeseries.source import MISSING_CODES, open_source
 from scenarios.readers.timeseries.window import window_on
 from scenarios.schema.fields import LARGEST
-from scenarios.schema.series import SeriesFile
+from scenarios.schema.series import PowerUnitName, PriceUnitName, SeriesFile, WindUnitName
 
+_UNITS = {"price": PriceUnitName, "solar": PowerUnitName, "power": PowerUnitName, "wind": WindUnitName}
 _ONLY_FOR = {
-    "unit": ("price", "solar"),
+    "unit": tuple(_UNITS),
     "kwp": ("solar",),
     "night_as_zero": ("solar",),
     "exchange_rate": ("price", "throughput"),
@@ -34,10 +41,10 @@ def read_series(stated: Any, key: str, kind: Kind, context: Context) -> Floats:
     _check_keys(spec, kind)
     is_series = isinstance(spec.file, pd.Series)
     has_own_unit = not is_series or bool(spec.unit or spec.kwp)
-    source = open_source(spec, context, is_solar=kind == "solar")
-    check_clock(source, context, is_solar=kind == "solar")
+    source = open_source(spec, context, is_solar=kind in ("solar", "wind"))
+    check_clock(source, context, is_solar=kind in ("solar", "wind"))
     ours = scenario_currencies(context.currency)
-    column = source.table.columns[-1] if is_series else value_column(source, spec.column, kind, ours)
+    column = source.table.columns[-1] if is_series else value_column(source, spec.column, key, kind, ours)
     numbers = source.numbers(column)
     nights = nights_at(context.location, spec.night_as_zero) if kind == "solar" else None
     window = window_on(source, {column: numbers}, context.horizon, nights)
@@ -52,11 +59,21 @@ def read_series(stated: Any, key: str, kind: Kind, context: Context) -> Floats:
         values = values * factor
     if not is_series and kind in ("price", "throughput"):
         unit = f"{check_currency(window, column, spec, key, context)} {unit}".strip()
+    if not is_series and kind == "throughput" and spec.scale == 1:
+        check_not_per_energy(window, column, key)
+    if has_own_unit and kind == "power":
+        values, unit = read_power(window, column, spec.unit, values)
+    if has_own_unit and kind == "wind":
+        speeds_m_s, unit = read_wind(window, column, spec.unit, numbers)
+        values, moved = at_stated_height(window, column, speeds_m_s[window.rows], context.wind_height_m)
+        unit += moved
     values = values * (spec.exchange_rate or 1)
     if kind == "solar":
         values, unit = read_output(window, column, spec if has_own_unit else None, values, context)
     if (spec.scale, spec.offset) != (1, 0):
         values, unit = values * spec.scale + spec.offset, f"{unit}, then × {spec.scale:g} + {spec.offset:g}"
+    if kind == "wind":
+        window.refuse(values > MOST_M_S, column, f"which in {unit} is impossible, or a missing-value code", way_out)
     window.refuse(abs(values) > LARGEST, column, "which is too large", way_out)
     window.refuse((values < 0) & (kind != "price"), column, "which gives less than 0", way_out)
     slots = window.average(values, context.horizon.edges_s.astype(float)).round(12)
@@ -68,6 +85,6 @@ def _check_keys(spec: SeriesFile, kind: Kind) -> None:
     for name, kinds in _ONLY_FOR.items():
         if getattr(spec, name) is not None and kind not in kinds:
             raise InputError(f"{name} is {show(getattr(spec, name))}, but means nothing for this series. Remove it.")
-    if spec.unit and (spec.unit in PRICE_UNITS) != (kind == "price"):
-        choices = '"per_kwh", "per_mwh" or "cents_per_kwh"' if kind == "price" else '"w", "kw", "wh" or "kwh"'
+    if spec.unit and spec.unit not in (units := get_args(_UNITS[kind])):
+        choices = f"{', '.join(map(show, units[:-1]))} or {show(units[-1])}"
         raise InputError(f"unit is {show(spec.unit)}, which is for another kind of series. Use {choices}.")

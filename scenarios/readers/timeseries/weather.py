@@ -1,6 +1,6 @@
 """Irradiance, temperature and wind from a weather file or a pandas DataFrame."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,18 +19,27 @@ from scenarios.readers.timeseries.quantities.weather_units import (
     irradiance_symbol,
     irradiance_unit_in,
     w_per_m2,
-    wind_m_s,
 )
+from scenarios.readers.timeseries.quantities.wind import at_stated_height, read_wind
 from scenarios.readers.timeseries.source import MISSING_CODES, Source, open_source
 from scenarios.readers.timeseries.window import NIGHT_HINT, Window, window_on
 from scenarios.schema.series import WeatherFile
 
 _WAY_OUT = "Put in the true value, or choose another day."
-_CONVERSIONS = {"air": air_c, "wind": wind_m_s}
+_NOT_LIGHT = ("air", "wind")
 
 
-def read_weather(stated: Any, key: str, context: Context) -> tuple[Sun, Sky]:
-    """The sun and the sky of a WeatherFile or a DataFrame, at the middle of each step of `sample_edges_s`."""
+class Weather(NamedTuple):
+    """The weather at the middle of each step of `sample_edges_s`."""
+
+    sun: Sun
+    sky: Sky
+    wind_m_s: Floats | None
+    """At `wind.height_m`, if the table has any."""
+
+
+def read_weather(stated: Any, key: str, context: Context) -> Weather:
+    """Read a WeatherFile or a DataFrame, once however many sites name it."""
     spec = stated if isinstance(stated, WeatherFile) else WeatherFile(file=stated)
     memo = ("weather", *(repr(value) if isinstance(value, str | dict | None) else id(value) for _, value in spec))
     if memo not in context.opened:
@@ -38,7 +47,7 @@ def read_weather(stated: Any, key: str, context: Context) -> tuple[Sun, Sky]:
     return context.opened[memo]
 
 
-def _read(spec: WeatherFile, key: str, context: Context) -> tuple[Sun, Sky]:
+def _read(spec: WeatherFile, key: str, context: Context) -> Weather:
     source, location = open_source(spec, context, is_solar=True), context.location
     columns = weather_columns(source, spec.column)
     numbers = {name: source.numbers(column) for name, column in columns.items()}
@@ -50,11 +59,13 @@ def _read(spec: WeatherFile, key: str, context: Context) -> tuple[Sun, Sky]:
     window = window_on(source, by_column, context.horizon, nights_at(location, spec.night_as_zero))
     check_step(window)
 
-    units = {name: _irradiance_unit(source, spec, columns[name]) for name in columns if name not in _CONVERSIONS}
+    units = {name: _irradiance_unit(source, spec, columns[name]) for name in columns if name not in _NOT_LIGHT}
     converted = {}
     for name, column in columns.items():
-        if name in _CONVERSIONS:
-            converted[name] = _CONVERSIONS[name](source.metadata.about(source.table, column), numbers[name])
+        if name == "air":
+            converted[name] = air_c(source.metadata.about(source.table, column), numbers[name])
+        elif name == "wind":
+            converted[name] = read_wind(window, column, None, numbers[name])
         else:
             unit = units[name] or "w_per_m2"
             converted[name] = numbers[name] * w_per_m2(unit, source.step_s), irradiance_symbol(unit)
@@ -70,6 +81,9 @@ def _read(spec: WeatherFile, key: str, context: Context) -> tuple[Sun, Sky]:
     rows = {name: _checked(window, sun, name, columns[name], *converted[name]) for name in columns}
     check_timing(sample, sampled_ghi)
     rows["GHI"] = _ghi(rows, np.cos(np.radians(sun.zenith_deg)))
+    if "wind" in rows:
+        rows["wind"], moved = at_stated_height(window, columns["wind"], rows["wind"], context.wind_height_m)
+        converted["wind"] = rows["wind"], converted["wind"][1] + moved
     context.notes.append(f"{key}: {source.name}: columns {_describe(window, columns, converted)}.")
     with np.errstate(divide="ignore", invalid="ignore"):
         rows["DNI"], rows["DHI"] = beam_and_diffuse(sun, Sky(rows["GHI"], rows.get("DNI"), rows.get("DHI")))
@@ -78,7 +92,8 @@ def _read(spec: WeatherFile, key: str, context: Context) -> tuple[Sun, Sky]:
     sky = Sky(
         means["GHI"], means["DNI"], means["DHI"], means.get("air", DEFAULT_AIR_C), means.get("wind", DEFAULT_WIND_M_S)
     )
-    return locate_sun((edges_s[:-1] + edges_s[1:]) / 2, location.latitude, location.longitude), sky
+    sun = locate_sun((edges_s[:-1] + edges_s[1:]) / 2, location.latitude, location.longitude)
+    return Weather(sun, sky, means.get("wind"))
 
 
 def _irradiance_unit(source: Source, spec: WeatherFile, column: str) -> str | None:
@@ -104,7 +119,7 @@ def _ghi(light: dict[str, Floats], cos_zenith: Floats) -> Floats:
 
 def _checked(window: Window, sun: Sun, name: str, column: str, values: Floats, unit: str) -> Floats:
     """A quantity in the window's rows, once it is known to be possible. Only night_as_zero lets any be missing."""
-    values, quantity, is_light = values[window.rows], QUANTITIES[name], name not in _CONVERSIONS
+    values, quantity, is_light = values[window.rows], QUANTITIES[name], name not in _NOT_LIGHT
     if is_light:
         values = np.where(window.zeroed, 0, np.nan_to_num(values))
     way_out = f"{_WAY_OUT} If it is in another unit, {'set unit' if is_light else 'name that in the header'}."

@@ -52,6 +52,10 @@ def check_timing(sample: Sample, light_w_m2: Floats, *, is_output: bool = False)
     is_over &= not (removes_excess(-_SMALLEST_LAG_S) or removes_excess(_SMALLEST_LAG_S))
     probe_s = 3600 if is_output else 1800
     is_lopsided = days >= 7 and min(misfit(-probe_s), misfit(probe_s)) < 0.6 * misfit(0)
+    if not is_output and days < 7:
+        # A dull dawn alone would fit a lag too, so a short record must also have light where the clear sky has less.
+        near = min(map(misfit, (-_SMALLEST_LAG_S, 0, _SMALLEST_LAG_S)))
+        is_lopsided = bool(excess(0).any()) and any(removes_excess(s) and misfit(s) < 0.6 * near for s in (-3600, 3600))
     if not (is_over or is_lopsided):
         return
     source, corrections = sample.source, _corrections(sample)

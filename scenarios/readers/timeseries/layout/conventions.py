@@ -74,6 +74,9 @@ def apply_conventions(table: Table, metadata: Metadata, local: tzinfo) -> Table:
         # pvlib's frame of a TMY2 file, which counts in tenths.
         metadata.typical = True
         metadata.legends |= {"DryBulb": "(0.1 °C)", "Wspd": "(0.1 m/s)"}
+    elif {"wspd", "wpgt"} <= names:
+        # Meteostat
+        metadata.legends |= {"wspd": "(km/h)"}
     for market, zone, title, columns in _MARKET_CLOCKS:
         if not metadata.zone and (metadata.mentions(title) if title else columns and columns <= names):
             metadata.zone = Zone(ZoneInfo(zone), f"{market}'s clock", assumed=True)

@@ -7,37 +7,25 @@ import numpy as np
 
 from scenarios.errors import InputError, show
 from scenarios.readers.context import Kind
-from scenarios.readers.tables.table import words
+from scenarios.readers.tables.table import squeezed, words
 from scenarios.readers.timeseries import vocabulary
 from scenarios.readers.timeseries.layout.selection import column_named, listed
+from scenarios.readers.timeseries.layout.weather_columns import columns_named
 from scenarios.readers.timeseries.layout.wide import VALUE
-from scenarios.readers.timeseries.quantities.units import currencies_in, output_unit_in, price_unit_in
+from scenarios.readers.timeseries.quantities.units import currencies_in, foreign_unit_in, output_unit_in, price_unit_in
 from scenarios.readers.timeseries.source import Source
 
-_NUMBER = re.compile(
-    r"[-+−(']? ?(?:[A-Z]{0,2}[^\w\s]|[A-Z]{3} |kr\.? ?)? ?-?[.,]?\d[\d.,' ’\xa0\u202f]*(?:[eE][-+]?\d+)?(?:\D.{0,11})?"
-)
 _LIGHT = re.compile(r"/ ?m\^?[2²]|irradia|radiation|\bghi\b", re.IGNORECASE)
 
 
-def numeric_columns(source: Source) -> list[str]:
-    """Those that are not the time, and that hold numbers where they hold anything with a digit."""
-    found = []
-    for name, sample in source.table.sample.items():
-        cells = [cell for cell in sample if any(map(str.isdigit, cell))]
-        numbers = sum(bool(_NUMBER.fullmatch(cell[:40])) and not re.search(r"\d[-/:]\d", cell) for cell in cells)
-        if name not in source.times.columns and numbers > len(cells) / 2:
-            found.append(name)
-    return found
-
-
-def value_column(source: Source, typed: str | None, kind: Kind, currency: list[str]) -> str:
+def value_column(source: Source, typed: str | None, key: str, kind: Kind, currency: list[str]) -> str:
+    """The column that `typed` names, or else the only one that fits the series under `key`."""
     table = source.table
     if table.was_wide:
         return VALUE
     if typed is not None:
         return column_named(table, typed, "column")
-    numeric = numeric_columns(source)
+    numeric = source.numeric_columns
     columns = [name for name in numeric if not _is_identifier(source, name)] or numeric
 
     def narrowed(fits: Callable[[str], object]) -> list[str]:
@@ -63,6 +51,15 @@ def value_column(source: Source, typed: str | None, kind: Kind, currency: list[s
             narrowed(lambda text: output_unit_in(text) and vocabulary.PV_GENERATION.search(words(text))) or columns
         )
         columns = narrowed(lambda text: not re.search(r"\bdc\b", words(text))) or columns
+    else:
+        # A table may hold several series, each under its key's own name.
+        own_name = squeezed(re.sub(r".*\.|_(?:kw|m_s)$", "", key))
+        named = [name for name in columns if squeezed(re.sub(r"(?i)[(\[].*|[ _][km]?wh?$", "", name)) == own_name]
+        columns = [name for name in columns if name == key] or named or columns
+        if kind == "power":
+            columns = narrowed(lambda text: not foreign_unit_in(text)) or columns
+        elif kind == "wind":
+            columns = columns_named("wind", columns) or columns
     if not columns:
         what = {"price": "prices", "solar": "panels' output"}.get(kind, "numbers")
         weather = " If it is weather, give it as solar.weather." if kind == "solar" else ""

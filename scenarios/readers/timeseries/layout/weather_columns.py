@@ -8,7 +8,7 @@ import numpy as np
 from scenarios.errors import InputError, show
 from scenarios.readers.tables.table import squeezed, words
 from scenarios.readers.timeseries.layout.selection import column_named, listed
-from scenarios.readers.timeseries.layout.value_columns import numeric_columns
+from scenarios.readers.timeseries.quantities.wind import MOST_M_S
 from scenarios.readers.timeseries.source import Source
 
 
@@ -39,10 +39,11 @@ QUANTITIES = {
         65,
     ),
     "wind": _Quantity(
-        r"wind ?(?:speed|vel|geschw)|wind(?: m s| ms)?$|wspd|ws(?: ?\d+ ?m)?$|ws ms\b|"
+        r"(?:(?:hourly|mean|avg|average|\d+ ?m) )?wind ?(?:speed|spd|vel|geschw|snelh)|"
+        r"wind(?: \d+ ?m)?(?: m s| ms| km ?h| kph| mph| kts?| kn| knots)?$|wspd|ws(?: ?\d+ ?m)?$|ws ms\b|sknt$|"
         r"vento velocidade|veloci\w+ (?:do|del) v|vitesse du vent|vindhast|風速",
         0,
-        90,
+        MOST_M_S,
     ),
 }
 
@@ -52,20 +53,18 @@ _PVGIS_PLANE_COLUMNS = {"gi": "GHI", "gbi": "BHI", "gdi": "DHI"}
 
 _OTHER_QUANTITY = re.compile(
     r"clear|extra|infrared|source|uncert|\bunct?\b|flag|illum|tilt|plane|"
-    r"\b(?:poa|toa|cs)\b|\b(?:max|min|std|gusts?|qc)\b|\b(?:[5-9]\d|\d{3}) ?m\b"
+    r"\b(?:poa|toa|cs)\b|\b(?:max|min|std|gusts?|qc)\b"
 )
+_ALOFT = re.compile(r"(?<!\d)(?:[5-9]\d|\d{3}) ?m\b")
 
 
 def weather_columns(source: Source, typed: str | None) -> dict[str, str]:
     """The column for each quantity that the file has. Its exact name comes before any other."""
-    table, numeric = source.table, numeric_columns(source)
+    table, numeric = source.table, source.numeric_columns
     found = {"GHI": column_named(table, typed, "column")} if typed else {}
     for name in QUANTITIES:
-        fits = [
-            column
-            for column in numeric
-            if is_named(name, column) and not _OTHER_QUANTITY.search(words(column)) and column not in found.values()
-        ]
+        fits = [column for column in columns_named(name, numeric) if column not in found.values()]
+        fits = [column for column in fits if not _ALOFT.search(words(column))] or (fits if name == "wind" else [])
         fits = [column for column in fits if _bare(column) == name.lower()] or fits
         instants = source.times.label == "instant"
         fits = [column for column in fits if ("instant" in column) == instants] or fits
@@ -91,6 +90,11 @@ def weather_columns(source: Source, typed: str | None) -> dict[str, str]:
         f"{table.path}: has no column of GHI (global horizontal irradiance). Set column to one of "
         f"{listed(numeric or table.columns)}. If it is the panels' output, give it as solar.kw_per_kwp."
     )
+
+
+def columns_named(quantity: str, columns: list[str]) -> list[str]:
+    """Those that hold a key of QUANTITIES itself, and not its extremes, its flags or its clear-sky value."""
+    return [name for name in columns if is_named(quantity, name) and not _OTHER_QUANTITY.search(words(name))]
 
 
 def is_named(quantity: str, column: str) -> bool:

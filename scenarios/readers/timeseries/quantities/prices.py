@@ -34,6 +34,17 @@ def price_unit(window: Window, column: str, spec: SeriesFile) -> tuple[float, st
     return own.factor, own.text
 
 
+def check_not_per_energy(window: Window, column: str, key: str) -> None:
+    """Warn where a price of service, which is read as it stands, is headed as a price of energy or is in cents."""
+    source = window.source
+    header = source.metadata.about(source.table, column)
+    if (unit := price_unit_in(header)) or re.search(r"(?i)¢|\b(?:cents?|pence)\b", header.replace("_", " ")):
+        warn(
+            f"{source.table.path}: {show(column)} is {unit.text if unit else 'in cents'}, which {key} is not. It was "
+            "read as it stands. Choose another column, or add a scale that converts it."
+        )
+
+
 def scenario_currencies(currency: str | None) -> list[str]:
     return (currencies_in(currency) or [currency.strip().upper()]) if currency else []
 

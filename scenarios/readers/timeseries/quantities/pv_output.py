@@ -10,7 +10,7 @@ from scenarios.readers.timeseries.checks.daylight import check_not_a_total, chec
 from scenarios.readers.timeseries.checks.magnitude import check_output_size
 from scenarios.readers.timeseries.checks.timing import check_timing
 from scenarios.readers.timeseries.quantities.descriptions import descriptions
-from scenarios.readers.timeseries.quantities.units import OUTPUT_UNITS, output_unit_in
+from scenarios.readers.timeseries.quantities.units import OUTPUT_UNITS, output_unit_in, power_symbol
 from scenarios.readers.timeseries.window import Window
 from scenarios.schema.series import SeriesFile
 from scenarios.schema.spec import Location
@@ -66,7 +66,7 @@ def _kw_per_kwp(
             f"{path}: has {show(column)}, but not {' or '.join(needs)}. Add {', and '.join(needs.values())}."
         )
     if own and own != unit:
-        warn(f'{path}: gives {show(column)} in {_unit_symbol(own)}, but it was read as unit = "{unit}" says.')
+        warn(f'{path}: gives {show(column)} in {power_symbol(own)}, but it was read as unit = "{unit}" says.')
     if source.metadata.kwp and not per_kwp and not np.isclose(kwp, source.metadata.kwp):
         warn(
             f"{path}: is for {source.metadata.kwp:g} kWp, but was read as kwp = {kwp:g} says. A site's size is pv_kwp."
@@ -74,8 +74,4 @@ def _kw_per_kwp(
     if unit.endswith("h"):
         check_not_a_total(window, column, values, location)
     hours = source.step_s / 3600 if unit.endswith("h") else np.ones(len(source.table))
-    return OUTPUT_UNITS[unit] / hours / kwp, f"{_unit_symbol(unit)} from {kwp:g} kWp"
-
-
-def _unit_symbol(unit: str) -> str:
-    return unit.replace("w", "W").replace("m", "M")
+    return OUTPUT_UNITS[unit] / hours / kwp, f"{power_symbol(unit)} from {kwp:g} kWp"

@@ -53,6 +53,11 @@ _SPELLINGS = {
     "兆瓦时": "mwh",
 }
 _ENERGY = r"(?P<prefix>k|m|kilo|mega) ?(?:w ?h(?:r|e|our)?s?|watt ?(?:hours?|stunde)|вт ?ч)\b"
+_FOREIGN = re.compile(
+    r"\S*(?:\b[kmg]?wh? ?(?:/|per )|(?:/|per )[km]wh\b)\S*|%|°[cf]|\bm/s\b|\bkm/h\b|^[av]$|[(\[][av][)\]]"
+    r"|\b(?:amps?|amperes?|ah|volts?|[km]?var?h?|gwh?|dbm|dbw|[kmg]j|btu|percent)\b",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -122,3 +127,22 @@ def output_unit_in(text: str) -> tuple[str, bool] | None:
     if not found:
         return None
     return re.sub(r"watts?", "w", found[1]).replace("kilo", "k").replace(" hours", "h").replace(" hour", "h"), False
+
+
+def power_unit_in(text: str) -> str | None:
+    """The key of OUTPUT_UNITS for a power, or for the energy in each step. kWh/h is a power."""
+    text = re.sub(r"(?i)(?<=w)h ?(?:/|per ) ?(?:h|hr|hour)\b", "", text.replace("_", " "))
+    text = re.sub(r"(?i)(?<=wh) ?(?:/|per ) ?(?:step|interval|period|slot|hh|half[- ]hour|\d+ ?min\w*)\b", "", text)
+    found = None if price_unit_in(text) else output_unit_in(text)
+    return found[0] if found and not found[1] else None
+
+
+def foreign_unit_in(text: str) -> str | None:
+    """A unit that is neither a power nor the energy in a step, such as A, kVA, % or kWh/day."""
+    found = None if power_unit_in(text) else _FOREIGN.search(text.replace("_", " "))
+    return found[0].strip("()[] ") if found else None
+
+
+def power_symbol(unit: str) -> str:
+    """`kwh` as kWh."""
+    return unit.replace("w", "W").replace("m", "M")

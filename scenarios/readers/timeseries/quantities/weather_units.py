@@ -1,4 +1,4 @@
-"""Convert irradiance, temperature and wind to W/m², °C and m/s."""
+"""Convert irradiance to W/m², and temperature to °C."""
 
 import re
 from typing import get_args
@@ -15,12 +15,7 @@ _JOULES = {"j": 1, "kj": 1e3, "mj": 1e6, "wh": 3600, "kwh": 3.6e6}
 _IN_WORDS = {"kilo": "k", "mega": "m", "watts?": "w", "joules?": "j", "[- ]?hours?": "h", r"square met(?:re|er)": "m2"}
 # The ² of m² seldom survives a change of encoding.
 _IRRADIANCE = re.compile(r"\b([km]?j|k?w(?:[- ]?hr?)?) ?(?:/|per )? ?(c?m(?:(?:\^|\*\*)?-?2|[^\x00-\x7f]+|\?)|hr)(/h)?")
-_TENTHS = re.compile(r"(?<![\d.,])0[.,]1 ?(?:°|deg|grad|m/s)")
-_WIND_UNITS = {
-    r"km ?/? ?h|kph": ("km/h", 1 / 3.6),
-    r"mph|mp/h": ("mph", 0.44704),
-    r"\bk(?:n|ts?|nots?)\b": ("knots", 0.514444),
-}
+_TENTHS = re.compile(r"(?<![\d.,])0[.,]1 ?(?:°|deg|grad)")
 
 
 def irradiance_unit_in(header: str) -> str | None:
@@ -57,12 +52,3 @@ def air_c(header: str, values: Floats) -> tuple[Floats, str]:
     if re.search(r"[(\[]k[)\]]|kelvin| k$", text) or 180 < np.median(values[np.isfinite(values)]) < 340:
         return values - 273.15, "K"
     return values, "°C"
-
-
-def wind_m_s(header: str, values: Floats) -> tuple[Floats, str]:
-    """Wind speeds in m/s, and the unit that they were in."""
-    text = header.lower().replace("_", " ")
-    if _TENTHS.search(text):
-        return values / 10, "0.1 m/s"
-    unit, factor = next((each for pattern, each in _WIND_UNITS.items() if re.search(pattern, text)), ("m/s", 1.0))
-    return values * factor, unit
