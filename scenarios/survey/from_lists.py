@@ -19,7 +19,7 @@ from scenarios.survey.estimates import estimate_links
 from scenarios.survey.position_checks import check_lists
 from scenarios.survey.sectors import read_sectors
 from scenarios.survey.settings import FLIGHT_M, Settings
-from scenarios.survey.sites import group_by_position, listed_sites, numbered_apart
+from scenarios.survey.sites import SAME_MAST_M, group_by_position, listed_sites, numbered_apart
 from scenarios.survey.town import Town, apart_from, keep_sites
 from scenarios.wording import listed
 
@@ -39,6 +39,11 @@ def survey_lists(masts_path: Path, places_path: Path, settings: Settings) -> Tow
     sectors = read_sectors(masts, site_of_row)
     sites = listed_sites(masts, site_of_row, pv_kwp=0.0)
     names = numbered_apart([site.id or f"m{number}" for number, site in enumerate(sites, 1)])
+    if renamed := [name for name, site in zip(names, sites, strict=True) if site.id not in ("", name)]:
+        warn(
+            f"{masts_path}: some rows share an id but lie over {SAME_MAST_M:g} m apart, so the later ones are other "
+            f"masts: {listed(renamed)}. If they are sectors of one mast, give them one position."
+        )
     names = apart_from((area.id for area in areas), names, "mast")
     # A mast with no sector, such as a tower for microwave links, is still somewhere to charge.
     cell_mhz = sectors.complete().groupby("site").bandwidth_mhz.max()

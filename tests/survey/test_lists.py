@@ -176,7 +176,8 @@ def test_positions_are_read_in_their_usual_forms(header, cells):
 
 def test_rows_near_each_other_are_one_mast_and_namesakes_far_apart_are_two():
     rows = [("A", 0, 0), ("A2", 60, 0), ("A", 3000, 0), ("Market", 0, 3000)]
-    town, _ = lists("name,lat,lon\n" + "\n".join("{},{},{}".format(name, *degrees(x, y)) for name, x, y in rows))
+    town, warned = lists("name,lat,lon\n" + "\n".join("{},{},{}".format(name, *degrees(x, y)) for name, x, y in rows))
+    assert 'other masts: "A (2)".' in warned
     assert [(site.id, site.other_ids) for site in town.sites] == [("A", ("A2",)), ("A (2)", ()), ("mast Market", ())]
 
 

@@ -14,6 +14,9 @@ from scenarios.geo import to_metres
 from scenarios.readers import terrain
 from tests.survey.towns import CENTRE, degrees, efficiencies, from_lists
 
+# rasterio itself still multiplies transforms with *.
+pytestmark = pytest.mark.filterwarnings("ignore:Use `@` matmul:PendingDeprecationWarning")
+
 MAST, PLACES = {"A": (0, 0)}, {"behind": (2000, 0), "open": (-2000, 0)}
 CELLS = 200
 
