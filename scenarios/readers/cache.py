@@ -16,7 +16,7 @@ _enabled = ContextVar("keeping", default=False)
 
 @contextmanager
 def file_cache() -> Iterator[None]:
-    """Such blocks share what they read and miss later edits, so they are for a process that ends with its job."""
+    """Parse each file only once within this block. Later edits are missed, so it is for short-lived processes."""
     token = _enabled.set(True)
     try:
         yield
@@ -25,6 +25,7 @@ def file_cache() -> Iterator[None]:
 
 
 def read_cached(read: Callable[[Path], Parsed], path: Path) -> Parsed:
+    """Read a file, or within `file_cache` reuse an earlier reading of it."""
     return _cached(read, path) if _enabled.get() else read(path)
 
 

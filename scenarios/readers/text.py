@@ -39,6 +39,7 @@ def read_text(path: Path, most_bytes: int) -> str:
 
 
 def warn_of_guess(path: Path, encoding: str, sample: str) -> None:
+    """Warn that the encoding was guessed, with a sample of the text that it gave."""
     warn(f"{path}: is not plain UTF-8. Read as {encoding}, it has {show(sample)}. If that is wrong, save it as UTF-8.")
 
 
@@ -62,6 +63,7 @@ def read_blocks(path: Path, most_bytes: int) -> list[bytes]:
 
 
 def read_stream(path: Path, stream: IO[bytes] | io.BufferedIOBase, most_bytes: int) -> list[bytes]:
+    """The bytes of an open stream, in pieces. Refuses more than `most_bytes`."""
     blocks, size = [], 0
     while block := stream.read(BLOCK_BYTES):
         size += len(block)
@@ -72,6 +74,7 @@ def read_stream(path: Path, stream: IO[bytes] | io.BufferedIOBase, most_bytes: i
 
 
 def too_large(path: Path, most_bytes: int) -> InputError:
+    """The error for a file past its limit of size."""
     limit = f"{most_bytes / 2**20:g} MB" if most_bytes >= 2**20 else f"{most_bytes} bytes"
     return InputError(f"{path}: holds more than the limit of {limit}. Keep only the part that you need.")
 

@@ -84,7 +84,7 @@ def _form(value: Any) -> str | None:
 
 
 def one_of(forms: str) -> Discriminator:
-    """Tell the forms of a key apart. `forms` lists them, for the message about a value that is none."""
+    """Chooses among the forms of a value. `forms` names them in the error for any other."""
     return Discriminator(_form, custom_error_type="form", custom_error_message=forms)
 
 
@@ -125,7 +125,7 @@ class Solar(Section):
     losses: Annotated[float, Field(ge=0, lt=1)] | None = None
 
     def stated(self) -> dict[str, Any]:
-        """The keys that were given."""
+        """The keys that have a value."""
         return {key: value for key, value in self if value is not None}
 
     @model_validator(mode="after")

@@ -136,6 +136,8 @@ def test_a_day_that_no_row_covers_is_named(prices):
         (f"{HEADER} / 0,0:00,24:00,0.1 / 1,0:00,24:00,0.3", "Write days like Mon-Fri", {"where": {"Days": 0}}),
         ("Season,From,To,Price / Summer,0:00,24:00,0.1", "is a season", {"where": {"Season": "Summer"}}),
         ("Season,From,To,Price / 6,0:00,24:00,0.1", "is a season", {"where": {"Season": 6}}),
+        ("Days,Price / Mon, / Tue-Sun,0.1", 'line 2: "Price" for 2025-06-16 00:00 is empty', None),
+        ("Time,Price / 00:00,0.1 / 07:00,0.3 / 23:00,0.1", 'name the column of times "From"', None),
         ("Zone,From,To,Price / SA,0:00,24:00,0.1 / FR,0:00,24:00,0.3", "where = { Zone", {"where": {"Zone": "SA"}}),
         ("Dates,Price / 01/04-01/10,0.1 / 01/10-01/04,0.3", "Add date_order", {"date_order": "dmy"}),
     ],
@@ -181,9 +183,20 @@ def test_a_dated_table_is_not_repeated(prices, text):
         prices(text, "2025-06-23")
 
 
+def test_days_are_not_passed_over_in_a_series_that_cannot_be_a_tariff(from_lines):
+    lines = ["Days,From,To,Wind", "Mon-Fri,00:00,12:00,3", "Mon-Fri,12:00,24:00,4"]
+    with pytest.warns(HovercellWarning, match='"Days", which has "Mon-Fri", was not used'):
+        from_lines(lines, "wind.speed_m_s", uav__max_wind_m_s=12)
+
+
 def test_units_in_the_cells_or_in_the_names_of_days(prices):
     for text in (
         "Days,Rate / Mon-Fri,30p/kWh / Sat-Sun,10p/kWh",
         "Time,Mon-Fri (p/kWh),Sat-Sun (p/kWh) / All day,30,10",
     ):
         assert prices(text, FRIDAY, 48, unit=None) == [0.3] * 24 + FLAT
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_day_of_the_month_beside_a_months_name_is_a_date_of_any_year(prices):
+    assert prices(profile("Month,Day,Hour,Price", lambda hour, price: f"Jun,16,{hour},{price}")) == WORKDAY

@@ -19,6 +19,7 @@ _OTHER_SEPARATOR = re.compile(r"[;\t|]|,(?! )")
 
 
 def read_delimited(path: Path, pieces: Iterator[str]) -> Grid:
+    """Split text into records, with its separator detected and its quoting undone."""
     chunks, numbers, separator, rest, line = [], [], "", "", 1
     piece = next(pieces, None)
     while piece is not None:

@@ -18,6 +18,7 @@ ESCAPED_SEPARATOR = "\x1f"
 
 
 def check_size(path: Path, rows: int, columns: int) -> None:
+    """Refuse a table with too many rows or columns."""
     if rows > MOST_ROWS:
         raise InputError(f"{path}: has more than the limit of {MOST_ROWS:,} rows. Keep only those that you need.")
     if columns > MOST_COLUMNS:
@@ -25,11 +26,14 @@ def check_size(path: Path, rows: int, columns: int) -> None:
 
 
 def joined(cells: Iterable[str], separator: str) -> str:
+    """Cells as one record, joined by the grid's separator."""
     return separator.join([cell.replace(separator, ESCAPED_SEPARATOR) for cell in cells])
 
 
 @dataclass(frozen=True)
 class Grid:
+    """A file's records, before any header is known, each with its line number."""
+
     records: pa.ChunkedArray
     lines: NDArray[np.int64]
     """The line of the file on which each record starts."""
@@ -38,9 +42,11 @@ class Grid:
     """Which records count, where not all do. A mask spares a copy of a large file."""
 
     def keep(self, mask: NDArray[np.bool_]) -> "Grid":
+        """The grid of just those records."""
         return replace(self, kept=mask)
 
     def matching(self, pattern: str) -> NDArray[np.bool_]:
+        """Which records match a regular expression."""
         return np.asarray(pc.match_substring_regex(self.records, pattern), dtype=bool)
 
     def rows(self, indices: Sequence[int] | NDArray[np.int64]) -> list[list[str]]:

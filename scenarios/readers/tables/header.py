@@ -33,6 +33,7 @@ _STATISTIC = re.compile(r"(?:average|avg|mean|median|min|max|minimum|maximum|cou
 
 
 def find_table(path: Path, grid: Grid, expect: Collection[str]) -> Table:
+    """The table in a grid, with what lies above and below it. `expect` holds names that mark its header."""
     mark = f"\\x{{{ord(grid.separator):x}}}"
     # Rules drawn with dashes are as empty as blank lines.
     filled = np.flatnonzero(~grid.matching(rf"^[\s\pZ{mark}=_*+|:-]*$|^(?i:sep=).?{mark}*$"))
@@ -69,6 +70,7 @@ def find_table(path: Path, grid: Grid, expect: Collection[str]) -> Table:
 
 
 def distinct(names: Sequence[str]) -> tuple[str, ...]:
+    """Column names made unique, with a name such as `column 3` for each that has none."""
     seen: dict[str, None] = {}
     for index, typed in enumerate(names):
         name = base = " ".join(typed.split()) or f"column {index + 1}"

@@ -15,6 +15,7 @@ from scenarios.readers.text import too_large
 
 
 def read_parquet(path: Path, content: bytes, most_bytes: int) -> Table:
+    """The table in a Parquet file. Refuses one that unpacks to more than `most_bytes`."""
     import pyarrow.parquet as pq
 
     def damaged(error: Exception) -> InputError:

@@ -34,7 +34,7 @@ def squeezed(name: str) -> str:
 
 @dataclass(eq=False, repr=False)
 class Table:
-    """Columns are cut from the file only when asked for. Rows are numbered from 0."""
+    """Named columns of text, which are cut from the file only when asked for. Rows are numbered from 0."""
 
     path: Path
     columns: tuple[str, ...]
@@ -85,9 +85,11 @@ class Table:
         return {name: [row[n] if n < len(row) else "" for row in whole] for n, name in enumerate(self.columns)}
 
     def sheet_of(self, row: int) -> str | None:
+        """The sheet that a row came from, if the file has several."""
         return self.sheet if self.sheets is None else self.sheets[row]
 
     def place(self, row: int) -> str:
+        """The file, sheet and line of a row, for a message."""
         sheet = f", sheet {show(self.sheet_of(row))}" if self.sheet else ""
         return f"{self.path}{sheet}, {self.row_word} {self.lines[row]}"
 

@@ -1,1 +1,9 @@
-"""Series and weather from users' files: find the time, the value and its unit, and lay them onto slots."""
+"""Series and weather from users' files: find the time, the value and its unit, and lay them onto slots.
+
+values, weather   the two entry points: one series, or irradiance with temperature and wind
+source            open a table and time its rows, by `layout/`, `times/` and `tariffs/`
+window            the rows that cover a horizon, or one of `window_errors`
+quantities/       units and currencies
+checks/           plausibility checks
+vocabulary        what headers call things
+"""

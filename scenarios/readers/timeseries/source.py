@@ -41,6 +41,8 @@ _LABELS = {"start": "stamps start each step", "end": "stamps end each step", "in
 
 @dataclass(frozen=True)
 class Source:
+    """A table with its metadata, and the stretch of time that each row stands for."""
+
     table: Table
     metadata: Metadata
     times: Times
@@ -92,6 +94,7 @@ class Source:
 
     @property
     def zone(self) -> str:
+        """The zone that the stamps were read in, in words."""
         return "each stamp's own offset" if np.isfinite(self.times.offset_s).all() else str(self.times.zone)
 
     @property
@@ -105,6 +108,7 @@ class Source:
 
 
 def format_step(step_s: float) -> str:
+    """A length of time in its largest whole unit, such as `30 min`."""
     size, unit = next(
         pair for pair in ((DAY_S, "d"), (3600, "h"), (60, "min"), (1, "s")) if not round(step_s) % pair[0]
     )

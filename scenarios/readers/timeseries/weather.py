@@ -12,6 +12,7 @@ from scenarios.readers.timeseries.checks.clock import check_clock
 from scenarios.readers.timeseries.checks.closure import with_measured_timing
 from scenarios.readers.timeseries.checks.daylight import HIGH_ZENITH_DEG, check_step, nights_at
 from scenarios.readers.timeseries.checks.magnitude import check_irradiance_size
+from scenarios.readers.timeseries.checks.qualifiers import check_qualifiers
 from scenarios.readers.timeseries.checks.timing import check_timing
 from scenarios.readers.timeseries.layout.weather_columns import QUANTITIES, is_named, weather_columns
 from scenarios.readers.timeseries.quantities.weather_units import (
@@ -58,6 +59,7 @@ def _read(spec: WeatherFile, key: str, context: Context) -> Weather:
     by_column = {columns[name]: values for name, values in numbers.items()}
     window = window_on(source, by_column, context.horizon, nights_at(location, spec.night_as_zero))
     check_step(window)
+    check_qualifiers(source, next(iter(by_column)), context.horizon)
 
     units = {name: _irradiance_unit(source, spec, columns[name]) for name in columns if name not in _NOT_LIGHT}
     converted = {}

@@ -21,6 +21,8 @@ NIGHT_HINT = " If it just logs nothing at night, add night_as_zero = true."
 
 @dataclass(frozen=True)
 class Window:
+    """The rows of a source that cover a horizon, in order of time."""
+
     source: Source
     horizon: Horizon
     rows: NDArray[np.intp]
@@ -42,6 +44,7 @@ class Window:
         return f"time from {listed(source.times.columns)}; zone {source.zone}; {step}span {source.span}"
 
     def when(self, index: int) -> str:
+        """The local time at which one of `rows` starts, for a message."""
         return format_time(self.breakpoints_s[index], ZoneInfo(self.horizon.timezone))
 
     def average(self, values: Floats, edges_s: Floats) -> Floats:
@@ -64,7 +67,7 @@ class Window:
 
 @dataclass(frozen=True)
 class Nights:
-    """Inverters log nothing while they sleep."""
+    """How to treat a night with no values, as inverters and weather stations often leave it."""
 
     within: Callable[[Floats, Floats], NDArray[np.bool_]]
     """Whether each stretch from one time to another lies within a night."""
@@ -72,7 +75,7 @@ class Nights:
 
 
 def window_on(source: Source, columns: Mapping[str, Floats], horizon: Horizon, nights: Nights | None = None) -> Window:
-    """`columns` has the numbers of every row of the table, for each column that will be used."""
+    """Find the rows that cover the horizon, refusing gaps, conflicts and blanks in the numbers of `columns`."""
     values = np.column_stack(list(columns.values()))
     begin_s, end_s = horizon.edges_s[[0, -1]]
     whole = source.timeline

@@ -22,7 +22,7 @@ from scenarios.readers.timeseries.times.zones import DAY_S, format_time, from_wa
 def check_skipped_hour(
     source: Source, impossible: NDArray[np.bool_], inside: NDArray[np.bool_], horizon: Horizon
 ) -> None:
-    """A value in the hour that the clocks skip shows that the file keeps some other clock."""
+    """Refuse a value in the hour that the clocks skip, which shows that the file keeps some other clock."""
     if not impossible.any():
         return
     clock, timeline = source.times.zone.clock, source.timeline
@@ -54,7 +54,15 @@ def _with_weekday(time_s: float, clock: tzinfo) -> str:
     return f"{DAY_NAMES[0][date.fromisoformat(when[:10]).weekday()].title()} {when}"
 
 
+def _has_date_in_another_year(timeline: Timeline, time_s: float) -> bool:
+    if not len(timeline.rows):
+        return False
+    span_s = np.ptp(timeline.start_s)
+    return bool(min((time_s - timeline.start_s[0]) % (365.25 * DAY_S), 360 * DAY_S) < span_s < 367 * DAY_S)
+
+
 def gap_error(source: Source, from_s: float, to_s: float, horizon: Horizon) -> InputError:
+    """The error for a stretch of the horizon that no row covers, with its likely cause."""
     table, timeline, local = source.table, source.timeline, ZoneInfo(horizon.timezone)
     missing = f"{format_time(from_s, local)} to {format_time(to_s, local)}"
     if source.times.repeats == "tariff":
@@ -77,7 +85,7 @@ def gap_error(source: Source, from_s: float, to_s: float, horizon: Horizon) -> I
     if len(rows) < 2:
         near = len(timeline.rows) and to_s - from_s < horizon.slots * horizon.slot_s
         hint = f" It was read in {source.zone}: if that is wrong, set timezone or label." if near else ""
-        if not near and not source.times.repeats and 360 * DAY_S < np.ptp(timeline.start_s) < 367 * DAY_S:
+        if not near and not source.times.repeats and _has_date_in_another_year(timeline, from_s):
             hint = f" To let its year stand for any other, {source.way_to_add('typical_year = true')}."
         return InputError(
             f"{table.path}: does not cover {missing} ({local}). It covers {source.span}. "
@@ -91,15 +99,19 @@ def gap_error(source: Source, from_s: float, to_s: float, horizon: Horizon) -> I
             f"{table.place(rows[0])}: the clocks go back after this row, but the repeated hour is missing: there is a "
             f"gap from {missing}. Add its rows, choose another day, or set timezone if the file keeps one offset."
         )
+    way_out = "Add the rows, or choose another day."
+    if source.times.repeats == "day":
+        way_out = 'Add the rows, or if each holds until the next, name the column of times "From".'
     return InputError(
         f"{table.place(rows[0])}: after this row there is a gap, with {missing} missing ({local}). "
-        f"The file covers {source.span}. Add the rows, or choose another day."
+        f"The file covers {source.span}. {way_out}"
     )
 
 
 def duplicate_error(
     source: Source, timeline: Timeline, first: int, second: int, column: str, horizon: Horizon
 ) -> InputError:
+    """The error for two rows that cover one time with different values, with the column that tells them apart."""
     table, when = source.table, format_time(timeline.start_s[second], ZoneInfo(horizon.timezone))
     rows = timeline.rows[(timeline.start_s <= timeline.start_s[second]) & (timeline.end_s > timeline.start_s[second])]
     one, other = int(timeline.rows[first]), int(timeline.rows[second])

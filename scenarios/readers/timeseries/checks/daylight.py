@@ -18,6 +18,7 @@ _MOST_ROWS_CHECKED = 10_000
 
 
 def check_step(window: Window) -> None:
+    """Refuse steps that are too long to tell day from night."""
     step_s = window.length_s[~window.zeroed].max(initial=0)
     if step_s > max(LONGEST_STEP_S, window.horizon.slot_s):
         raise InputError(
@@ -27,6 +28,7 @@ def check_step(window: Window) -> None:
 
 
 def sun_is_high(time_s: Floats, location: Location) -> NDArray[np.bool_]:
+    """Whether the sun is over 10° up at each time."""
     if not len(time_s):
         return np.zeros(0, bool)
     return locate_sun(time_s, location.latitude, location.longitude).zenith_deg < HIGH_ZENITH_DEG
@@ -40,7 +42,7 @@ def _is_night(from_s: Floats, to_s: Floats, location: Location) -> NDArray[np.bo
 
 
 def check_not_a_total(window: Window, column: str, energy: Floats, location: Location) -> None:
-    """A meter's reading never falls, though it may start again each day, and it keeps its value after sunset."""
+    """Refuse a meter's running total, which never falls within a day and keeps its value after sunset."""
     energy, time_s = energy[:_MOST_ROWS_CHECKED], window.middle_s[:_MOST_ROWS_CHECKED]
     change = np.diff(energy)
     if (change > 0).sum() < 4 or (energy[1:][change < 0] > 0).any():

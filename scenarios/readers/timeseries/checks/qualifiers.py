@@ -78,6 +78,7 @@ def _unexplained(source: Source, name: str, sets_days: bool) -> str | None:
         cell = parse_cell(text, _ENGLISH)
         limits = cell.names_season or _LIMIT.search(text) or ("weekdays" in cell.kinds and not sets_days)
         is_unit = price_unit_in(text) or (len(text) <= 3 and currencies_in(text))
-        if (limits if phrases.OF_LABELS.search(said) else cell.unread) and not is_unit:
+        is_label = phrases.OF_LABELS.search(said)
+        if (limits or (not is_label and (cell.unread or "dates" in cell.kinds))) and not is_unit:
             return text
     return None

@@ -36,7 +36,7 @@ def _numbers(cells: tuple[str, ...]) -> list[float] | None:
 
 
 def apply_conventions(table: Table, metadata: Metadata, local: tzinfo) -> Table:
-    """Formats for weather and solar output fix their clock by a convention, and not in the file."""
+    """Add to `metadata` what a known format leaves unsaid, and name the columns of an EPW file."""
     names = {squeezed(column) for column in table.columns}
     offset_h = metadata.number("irradiance time offset")
     epw = next((row for row in table.preamble if row[0].upper() == "LOCATION" and len(row) >= 10), None)

@@ -13,6 +13,8 @@ NUMBER = r"([-+]?\d+(?:[.,]\d+)?)"
 
 @dataclass
 class Metadata:
+    """The lines around a table, and what they or its format say of its place, clock and units."""
+
     lines: list[str]
     place: tuple[float, float] | None = None
     kwp: float | None = None
@@ -32,6 +34,7 @@ class Metadata:
         return float(found[1].replace(",", ".")) if found else None
 
     def mentions(self, pattern: str) -> bool:
+        """Whether any line matches a pattern, in any letter case."""
         return any(re.search(pattern, line, re.IGNORECASE) for line in self.lines)
 
     def about(self, table: Table, column: str) -> str:
@@ -45,7 +48,7 @@ class Metadata:
 
 
 def read_metadata(table: Table, local: tzinfo) -> Metadata:
-    """The remarks, and the table with the names that its format gives to columns that have none."""
+    """Read the place, zone, label and array size from the lines around a table."""
     metadata = Metadata(_lines(table))
     latitude, longitude = metadata.number("lat|latitude"), metadata.number("lon|long|lng|longitude")
     pair = re.search(rf"\blat\w*[, /]+lo?ng?\w*[\s:=]*{NUMBER}[,;/ ]+{NUMBER}", "\n".join(metadata.lines), re.I)

@@ -16,6 +16,7 @@ _MOST_LISTED = 24
 
 
 def listed(names: Sequence[str]) -> str:
+    """Names in quotes for a message, cut short if there are many."""
     more = f" and {len(names) - _MOST_LISTED:,} more" if len(names) > _MOST_LISTED else ""
     return ", ".join(show(name, 80) for name in names[:_MOST_LISTED]) + more
 
@@ -43,6 +44,7 @@ def column_named(table: Table, typed: str, key: str) -> str:
 
 
 def rows_where(table: Table, where: Mapping[str, str | int | float]) -> Table:
+    """The rows whose cells have the values in `where`."""
     for typed, wanted in where.items():
         column = column_named(table, typed, "where")
         cells = table.cells(column)

@@ -15,6 +15,7 @@ from scenarios.readers.timeseries.layout.wide import VALUE
 from scenarios.readers.timeseries.quantities.units import currencies_in, foreign_unit_in, output_unit_in, price_unit_in
 from scenarios.readers.timeseries.source import Source
 
+_SUN = re.compile(r"elevation|zenith|azimuth", re.IGNORECASE)
 _LIGHT = re.compile(r"/ ?m\^?[2²]|irradia|radiation|\bghi\b", re.IGNORECASE)
 
 
@@ -44,7 +45,7 @@ def value_column(source: Source, typed: str | None, key: str, kind: Kind, curren
         columns = ours if ours and currency else columns
     elif kind == "solar":
         is_weather = narrowed(_LIGHT.search)
-        columns = narrowed(lambda text: not _LIGHT.search(text) and not price_unit_in(text))
+        columns = narrowed(lambda text: not (_LIGHT.search(text) or _SUN.search(text) or price_unit_in(text)))
         named = narrowed(lambda text: output_unit_in(text) or vocabulary.OUTPUT.search(words(text)))
         columns = named if named or is_weather else columns
         columns = (

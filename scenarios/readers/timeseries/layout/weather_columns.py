@@ -32,7 +32,7 @@ QUANTITIES = {
     "DHI": _Quantity(r"dhi\b|gd h$|di?f$|diff? ?hor|diffus|allsky sfc sw diff", -50, 1500),
     "BHI": _Quantity(r"bhi\b|ebh$|(?:direct|beam) horiz|direct radiation", -50, 1500),
     "air": _Quantity(
-        r"(?:air|ambient|outdoor|dry ?bulb) ?temp|temp(?:erat\w+)?(?: air| 2 ?m| [cfk]| deg ?[cf])?$|t2m$|"
+        r"(?:air|ambient|outdoor|dry ?bulb) ?temp|temp(?:erat\w+)?(?: air(?: \d)?| 2 ?m| [cfk]| deg ?[cf])?$|t2m$|"
         r"t ?(?:amb|air|dry)\b|dry ?bulb|lufttemp|air tc?\b|"
         r"temperatur[ae] (?:do ar|del aire|dell aria|de l air)\b|気温",
         -90,

@@ -72,7 +72,7 @@ def melted(table: Table, spread: Sequence[str], added: Mapping[str, list[str]], 
 
 
 def rows_named(table: Table, typed: str) -> Table:
-    """Where a series runs along a row, `column` names that row."""
+    """The rows of a wide table's series, which `column` names."""
     labels = {
         name: pc.unique(table.cells(name)).to_pylist() for name in table.columns[table.columns.index(VALUE) + 1 :]
     }

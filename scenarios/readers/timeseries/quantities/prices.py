@@ -13,6 +13,7 @@ from scenarios.schema.series import SeriesFile
 
 
 def price_unit(window: Window, column: str, spec: SeriesFile) -> tuple[float, str]:
+    """The factor that turns a column into money per kWh, and its unit in words."""
     table = window.source.table
     groups = descriptions(window, column)
     # A currency and an energy may each have a column, or the name may give just `(MWh)`.
@@ -46,6 +47,7 @@ def check_not_per_energy(window: Window, column: str, key: str) -> None:
 
 
 def scenario_currencies(currency: str | None) -> list[str]:
+    """The ISO 4217 codes that the scenario's currency may mean."""
     return (currencies_in(currency) or [currency.strip().upper()]) if currency else []
 
 

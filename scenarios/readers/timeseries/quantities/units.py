@@ -62,6 +62,8 @@ _FOREIGN = re.compile(
 
 @dataclass(frozen=True)
 class PriceUnit:
+    """A unit of money per energy, with its name in words."""
+
     factor: float
     """To money per kWh."""
     text: str
@@ -92,7 +94,7 @@ def currencies_in(text: str) -> list[str]:
 
 
 def price_unit_in(text: str) -> PriceUnit | None:
-    """None also for a bare kWh or MWh, which is an amount of energy, and for a coin that is not known here."""
+    """The unit of price that a text names. None for a bare kWh or MWh, and for a coin that is not known here."""
     plain = _plain(text)
     for found in re.finditer(_ENERGY, plain):
         before = " ".join(plain[: found.start()].split()[-4:])

@@ -100,6 +100,9 @@ def _with_headings_as_column(table: Table) -> Table:
         return table
     first, *others = (table.cells(name).to_pylist() for name in table.columns)
     is_alone = np.array([text[:1].isalpha() and not any(rest) for text, *rest in zip(first, *others, strict=True)])
+    for row in np.flatnonzero(is_alone[:-1]):
+        # Saturday above Sunday is a row that lacks its price.
+        is_alone[row] = not _kinds_in(first[row]) & _kinds_in(first[row + 1])
     if is_alone.all() or not is_alone.any():
         return table
     rows = np.flatnonzero(~is_alone)
@@ -110,6 +113,10 @@ def _with_headings_as_column(table: Table) -> Table:
     added = pa.array(headings.tolist(), pa.string())
     columns = distinct(["heading", *body.columns])
     return body.rebuilt(columns, body.lines, lambda index: body.cut(index - 1) if index else added)
+
+
+def _kinds_in(text: str) -> set[str]:
+    return cell.kinds if (cell := header_conditions(text)) else set()
 
 
 def _spans(qualifiers: Sequence[Qualifier], kind: str) -> set[Span]:

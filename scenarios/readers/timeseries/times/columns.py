@@ -22,6 +22,8 @@ from scenarios.schema.series import DataFile
 
 @dataclass(frozen=True)
 class TimeColumn:
+    """A column that may give part of the time, with its kind and a sample of its cells."""
+
     name: str
     kind: str
     """`stamp`, `date`, `clock` or `count`."""
@@ -32,6 +34,8 @@ class TimeColumn:
 
 
 class TimeColumns:
+    """The columns of a table that may give its time, and which of them have been used."""
+
     def __init__(self, table: Table, metadata: Metadata, spec: DataFile, local: tzinfo) -> None:
         self.table, self.metadata, self.spec, self.local = table, metadata, spec, local
         self.chosen = column_named(table, spec.time_column, "time_column") if spec.time_column else None
@@ -68,6 +72,7 @@ class TimeColumns:
         return TimeColumn(name, kind, zone, has_offsets, label, sample)
 
     def is_named_as_time(self, name: str) -> bool:
+        """Whether a column's name is a usual one for a time."""
         first_unnamed = name == self.table.columns[0] == "column 1"
         return (
             name == self.chosen
@@ -76,7 +81,7 @@ class TimeColumns:
         )
 
     def of_kind(self, kind: str) -> list[TimeColumn]:
-        """The likeliest first: one that was asked for, then those that leave no doubt of their zone, then starts."""
+        """Columns of a kind, the likeliest first: one that was asked for, those that state a zone, then starts."""
         columns = [column for column in self.columns if column.kind == kind]
         return sorted(columns, key=lambda c: (c.name != self.chosen, not (c.has_offsets or c.zone), c.label == "end"))
 
@@ -94,6 +99,7 @@ class TimeColumns:
         return None
 
     def numbers(self, column: TimeColumn | None) -> Floats:
+        """A column of counts as numbers."""
         if column is None:
             return np.full(len(self.table), np.nan)
         cells = self.table.cells(column.name)

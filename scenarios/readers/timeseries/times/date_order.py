@@ -23,6 +23,7 @@ _DATE = re.compile(
 
 
 def as_date(day: float) -> date:
+    """The date of a day that is counted from 1970."""
     return date(1970, 1, 1) + timedelta(days=day)
 
 

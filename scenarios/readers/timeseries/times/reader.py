@@ -26,6 +26,7 @@ class TimeReader(TimeColumns):
     """Combines the time columns of a table into one time for each row."""
 
     def read(self) -> Times:
+        """The time of each row, from stamps or else from its parts."""
         stamps, dates = self.of_kind("stamp"), self.of_kind("date")
         if self.chosen and self.chosen not in [column.name for column in stamps + dates]:
             first = next(filter(None, self.table.sample[self.chosen]), "")
@@ -62,7 +63,7 @@ class TimeReader(TimeColumns):
         return points, end
 
     def midnights(self, day: Floats, *columns: TimeColumn) -> Times:
-        """Midnights, in the zone and with the label that the scenario, the columns or the remarks give."""
+        """The start of each row's day, in the zone and with the label that the scenario or the file gives."""
         zone = next((c.zone for c in columns if c.zone), None) or self.metadata.zone
         overridden = None
         # Beside a column in UTC and one on the local clock, the key can only be about the second.
@@ -162,7 +163,7 @@ class TimeReader(TimeColumns):
         if not (self.table.has_header or month) and (unnamed := self.take_unnamed_date()):
             year, month, day = unnamed
         numbers = [self.numbers(column) for column in (year, month, day)]
-        if month and not year and np.nanmedian(joined := self.table.numbers(month.name)) > 190_000:
+        if month and not year and np.mean((joined := self.table.numbers(month.name)) > 190_000) > 0.5:
             year, numbers[:2] = month, np.divmod(joined, 100)
         if month and (day or year):
             return days_since_1970(numbers[0], numbers[1], numbers[2] if day else np.ones(len(self.table))), (

@@ -46,11 +46,13 @@ def is_typical_year(table: Table, times: Times, metadata: Metadata, stated: bool
 
 
 def has_leap_day(times: Times) -> bool:
+    """Whether the file has a whole 29 February."""
     dates = _month_and_day(times.day)
     return bool(2 * (dates == _LEAP_DAY).sum() > (dates == _FEBRUARY_28).sum())
 
 
 def includes_leap_day(horizon: Horizon) -> bool:
+    """Whether the horizon touches a 29 February."""
     first, last = (horizon.time(slot).toordinal() - 719_163 for slot in (0, horizon.slots - 1))
     return bool((_month_and_day(np.arange(first, last + 1.0)) == _LEAP_DAY).any())
 
@@ -74,6 +76,7 @@ def repeated(times: Times, horizon: Horizon) -> Times:
 
 
 def span_of(times: Times) -> str:
+    """What a repeating file covers, in words."""
     if times.repeats == "day":
         return "one day, repeated"
     dates = _month_and_day(times.day)

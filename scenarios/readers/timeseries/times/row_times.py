@@ -14,6 +14,8 @@ Repeats = Literal["year", "day", "tariff"] | None
 
 @dataclass(frozen=True)
 class Times:
+    """Each row's day and time on the file's own clock, and how to interpret them."""
+
     day: Floats
     """Since 1970, or NaN where a row has no readable time."""
     second: Floats
@@ -36,8 +38,10 @@ class Times:
 
     @property
     def wall_s(self) -> Floats:
+        """Each row's reading of the clock, in seconds since 1970."""
         return self.day * DAY_S + self.second
 
     def take(self, picks: NDArray[np.intp]) -> "Times":
+        """The times of some of the rows."""
         arrays = {name: value[picks] for name, value in vars(self).items() if isinstance(value, np.ndarray)}
         return replace(self, **arrays)  # type: ignore[arg-type]

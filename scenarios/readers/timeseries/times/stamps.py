@@ -56,7 +56,7 @@ _DIGITS = ("year", "month", "day", "hour", "minute", "second", "tenth", "hours",
 
 @dataclass
 class Stamps:
-    """NaN is what a cell does not give."""
+    """The parts of each cell's date and time, with NaN for what it does not give."""
 
     year: Floats
     month: Floats
@@ -75,17 +75,19 @@ class Stamps:
 
     @classmethod
     def blank(cls, count: int) -> "Stamps":
+        """Stamps that give nothing yet."""
         year, month, day, second, offset_s = np.full((5, count), np.nan)
         timed, fold, ambiguous = np.zeros((3, count), bool)
         return cls(year, month, day, second, offset_s, timed, fold, ambiguous)
 
     def days(self, order: str) -> Floats:
-        """Since 1970."""
+        """Each date in days since 1970, with the day and month in the given order."""
         swap = self.ambiguous & (order == "mdy")
         return days_since_1970(self.year, np.where(swap, self.day, self.month), np.where(swap, self.month, self.day))
 
 
 def days_since_1970(year: Floats, month: Floats, day: Floats) -> Floats:
+    """Each date as a count of days, or NaN where there is no such date."""
     year = np.where(np.isnan(year), ANY_YEAR, np.where(year < 100, year + np.where(year < 70, 2000, 1900), year))
     valid = (year >= 1900) & (year <= 2200) & (month >= 1) & (month <= 12) & (day >= 1)
     months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype(np.int64).astype("datetime64[M]")

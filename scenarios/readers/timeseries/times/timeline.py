@@ -19,7 +19,7 @@ _HALF_YEAR_DAYS = 365.2425 / 2
 
 @dataclass(frozen=True)
 class Timeline:
-    """In order of time. Seconds since 1970 in UTC."""
+    """The start and end of each row, in order of time, in seconds since 1970 in UTC."""
 
     start_s: Floats
     end_s: Floats
@@ -30,11 +30,12 @@ class Timeline:
     """In the hour that the clock showed twice, with nothing to say in which pass."""
 
     def take(self, picks: NDArray[np.intp] | NDArray[np.bool_]) -> "Timeline":
+        """Some of the stretches."""
         return Timeline(*(array[picks] for array in vars(self).values()))
 
 
 def infer_zone(times: Times) -> Times:
-    """Where a name such as CET or EST may mean either, go by whether the file's own clock changes."""
+    """Decide whether a name such as CET or EST takes in summer time, by whether the file's clock changes."""
     zone = times.zone
     if zone.other is None or times.repeats:
         return times
@@ -54,7 +55,7 @@ def infer_zone(times: Times) -> Times:
 
 
 def build_timeline(times: Times, shift_s: float = 0.0) -> Timeline:
-    """`shift_s` moves instants from their stamps. The ends are NaN where a lone row leaves its step unknown."""
+    """Turn stamps into stretches of time. `shift_s` moves instants, and a lone row's end may be NaN."""
     if times.repeats:
         times = _with_both_passes(times)
     times = _with_calendar_lengths(times)

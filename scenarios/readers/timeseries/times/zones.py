@@ -40,6 +40,8 @@ _UNIVERSAL = {"utc", "gmt", "z", "ut", "zulu"}
 
 @dataclass(frozen=True)
 class Zone:
+    """A file's clock, with the reason for choosing it."""
+
     clock: tzinfo
     why: str
     """Who says so, for the note on how a file was read."""
@@ -52,6 +54,7 @@ class Zone:
 
 
 def fixed(offset_s: float) -> tzinfo:
+    """A zone with one offset all year."""
     return timezone(timedelta(seconds=round(offset_s))) if offset_s else UTC
 
 
@@ -61,6 +64,7 @@ def clock_named(name: str) -> tzinfo:
 
 
 def written_offset_s(text: str) -> float | None:
+    """The offset from UTC that a text such as `+05:30` gives."""
     found = re.search(r"(?:^|(?<![/a-z])(?:utc|gmt) ?)([-+−]) ?(\d\d?)(?::?([0-5]\d))?(?![\d.])", text, re.IGNORECASE)
     if not found or int(found[2]) > 14:
         return None
@@ -77,6 +81,7 @@ def _offset_s(moment: datetime) -> float:
 
 
 def standard_time(clock: tzinfo, year: int = 2025) -> tzinfo:
+    """A zone's standard time, as one offset for the whole year."""
     return fixed(_offset_s(_seasons(clock, year)[0]))
 
 
@@ -147,6 +152,7 @@ def _changes(clock: tzinfo, first_year: int, last_year: int) -> tuple[Floats, Fl
 
 
 def offsets_at(time_s: Floats, clock: tzinfo) -> Floats:
+    """A clock's offset from UTC at each instant, in seconds."""
     known = time_s[np.isfinite(time_s)]
     years = (int(known.min() // _YEAR_S) - 1, int(known.max() // _YEAR_S) + 2) if len(known) else (0, 0)
     times, offsets = _changes(clock, *years)
