@@ -184,11 +184,17 @@ def _print_table(path: Path, varied: list[str]) -> None:
     shown = {key: form for key, form in _SHOWN.items() if any(row.get(key) is not None for row in rows)}
     if "nc_unserved_person_hours" not in shown:
         shown.pop("unserved_person_hours", None)
-    table = [[*varied, "planner", *(key.removeprefix("objective_").replace("_", " ") for key in shown)]]
+    table = [[*varied, "planner", *map(_heading, shown)]]
     for row in rows:
         figures = ["-" if row[key] is None else form.format(row[key]) for key, form in shown.items()]
         table.append([*(_text(row[key]) for key in (*varied, "planner")), *figures])
     print_records(table)
+
+
+def _heading(key: str) -> str:
+    if key == "nc_unserved_person_hours":
+        return "with NC"
+    return key.removeprefix("objective_").replace("person_hours", "person-hours").replace("_", " ")
 
 
 def _tell_faults(path: Path, varied: list[str]) -> None:

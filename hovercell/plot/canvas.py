@@ -8,14 +8,22 @@ import matplotlib.dates as mdates
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.image import AxesImage
+from matplotlib.patches import Patch
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import NDArray
 
+from hovercell.left_out import spells
 from hovercell.plot.grids import step_edges
-from hovercell.plot.style import GREY, short
+from hovercell.plot.style import GREY, INK, short
 from scenarios.horizon import Horizon
+from scenarios.scenario import Scenario
 
 LABEL_IN = 0.16
 """The height that a line of small text needs."""
+GROUPED_FROM = 10_000
+"""Numbers of this size are easier to read with commas between their thousands."""
 
 
 def axes(ax: Axes | None, height_in: float = 4.0) -> Axes:
@@ -57,13 +65,17 @@ def time_axis(ax: Axes, horizon: Horizon) -> None:
     locator = mdates.AutoDateLocator(tz=start.tzinfo, minticks=2, maxticks=most, interval_multiples=not by_day)
     locator.intervald[mdates.DAILY] = [1, 2, 3, 7, 14, 31]
     locator.intervald[mdates.SECONDLY] = [1, 5, 10, 15, 30, 60]
+    hours = next((step for step in (3, 6, 12) if 1 < horizon.days < (most - 0.5) * step / 24), None)
+    by_hour = mdates.HourLocator(range(0, 24, hours), tz=start.tzinfo) if hours else None
     ax.xaxis_date(start.tzinfo)
     # Fixed ticks, since matplotlib would otherwise work them out afresh many times for one drawing.
     first, last = mdates.date2num([start, end])
-    ticks = [tick for tick in locator.tick_values(start, end) if first - 1e-8 <= tick <= last + 1e-8]
+    ticks = [tick for tick in (by_hour or locator).tick_values(start, end) if first - 1e-8 <= tick <= last + 1e-8]
     moments = mdates.num2date(ticks, start.tzinfo)
     if horizon.days <= 1:
         labels = [f"{moment:%H:%M:%S}".removesuffix(":00") for moment in moments]
+    elif horizon.days < 7:
+        labels = [f"{m:%H:%M}" if m.hour or m.minute else f"{m:%a} {m.day}" for m in moments]
     elif horizon.days <= 400:
         labels = [f"{m:%H:%M}" if m.hour or m.minute else f"{m.day} {m:%b}" for m in moments]
     else:
@@ -73,10 +85,66 @@ def time_axis(ax: Axes, horizon: Horizon) -> None:
     ax.set_xlabel(f"Local time ({horizon.timezone})")
 
 
-def label_rows(ax: Axes, labels: Sequence[str]) -> None:
-    """Name rows 0, 1, ... from the top: all of them, or as many as fit."""
+def draw_rows(ax: Axes, horizon: Horizon, values: NDArray, **colouring: Any) -> AxesImage:
+    """Colour a row for each thing, and in it a cell for each step."""
+    times, rows = step_times(horizon), len(values)
+    # An image's columns are all as wide as the first, so a short last step overhangs the axes.
+    end = times[0] + (times[1] - times[0]) * values.shape[1]
+    if rows * LABEL_IN / 3 < size_in(ax)[1]:
+        ax.hlines(np.arange(0.5, rows - 1), times[0], end, color="white", linewidth=1)
+    extent = (times[0], end, rows - 0.5, -0.5)
+    return ax.imshow(values, aspect="auto", interpolation="none", origin="upper", extent=extent, **colouring)
+
+
+def strip(ax: Axes, bottom: float, height: float) -> Axes:
+    """Small axes over the same times, across part of the height of others."""
+    inset = ax.inset_axes((0, bottom, 1, height), xlim=ax.get_xlim())
+    inset.xaxis.set_visible(False)
+    inset.spines[["top", "right"]].set_visible(False)
+    return inset
+
+
+def mark_slots(ax: Axes, horizon: Horizon, flags: NDArray, band: tuple[float, float], **look: Any) -> list[Artist]:
+    """Mark the flagged slots over a band of the axes' height. Returns the legend's entry, if any is flagged."""
+    if not flags.any():
+        return []
+    bars = [(start, end - start) for start, end in slot_times(horizon, np.array(spells(flags)))]
+    ax.broken_barh(bars, band, transform=ax.get_xaxis_transform(), linewidth=0, **look)
+    return [Patch(linewidth=0, **look)]
+
+
+def hatch_grounded(ax: Axes, scenario: Scenario, height: float = 1.0) -> list[Artist]:
+    """Hatch the slots in which nothing may fly, up to a share of the axes' height, and return the legend's entries."""
+    curfew = (scenario.max_airborne == 0) & ~scenario.grounded
+    look: dict[str, Any] = {"facecolor": "none", "edgecolor": INK, "zorder": 2}
+    causes = (("grounded by wind", scenario.grounded, "////"), ("curfew", curfew, "..."))
+    return [
+        entry
+        for label, flags, hatch in causes
+        for entry in mark_slots(ax, scenario.horizon, flags, (0, height), label=label, hatch=hatch, **look)
+    ]
+
+
+def thousands(axis: Axis, bins: int | None = None) -> None:
+    """Write an axis's numbers in full, with commas between the thousands."""
+    if bins:
+        axis.set_major_locator(MaxNLocator(bins, steps=[1, 2, 2.5, 5, 10]))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value, 9):z,.10g}".replace("-", "−")))
+
+
+def label_bars(ax: Axes, labels: Sequence[str]) -> None:
+    """Name bars 0, 1, ... from the top."""
+    ax.set_yticks(range(len(labels)), labels)
+    ax.set_ylim(len(labels) - 0.5, -0.5)
+    ax.tick_params(axis="y", length=0)
+    ax.spines["left"].set_visible(False)
+
+
+def label_rows(ax: Axes, names: Sequence[str], suffixes: Sequence[str] | None = None) -> None:
+    """Name rows 0, 1, ... from the top: all of them, or as many as fit. A long name is cut, but never its suffix."""
+    labels = [short(name, 18) + suffix for name, suffix in zip(names, suffixes or [""] * len(names), strict=True)]
     every = max(1, math.ceil(len(labels) * LABEL_IN / size_in(ax)[1] - 0.25))
-    ax.set_yticks(range(0, len(labels), every), [short(label, 18) for label in labels[::every]], fontsize="small")
+    ax.set_yticks(range(0, len(labels), every), labels[::every], fontsize="small")
     ax.set_ylim(max(len(labels), 1) - 0.5, -0.5)
     ax.tick_params(axis="y", length=0)
     ax.spines["left"].set_visible(False)

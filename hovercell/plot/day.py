@@ -6,16 +6,13 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
-from matplotlib.image import AxesImage
 from matplotlib.patches import Patch
-from numpy.typing import NDArray
 
 from hovercell.api import validate
 from hovercell.plot import canvas, grids
 from hovercell.plot.style import ACTION_COLOURS, ACTION_WORDS, INK, VERMILION, planner_colour
 from hovercell.results import Result
 from scenarios.arguments import type_checked
-from scenarios.horizon import Horizon
 
 _SETBACKS = {"aborted": ("v", INK, 4), "cancelled": ("o", "white", 4), "failure": ("X", VERMILION, 8)}
 
@@ -24,7 +21,7 @@ _SETBACKS = {"aborted": ("v", INK, 4), "cancelled": ("o", "white", 4), "failure"
 def timeline(result: Result, uavs: Iterable[str] | None = None, *, ax: Axes | None = None) -> Axes:
     """Each UAV's actions, a row for each, with its setbacks marked. `uavs` picks some.
 
-    Where slots are merged, the commonest action shows.
+    Hatching shows when wind or a curfew grounds the fleet. Where slots are merged, the commonest action shows.
     """
     known = grids.names(result, "uavs")
     shown = known if uavs is None else [uavs] if isinstance(uavs, str) else list(uavs)
@@ -36,13 +33,16 @@ def timeline(result: Result, uavs: Iterable[str] | None = None, *, ax: Axes | No
     if shown:
         shares = [grids.step_means(actions == code) for code in (*range(len(grids.ACTIONS)), -1)]
         colours = ListedColormap(list(key.values()))
-        _rows(ax, result.scenario.horizon, np.argmax(shares, axis=0), cmap=colours, vmin=-0.5, vmax=len(key) - 0.5)
+        canvas.draw_rows(
+            ax, result.scenario.horizon, np.argmax(shares, axis=0), cmap=colours, vmin=-0.5, vmax=len(key) - 0.5
+        )
     else:
         canvas.explain_empty(ax, "There are no UAVs.")
     _mark_setbacks(ax, result, shown)
     canvas.label_rows(ax, shown)
     canvas.time_axis(ax, result.scenario.horizon)
-    canvas.legend_above(ax, [*(Patch(color=colour, label=word) for word, colour in key.items()), *ax.lines])
+    marks = [*canvas.hatch_grounded(ax, result.scenario), *ax.lines]
+    canvas.legend_above(ax, [*(Patch(color=colour, label=word) for word, colour in key.items()), *marks])
     ax.set_ylabel("UAV")
     return ax
 
@@ -53,8 +53,8 @@ def throughput(result: Result, *, ax: Axes | None = None) -> Axes:
     scenario, rate_mbps = result.scenario, grids.step_means(grids.grid(result, "areas", "rate_mbps"))
     ax = canvas.axes(ax, canvas.rows_height_in(len(scenario.areas)))
     # A covered area's rate tops the scale, so that planners can be compared by eye.
-    top_mbps = max(scenario.network.uav_rate_mbps, rate_mbps.max()) or 1.0
-    image = _rows(ax, scenario.horizon, rate_mbps, cmap="GnBu", vmin=0, vmax=top_mbps)
+    top_mbps = max(scenario.network.cover_rate_mbps.max(), rate_mbps.max()) or 1.0
+    image = canvas.draw_rows(ax, scenario.horizon, rate_mbps, cmap="GnBu", vmin=0, vmax=top_mbps)
     bar = ax.figure.colorbar(image, ax=ax, label="Data rate (Mbps)", pad=0.02, aspect=12 * canvas.size_in(ax)[1])
     bar.ax.spines[:].set_visible(False)
     canvas.label_rows(ax, scenario.areas)
@@ -95,13 +95,3 @@ def _mark_setbacks(ax: Axes, result: Result, shown: list[str]) -> None:
             middles = canvas.slot_times(result.scenario.horizon, np.stack([slots, slots + 1])).mean(axis=0)
             look: dict[str, Any] = {"markersize": size, "markeredgecolor": INK, "markeredgewidth": 0.5}
             ax.plot(middles, own["uav"].map(row), marker, color=colour, label=kind, **look)
-
-
-def _rows(ax: Axes, horizon: Horizon, values: NDArray, **colouring: Any) -> AxesImage:
-    times, rows = canvas.step_times(horizon), len(values)
-    # An image's columns are all as wide as the first, so a short last step overhangs the axes.
-    end = times[0] + (times[1] - times[0]) * values.shape[1]
-    if rows * canvas.LABEL_IN / 3 < canvas.size_in(ax)[1]:
-        ax.hlines(np.arange(0.5, rows - 1), times[0], end, color="white", linewidth=1)
-    extent = (times[0], end, rows - 0.5, -0.5)
-    return ax.imshow(values, aspect="auto", interpolation="none", origin="upper", extent=extent, **colouring)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from hovercell.plot.style import ACTION_COLOURS
 from hovercell.results import Result
+from radio.network import served
 from scenarios.errors import InputError, show, suggest
 
 MOST_COLUMNS = 1200
@@ -15,6 +16,9 @@ MOST_COLUMNS = 1200
 
 ACTIONS = tuple(ACTION_COLOURS)
 _WORD_COLUMNS = {"uav", "site", "area", "action", "origin", "destination"}
+_LATER_SITE_COLUMNS = dict.fromkeys(("load_kwh", "generated_kwh", "stored_kwh", "discharged_kwh"), 0.0)
+_LATER_SITE_COLUMNS |= {"battery_level_kwh": 0.0, "cell_on": True}
+"""Those that release 0.1.0 did not store, with the one value that each had there."""
 
 
 def _damaged(result: Result, table: str, fault: str) -> InputError:
@@ -46,6 +50,12 @@ def names(result: Result, table: str) -> list[str]:
 def grid(result: Result, table: str, column: str) -> NDArray:
     """One column of a table, as an array with a row for each UAV, site or area, and a column for each slot."""
     shape = len(names(result, table)), result.scenario.horizon.slots
+    if "sorties" not in result.summary:
+        if column in _LATER_SITE_COLUMNS:
+            return np.full(shape, _LATER_SITE_COLUMNS[column])
+        if column == "served":
+            covered, cell_on = grid(result, "areas", "covered").astype(bool), grid(result, "sites", "cell_on")
+            return served(result.scenario.network, covered.T, cell_on.T).T
     return _column(result, table, column).to_numpy().reshape(shape)
 
 

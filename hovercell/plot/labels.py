@@ -21,14 +21,36 @@ _MONEY = {
     "energy_balance": "Energy balance",
     "throughput_revenue": "Throughput revenue",
     "bound": "Bound",
+    "unserved_cost": "Cost of lost service",
+    "fuel_cost": "Fuel cost",
+    "flight_cost": "Flight cost",
+    "refill_cost": "Refill cost",
 }
+_SERVICE = {
+    "unserved_person_hours": "Person-hours without service",
+    "unserved_person_hours_mean": "Mean person-hours without service",
+    "unserved_person_hours_p95": "95th percentile of person-hours",
+    "nc_unserved_person_hours": "Person-hours with NC",
+    "longest_outage_minutes": "Longest outage (min)",
+    "dark_hours": "Cells dark (site-hours)",
+}
+LOWER_IS_BETTER = {*_SERVICE, *(name for name in _MONEY if name.endswith("_cost"))}
 SHARES = {"gap": "Gap", "abort_probability": "Chance of an abort", "covered_fraction": "Area-slots covered"}
+SHARES |= {"served_fraction": "Person-hours served"}
 
 # By how a key ends; the first that fits counts.
 _UNITS = {
     "prices.throughput": "¤ per Mbps and 10 min",
     "prices.buy": "¤ per kWh",
     "prices.sell": "¤ per kWh",
+    "prices.unserved": "¤ per person-hour",
+    "prices.sortie": "¤ per take-off",
+    "prices.wear": "¤ per kWh",
+    "prices.refill": "¤ per kWh",
+    "cost_per_kwh": "¤ per kWh",
+    "per_battery_kwh_day": "¤ per kWh and day",
+    "per_generator_kw_day": "¤ per kW and day",
+    "max_airborne": "UAVs aloft",
     "per_uav_day": "¤ per UAV and day",
     "per_kwp_day": "¤ per kWp and day",
     "per_pad_day": "¤ per pad and day",
@@ -38,6 +60,10 @@ _UNITS = {
     "_kwh_m2": "kWh/m²",
     "_kwp": "kWp",
     "_kwh": "kWh",
+    ".kwh": "kWh",
+    "_kw": "kW",
+    ".kw": "kW",
+    "_m_s": "m/s",
     "_wh": "Wh",
     "_w": "W",
     "_kg": "kg",
@@ -57,6 +83,8 @@ def column_label(column: str, currency: str | None) -> str:
     """The label of a metric or a varied key, with its unit."""
     if column in _MONEY:
         return with_unit(_MONEY[column], currency)
+    if column in _SERVICE:
+        return _SERVICE[column]
     unit = next((unit for ending, unit in _UNITS.items() if column.endswith(ending)), "")
     return with_unit(SHARES.get(column, column), unit.replace("¤", currency or "").strip())
 

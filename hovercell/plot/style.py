@@ -7,10 +7,12 @@ import zlib
 
 ORANGE, SKY, GREEN, YELLOW = "#E69F00", "#56B4E9", "#009E73", "#F0E442"
 BLUE, VERMILION, PURPLE = "#0072B2", "#D55E00", "#CC79A7"
+WINE = "#882255"
 INK, GREY, PALE = "#1F2933", "#6B7280", "#E5E7EB"
 
 ACTION_COLOURS = {"STAY": PALE, "REC": ORANGE, "MOV": SKY, "COV": BLUE}
 ACTION_WORDS = {"STAY": "parked", "REC": "charging", "MOV": "flying", "COV": "covering"}
+SERVICE_COLOURS = {"mast": PALE, "UAV": BLUE, "no service": VERMILION}
 
 _BUILT_IN = {
     "nc": ("NC", GREY, "s"),
@@ -18,7 +20,7 @@ _BUILT_IN = {
     "bbsr": ("BBSR", BLUE, "o"),
     "jmate": ("J-MATE", GREEN, "D"),
 }
-_OTHER_COLOURS = (VERMILION, PURPLE, SKY, "#332288", "#882255", "#999933")
+_OTHER_COLOURS = (VERMILION, PURPLE, SKY, "#332288", WINE, "#999933")
 _OTHER_MARKERS = "vPX<>"
 
 

@@ -14,7 +14,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import NullFormatter, PercentFormatter
 
 from hovercell.plot import canvas
-from hovercell.plot.labels import SHARES, column_label, digits_apart, value_text
+from hovercell.plot.labels import LOWER_IS_BETTER, SHARES, column_label, digits_apart, value_text
 from hovercell.plot.style import GREY, INK, PALE, planner_colour, planner_marker, planner_title, short
 from hovercell.runs import FEASIBLE
 from scenarios.arguments import type_checked
@@ -80,7 +80,9 @@ def sweep_curves(
         ax.set_ylim(-0.04, 1.04)
         ax.yaxis.set_major_formatter(PercentFormatter(1.0))
     else:
-        ax.ticklabel_format(axis="y", useOffset=False)
+        _plain_numbers(ax, max((abs(height) for height, _ in drawn), default=0))
+    if "person_hours" in metric:
+        ax.set_ylim(0, 1.06 * max((height for height, _ in drawn), default=0) or 1)
     ax.grid(axis="y", color=PALE, linewidth=0.6)
     ax.set_xlabel("Planner" if key == "planner" else short(column_label(key, currency), 54))
     ax.set_ylabel(short(column_label(metric, currency), 40))
@@ -99,7 +101,7 @@ def sweep_heat_map(
     currency: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """One planner's `metric` over two varied keys, with a frame round its highest.
+    """One planner's `metric` over two varied keys, with a frame round its best: for a cost or an outage, its lowest.
 
     The colours span all planners in the table. Rows are treated as in `sweep_curves`.
     """
@@ -115,25 +117,27 @@ def sweep_heat_map(
     heat = cells.to_numpy(dtype=float).reshape(len(rows), len(columns))
     everyone = _means(table, ["planner", y, x], [metric])[metric].dropna()
     low, high = (everyone.min(), everyone.max()) if len(everyone) else (0.0, 1.0)
+    sign = -1 if metric in LOWER_IS_BETTER else 1
     ax = canvas.axes(ax)
-    colours = colormaps["viridis"].with_extremes(bad=PALE)
+    colours = colormaps["viridis" if sign > 0 else "viridis_r"].with_extremes(bad=PALE)
     image = ax.imshow(heat, colours, aspect="auto", interpolation="none", origin="lower", vmin=low, vmax=high)
     bar = ax.figure.colorbar(image, ax=ax, label=short(column_label(metric, currency), 40), pad=0.03)
     bar.ax.spines[:].set_visible(False)
-    bar.ax.ticklabel_format(axis="y", useOffset=False)
+    _plain_numbers(bar.ax, max(abs(low), abs(high)))
     width_in, height_in = canvas.size_in(ax)
     if np.isfinite(heat).any():
-        row, column = np.unravel_index(np.nanargmax(heat), heat.shape)
+        row, column = np.unravel_index(np.nanargmax(sign * heat), heat.shape)
         frame = column + np.array([-0.5, 0.5, 0.5, -0.5]), row + np.array([-0.5, -0.5, 0.5, 0.5])
         ax.fill(*frame, fill=False, edgecolor="white", linewidth=3.5, clip_on=False, zorder=3)
         ax.fill(*frame, fill=False, edgecolor=INK, linewidth=1.6, clip_on=False, zorder=3)
         decimals = 2 if max(abs(low), abs(high)) < 100 else 0
-        longest = max(len(f"{end:.{decimals}f}") for end in (low, high))
+        form = f"z{',' if max(abs(low), abs(high)) >= canvas.GROUPED_FROM else ''}.{decimals}f"
+        longest = max(len(format(end, form)) for end in (low, high))
         if width_in / len(columns) > 0.06 * longest + 0.04 and height_in / len(rows) > canvas.LABEL_IN:
             size = "small" if width_in / len(columns) > 0.08 * longest + 0.1 else "x-small"
             for i, j in np.argwhere(np.isfinite(heat)):
-                ink = INK if heat[i, j] > low + 0.55 * (high - low) else "white"
-                text = f"{heat[i, j]:z.{decimals}f}".replace("-", "−")
+                ink = INK if sign * (heat[i, j] - (low + high) / 2) > 0.05 * (high - low) else "white"
+                text = format(heat[i, j], form).replace("-", "−")
                 ax.text(j, i, text, ha="center", va="center", size=size, color=ink)
     _word_ticks(ax, _texts(columns))
     every = math.ceil(len(rows) * canvas.LABEL_IN / height_in)
@@ -142,6 +146,13 @@ def sweep_heat_map(
     ax.tick_params(length=0)
     ax.set(xlabel=short(column_label(x, currency), 50), ylabel=short(column_label(y, currency), 50))
     return ax
+
+
+def _plain_numbers(ax: Axes, largest: float) -> None:
+    if largest >= canvas.GROUPED_FROM:
+        canvas.thousands(ax.yaxis)
+    else:
+        ax.ticklabel_format(axis="y", useOffset=False)
 
 
 def _currency(table: pd.DataFrame) -> str | None:

@@ -1,15 +1,21 @@
 """The map of sites, areas and flight paths."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from numpy.typing import NDArray
 
+from hovercell.left_out import spells
 from hovercell.plot import canvas, grids
-from hovercell.plot.style import BLUE, GREY, INK, SKY, short
+from hovercell.plot.style import BLUE, GREY, INK, ORANGE, SKY, VERMILION, short
+from hovercell.relevance import has_operations
 from hovercell.results import Result
 from scenarios.arguments import type_checked
 from scenarios.errors import InputError, show
+from scenarios.graph import Arcs
+from scenarios.scenario import Scenario
 
 MOST_NAMED_PLACES = 60
 
@@ -18,25 +24,35 @@ MOST_NAMED_PLACES = 60
 def flight_map(result: Result, slot: int | None = None, *, ax: Axes | None = None) -> Axes:
     """Sites, areas and the paths flown, with the areas that are covered at some time, or in `slot`.
 
-    With `slot`, each UAV in the air is marked too, with what its battery holds.
+    Depots, dark cells and areas without service are marked in the same way. With `slot`, each UAV in the air is
+    marked too, with what its battery holds.
     """
     scenario, slots = result.scenario, result.scenario.horizon.slots
     if slot is not None and slot not in range(slots):
         raise InputError(f"There is no slot {show(slot)}. Choose from 0 to {slots - 1}.")
     places, xy_km = scenario.sites + scenario.areas, np.vstack([scenario.site_xy_m, scenario.area_xy_m]) / 1000
-    site_km, (east, north) = scenario.site_xy_m / 1000, scenario.area_xy_m.T / 1000
-    coverage = grids.grid(result, "areas", "covered").astype(bool)
-    covered = coverage.any(axis=1) if slot is None else coverage[:, slot]
+    site_km, area_km = scenario.site_xy_m / 1000, scenario.area_xy_m / 1000
+    when = slice(None) if slot is None else [slot]
+    covered = grids.grid(result, "areas", "covered")[:, when].any(axis=1)
+    unserved = ~grids.grid(result, "areas", "served")[:, when].all(axis=1) & has_operations(scenario)
+    dark, depot = ~grids.grid(result, "sites", "cell_on")[:, when].all(axis=1), depots(scenario)
     named = len(places) <= MOST_NAMED_PLACES
-    size = 150 if named else 12
+    size, at_times = 150 if named else 12, " at times" * (slot is None)
     ax = canvas.axes(ax, 5.5)
     ax.add_collection(LineCollection(list(xy_km[paths_flown(result)]), color=SKY, linewidth=1, label="path", zorder=1))
-    ax.scatter(site_km[:, 0], site_km[:, 1], s=size / 3, marker="s", color=INK, label="site", zorder=3)
-    ax.scatter(east[~covered], north[~covered], s=size, color="white", edgecolor=GREY, linewidth=0.7, label="area")
-    ax.scatter(east[covered], north[covered], s=size, color=BLUE, alpha=0.6, linewidth=0, label="covered")
+    ax.scatter(*site_km[~depot].T, s=size / 3, marker="s", color=INK, label="site", zorder=3)
+    if depot.any():
+        ax.scatter(*site_km[depot].T, s=size / 3, marker="D", color=ORANGE, edgecolor=INK, label="depot", zorder=3)
+    if dark.any():
+        ax.scatter(*site_km[dark].T, s=size / 6, marker="x", color=ORANGE, label=f"cell dark{at_times}", zorder=3)
+    ax.scatter(*area_km[~covered].T, s=size, color="white", edgecolor=GREY, linewidth=0.7, label="area")
+    ax.scatter(*area_km[covered].T, s=size, color=BLUE, alpha=0.6, linewidth=0, label="covered")
+    if unserved.any():
+        ring: dict[str, Any] = {"edgecolor": VERMILION, "linewidth": 2.5 if named else 1}
+        fill = "none" if slot is None else VERMILION
+        ax.scatter(*area_km[unserved].T, s=size, facecolor=fill, label=f"no service{at_times}", **ring)
     if named:
-        for place, (x, y) in zip(places, xy_km, strict=True):
-            ax.annotate(short(place), (x, y), (0, -8), textcoords="offset points", ha="center", va="top", size="small")
+        _name_places(ax, places, xy_km)
     if slot is not None:
         _mark_uavs(ax, result, slot, xy_km, named)
     ax.set_aspect("equal", adjustable="datalim")
@@ -58,10 +74,47 @@ def paths_flown(result: Result) -> NDArray[np.intp]:
     return np.unique(np.sort(pairs[(pairs[:, 0] != pairs[:, 1]) & (pairs >= 0).all(axis=1)]), axis=0)
 
 
+def depots(scenario: Scenario) -> NDArray[np.bool_]:
+    """[site]: whether it has pads and no links. The paper's model makes no such distinction."""
+    linked = np.isin(np.arange(len(scenario.sites)), scenario.network.site)
+    return ~linked & np.array([site.pads != 0 for site in scenario.spec.sites]) & has_operations(scenario)
+
+
+def flight_progress(result: Result, within_slot: float) -> NDArray[np.float64]:
+    """[UAV, slot]: the share of its flight that a UAV has behind it, at some share of the way through each slot."""
+    pairs, scenario = ends(result), result.scenario
+    progress = np.full(pairs.shape[:2], within_slot)
+    if scenario.spec.uav.cruise_m_s is None:
+        return progress
+    places, flight_slots = scenario.sites + scenario.areas, Arcs(scenario).flight_slots
+    for row, steps in zip(progress, pairs, strict=True):
+        flying = (steps[:, 0] != steps[:, 1]) & (steps >= 0).all(axis=1)
+        for first, last in spells(flying & np.append((steps[1:] == steps[:-1]).all(axis=1), False)):
+            row[first : last + 1] = (np.arange(last + 1 - first) + within_slot) / (last + 1 - first)
+        if flying[0]:
+            # It may have begun before the horizon.
+            seen = int(np.append((steps == steps[0]).all(axis=1), False).argmin())
+            whole = max(seen, flight_slots.get((places[steps[0, 0]], places[steps[0, 1]]), 0))
+            row[:seen] = (np.arange(whole - seen, whole) + within_slot) / whole
+    return progress
+
+
+def _name_places(ax: Axes, places: tuple[str, ...], xy_km: NDArray) -> None:
+    """A name goes below its place, or above it where another place lies close below."""
+    near_km = 0.04 * np.ptp(xy_km, axis=0).max()
+    for place, (x, y) in zip(places, xy_km, strict=True):
+        east, north = (xy_km - (x, y)).T
+        up, align = (7, "bottom") if ((abs(east) < near_km) & (north < 0) & (-north < near_km)).any() else (-8, "top")
+        ax.annotate(short(place), (x, y), (0, up), textcoords="offset points", ha="center", va=align, size="small")
+    # Equal scales take no notice of margins, so the lowest name is given room as data.
+    ax.update_datalim([xy_km.min(axis=0) - (0, 0.6 * near_km)])
+
+
 def _mark_uavs(ax: Axes, result: Result, slot: int, xy_km: NDArray, named: bool) -> None:
     pairs = ends(result)[:, slot]
     aloft = (pairs >= 0).all(axis=1) & (pairs >= len(result.scenario.sites)).any(axis=1)
-    positions = xy_km[pairs[aloft]].mean(axis=1)
+    origins, destinations = xy_km[pairs[aloft].T]
+    positions = origins + (destinations - origins) * flight_progress(result, 0.5)[aloft, slot, None]
     ax.scatter(positions[:, 0], positions[:, 1], s=30 if named else 5, marker="^", color=INK, label="UAV", zorder=4)
     if named:
         for wh, (x, y) in zip(grids.grid(result, "uavs", "battery_wh")[aloft, slot], positions, strict=True):

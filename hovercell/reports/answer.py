@@ -1,16 +1,18 @@
 """The sentences with which the report of a run or a comparison opens."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
 
+from hovercell.left_out import amount_text, change_text
 from hovercell.plot.ranking import planned_objective, tightest_bound
 from hovercell.plot.style import planner_title
+from hovercell.relevance import Summary, is_cost
 from hovercell.reports.metrics import count, money, number, significant
 from hovercell.runs import FEASIBLE
+from hovercell.runs.baseline import NC_KEY
 from hovercell.runs.time_limit import cut_short_advice
 from sim.metrics import EQUAL_WITHIN, relative_gap
 
-Summary = Mapping[str, Any]
+_COSTS = {"unserved_cost": "lost service", "flight_cost": "flying", "fuel_cost": "fuel"}
 
 
 def answer(summaries: Sequence[Summary], disturbed: bool) -> tuple[str, str]:
@@ -21,42 +23,96 @@ def answer(summaries: Sequence[Summary], disturbed: bool) -> tuple[str, str]:
         return "No plan here can be flown." if len(summaries) > 1 else "This plan cannot be flown.", faults
     best, currency = ranked[0], ranked[0]["currency"]
     tied = [each for each in ranked if best["objective"] - each["objective"] <= EQUAL_WITHIN]
-    verb = "earns" if len(tied) == 1 else "earn"
-    earned = money(best["objective"], currency) + (" as flown" if disturbed else "")
+    costs = is_cost(best)
+    verb = ("cost" if costs else "earn") + "s" * (len(tied) == 1)
+    amount = money(abs(best["objective"]) if costs else best["objective"], currency) + " as flown" * disturbed
     if len(tied) < len(ranked):
-        lead = lead_text(best["objective"], ranked[len(tied)]["objective"], currency)
-        headline = f"{_names(tied)} {verb} most: {earned}, which is {lead} more than {_names([ranked[len(tied)]])}."
+        lead = lead_text(best["objective"], ranked[len(tied)]["objective"], currency, costs)
+        most = "least" if costs else "most"
+        headline = f"{_names(tied)} {verb} {most}: {amount}, which is {lead} than {_names([ranked[len(tied)]])}."
     else:
-        headline = f"{_names(tied)} {verb} {'the same: ' if len(tied) > 1 else ''}{earned}."
-    details = [gap_statement(best, summaries, currency, disturbed)]
+        headline = f"{_names(tied)} {verb} {'the same: ' if len(tied) > 1 else ''}{amount}."
+    details = [*_cost_terms(best), gap_statement(best, summaries, currency, disturbed)]
     if best.get("net") is not None:
         # Pads are paid for as they are used, so the order may change.
         best_net = max(ranked, key=lambda each: each["net"])
-        details.append(f"After fixed costs, {_names([best_net])} nets {money(best_net['net'], currency)}.")
+        name, net = _names([best_net]), best_net["net"]
+        if costs:
+            details.append(f"With its equipment, {name} costs {money(-net, currency)}.")
+        else:
+            details.append(f"After fixed costs, {name} nets {money(net, currency)}.")
     return headline, " ".join(details + [_fault(each) for each in summaries if each["status"] not in FEASIBLE])
 
 
-def lead_text(best: float, other: float, currency: str | None) -> str:
+def people_answer(summaries: Sequence[Summary], disturbed: bool) -> tuple[str, str]:
+    """The headline on the best plan's service, and a sentence on any rival that leaves fewer without."""
+    feasible = [each for each in summaries if each["status"] in FEASIBLE]
+    best = max(feasible, key=lambda each: each["objective"])
+    fewest = min(feasible, key=lambda each: each["unserved_person_hours"])
+    remark = ""
+    if fewest["unserved_person_hours"] < best["unserved_person_hours"] - EQUAL_WITHIN:
+        remark = (
+            f"{_names([fewest])} leaves only {amount_text(fewest['unserved_person_hours'])} person-hours, "
+            "but does worse once weights and costs are counted."
+        )
+    outcome = service_text(best["planner"], best["unserved_person_hours"], best[NC_KEY], " as flown" * disturbed)
+    return f"{_names([best])} {outcome}.", remark
+
+
+def service_text(planner: str, person_hours: float, nc_person_hours: float, how: str = "") -> str:
+    """What a plan does for people, as in "leaves 60 person-hours without service: 40% fewer than NC's 100"."""
+    left = f"leaves {f'{amount_text(person_hours)} person-hours' if person_hours else 'nobody'} without service{how}"
+    nc = f"NC's {amount_text(nc_person_hours)}{'' if person_hours else ' person-hours'} with no UAVs"
+    if planner == "nc":
+        return f"{left}, with no UAVs"
+    if abs(person_hours - nc_person_hours) <= EQUAL_WITHIN:
+        return f"{left}, the same as NC with no UAVs"
+    change = change_text(person_hours, nc_person_hours)
+    return f"{left}: {change} than {nc}" if change and person_hours else f"{left}, against {nc}"
+
+
+def _cost_terms(summary: Summary) -> list[str]:
+    """A sentence on what a cost is made of."""
+    terms = {words: summary[key] for key, words in _COSTS.items() if summary.get(key)}
+    if not (is_cost(summary) and terms):
+        return []
+    if abs(rest := -summary["objective"] - sum(terms.values())) >= 0.005:
+        terms["grid energy less the traffic's revenue" if summary.get("throughput_revenue") else "grid energy"] = rest
+    if len(terms) == 1:
+        return [f"All of it is for {phrase(terms)}."]
+    return [f"The cost is for {phrase(f'{words} ({money(amount, None)})' for words, amount in terms.items())}."]
+
+
+def lead_text(best: float, other: float, currency: str | None, costs: bool = False) -> str:
     """How far one objective is ahead of another, in money and, where that means something, in percent."""
-    lead = best - other
-    return money(lead, currency) + (f" ({_percent(lead / other)})" if 0 < lead < 10 * other else "")
+    lead, base = best - other, -other if costs else other
+    share = f" ({_percent(lead / base)})" if 0 < lead < 10 * base else ""
+    return f"{money(lead, currency)}{share} {'less' if costs else 'more'}"
 
 
 def gap_statement(best: Summary, rivals: Sequence[Summary], currency: str | None, disturbed: bool) -> str:
     """Say how near a plan is to the tightest bound proved on its scenario, or that the proof was cut short."""
     planned, proof = planned_objective(best), tightest_bound(rivals)
-    opening = f"As planned, its objective is {money(planned, currency)}. " if disturbed else ""
+    costs = is_cost({**best, "objective": planned})
+    as_planned = f"it costs {money(-planned, currency)}" if costs else f"its objective is {money(planned, currency)}"
+    opening = f"As planned, {as_planned}. " if disturbed else ""
     advice = next(filter(None, (cut_short_advice(_names([each]), each) for each in ([proof] if proof else rivals))), "")
     if proof is None:
         return opening + (advice or "No planner here proved a bound, so a better plan may exist.")
     gap = relative_gap(planned, proof["bound"])
     distance = money(proof["bound"] - planned, currency) if gap is None else _percent(gap, 2)
     bound = f"{_names([proof])}'s bound{' on the planned day' if disturbed else ''}"
-    limit = f"no plan can earn more than {money(proof['bound'], currency)}{' on that day' if disturbed else ''}"
+    floor = costs and proof["bound"] < 0
+    limit = (
+        f"cost less than {money(-proof['bound'], currency)}"
+        if floor
+        else f"earn more than {money(proof['bound'], currency)}"
+    )
+    limit = f"no plan can {limit}{' on that day' if disturbed else ''}"
     # A bound that was cut short is loose, so its distance says little about the plan.
     if advice and (gap is None or gap > (proof.get("gap_limit") or 0)):
         return f"{opening}{advice} So far it has proved only that {limit}."
-    subject = "That" if disturbed else "Its objective"
+    subject = "That" if disturbed else "It" if costs else "Its objective"
     return f"{opening}{subject} {'meets' if gap == 0 else f'is within {distance} of'} {bound}: {limit}."
 
 
@@ -66,7 +122,12 @@ def _percent(share: float, decimals: int = 1) -> str:
 
 def listed(planners: Iterable[str]) -> str:
     """Planners' names as a phrase, such as "NC, BBSR and J-MATE"."""
-    *others, last = map(planner_title, planners)
+    return phrase(map(planner_title, planners))
+
+
+def phrase(words: Iterable[str]) -> str:
+    """As in "a, b and c"."""
+    *others, last = words
     return f"{', '.join(others)} and {last}" if others else last
 
 

@@ -5,29 +5,39 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from markupsafe import Markup
 
 from hovercell import plot
 from hovercell.api import validate
+from hovercell.left_out import amount_text, duration_text
 from hovercell.plot import grids
 from hovercell.plot.canvas import rows_height_in
-from hovercell.plot.ranking import departs_from_plan, is_flown, planned_objective
-from hovercell.reports import metrics
-from hovercell.reports.answer import answer
-from hovercell.reports.drawing import HALF_IN, NARROW_IN, WIDE_IN, SvgRenderer
+from hovercell.plot.power import off_grid
+from hovercell.plot.ranking import best_first, departs_from_plan, is_flown, planned_objective
+from hovercell.plot.town import depots
+from hovercell.relevance import has_operations, leads_with_people
+from hovercell.reports import metrics, people
+from hovercell.reports.answer import answer, people_answer
+from hovercell.reports.drawing import HALF_IN, MOST_ROWS, NARROW_IN, WIDE_IN, SvgRenderer, groups
 from hovercell.reports.replay import MOST_UAVS, clock, replay_data
 from hovercell.results import Comparison, Result
 from scenarios.errors import InputError
 from sim.metrics import SETBACKS
 
 MOST_SITES = 60
-MOST_ROWS = 500
-"""In a list of violations, events or areas, and in a timeline."""
 
-_MOST_NAMED_ROWS, _GROUP = 60, 40
-"""A timeline with more rows than can be named is drawn again, in groups."""
 _SITE_MARGINS = {"left": 0.16, "right": 0.95, "bottom": 0.16, "top": 0.97}
-_EARNINGS = ("objective", "throughput_revenue", "energy_balance", "refill_cost")
-_COMPARED_WITH_PLAN = (*_EARNINGS, "covered_fraction", "solar_kwh", "charged_kwh", "min_battery_wh", *SETBACKS)
+_SERVICE = ("unserved_person_hours", "longest_outage_minutes", "dark_hours")
+_MONEY = (
+    "objective",
+    "throughput_revenue",
+    "energy_balance",
+    "unserved_cost",
+    "fuel_cost",
+    "flight_cost",
+    "refill_cost",
+)
+_COMPARED_WITH_PLAN = (*_SERVICE, *_MONEY, "covered_fraction", "solar_kwh", "charged_kwh", "min_battery_wh", *SETBACKS)
 
 
 def days_page(results: Sequence[Result]) -> dict[str, Any]:
@@ -36,22 +46,33 @@ def days_page(results: Sequence[Result]) -> dict[str, Any]:
     summaries = [result.summary for result in results]
     disturbed = any(map(is_flown, results))
     # The best plan comes first, and so is the one that the page opens on.
-    simulated = sorted(
-        (result for result in results if result.status != "failed"),
-        key=lambda result: (not result.feasible, -result.summary["objective"]),
-    )
+    simulated = [result for result in best_first(Comparison(results)) if result.status != "failed"]
     if not simulated:
         raise InputError(f"{results[0].planner} failed, so there is nothing to report. Run it again.")
     ranking = partial(plot.earnings, Comparison(results))
+    best, operations = simulated[0], has_operations(scenario)
+    people_first, opening = leads_with_people(summaries), answer(summaries, disturbed)
+    paragraphs, person_hours = list(opening), None
+    if people_first and best.feasible:
+        headline, rival = people_answer(summaries, disturbed)
+        paragraphs = [headline, f"{people.who_is_left_out(best)} {rival}".strip(), " ".join(opening)]
+        bars = len({"nc", *(result.planner for result in results)})
+        if bars > 1:
+            person_hours = renderer.picture(partial(plot.person_hours, Comparison(results)), 0.7 + 0.34 * bars)
+    shows_service = people_first or metrics.is_shown("unserved_person_hours", summaries, disturbed, operations)
+    without_uavs = people.nc_hours(best) if shows_service else None
     return {
         "name": scenario.name,
         "scenario": scenario,
-        "answer": answer(summaries, disturbed),
+        "answer": paragraphs,
+        "operations": operations,
+        "people_first": people_first,
+        "person_hours": person_hours,
         "summaries": summaries,
         "earnings": renderer.picture(ranking, 1.0 + 0.36 * len(results)) if len(results) > 1 else None,
-        "metrics": metrics.table(summaries, disturbed),
+        "metrics": metrics.table(summaries, disturbed, operations),
         "replay": replay_data(simulated),
-        "days": [_day(renderer, result) for result in simulated],
+        "days": [_day(renderer, each, without_uavs) | {"index": index} for index, each in enumerate(simulated)],
         "merged_slots": grids.merged_slots(scenario.horizon.slots),
         "most_rows": MOST_ROWS,
         "most_uavs": MOST_UAVS,
@@ -59,7 +80,7 @@ def days_page(results: Sequence[Result]) -> dict[str, Any]:
     }
 
 
-def _day(renderer: SvgRenderer, result: Result) -> dict[str, Any]:
+def _day(renderer: SvgRenderer, result: Result, without_uavs: dict[str, float] | None) -> dict[str, Any]:
     scenario, fleet = result.scenario, grids.names(result, "uavs")
     busy = (grids.codes(result, "action", grids.ACTIONS) != grids.ACTIONS.index("STAY")).any(axis=1)
     troubled = set(grids.events(result)["uav"])
@@ -68,6 +89,8 @@ def _day(renderer: SvgRenderer, result: Result) -> dict[str, Any]:
     rate_mbps, covered = (grids.grid(result, "areas", column).mean(axis=1) for column in ("rate_mbps", "covered"))
     return {
         "summary": result.summary,
+        "service": None if without_uavs is None else people.service_section(renderer, result, without_uavs),
+        "sorties": people.sortie_list(result) if result.feasible and drawn and has_operations(scenario) else None,
         "map": renderer.svg(partial(plot.flight_map, result), HALF_IN, 4.5),
         "fleet": len(fleet),
         "active": len(active),
@@ -76,14 +99,10 @@ def _day(renderer: SvgRenderer, result: Result) -> dict[str, Any]:
         else None,
         "groups": [
             (group, renderer.svg(partial(plot.timeline, result, group), HALF_IN, rows_height_in(len(group))))
-            for group in (drawn[first : first + _GROUP] for first in range(0, len(drawn), _GROUP))
-            if len(drawn) > _MOST_NAMED_ROWS
+            for group in groups(drawn)
         ],
         "energy": renderer.picture(partial(plot.site_energy, result), 3.8, WIDE_IN),
-        "sites": {
-            site: renderer.svg(partial(plot.site_energy, result, site, legend=False), NARROW_IN, 3.0, _SITE_MARGINS)
-            for site in _sites_to_draw(result)
-        },
+        "sites": _sites(renderer, result),
         "throughput": renderer.picture(partial(plot.throughput, result), rows_height_in(len(scenario.areas))),
         "areas": list(zip(scenario.areas, rate_mbps, covered, strict=True))[:MOST_ROWS],
         "flown": _against_plan(renderer, result) if departs_from_plan(result) else None,
@@ -91,19 +110,41 @@ def _day(renderer: SvgRenderer, result: Result) -> dict[str, Any]:
     }
 
 
-def _sites_to_draw(result: Result) -> list[str]:
-    """Those that charge most, in the scenario's order. A lone site is the same as the sum over all."""
-    sites = result.scenario.sites
-    busiest = np.argsort(-grids.grid(result, "sites", "charged_kwh").sum(axis=1), kind="stable")[:MOST_SITES]
-    return [sites[index] for index in sorted(busiest)] if len(sites) > 1 else []
+def _sites(renderer: SvgRenderer, result: Result) -> list[tuple[str, str, Markup]]:
+    """The name, a remark and the figure of those that are dark longest or charge most, in the scenario's order.
+
+    A lone site is the same as the sum over all, unless it has a battery to show.
+    """
+    scenario, drawn = result.scenario, []
+    if len(scenario.sites) == 1 and not scenario.power.battery_kwh.any():
+        return []
+    dark_slots = (~grids.grid(result, "sites", "cell_on").astype(bool)).sum(axis=1)
+    charged_kwh, generated_kwh = (
+        grids.grid(result, "sites", key).sum(axis=1) for key in ("charged_kwh", "generated_kwh")
+    )
+    is_depot, minutes = depots(scenario), scenario.horizon.slot_s / 60
+    outage_slots = off_grid(result).sum(axis=1)
+    for index in sorted(np.lexsort((-charged_kwh, -dark_slots))[:MOST_SITES]):
+        site = scenario.spec.sites[index]
+        remarks = {
+            "depot": is_depot[index],
+            "tethered": site.tethered,
+            f"no grid for {duration_text(outage_slots[index] * minutes)}": outage_slots[index],
+            f"dark for {duration_text(dark_slots[index] * minutes)}": dark_slots[index],
+            f"generates {amount_text(generated_kwh[index])} kWh": generated_kwh[index],
+        }
+        figure = renderer.svg(partial(plot.site_energy, result, site.id, legend=False), NARROW_IN, 3.0, _SITE_MARGINS)
+        drawn.append((site.id, " · ".join(filter(remarks.get, remarks)), figure))
+    return drawn
 
 
 def _against_plan(renderer: SvgRenderer, result: Result) -> dict[str, Any]:
     planned, events = validate(result.scenario, result.plan), grids.events(result)
     as_planned = planned.summary | {"objective": planned_objective(result.summary)}
-    horizon = result.scenario.horizon
+    horizon, both, operations = result.scenario.horizon, [as_planned, result.summary], has_operations(result.scenario)
+    keys = [key for key in _COMPARED_WITH_PLAN if metrics.is_shown(key, both, True, operations)]
     return {
-        "rows": metrics.rows([metrics.BY_KEY[key] for key in _COMPARED_WITH_PLAN], [as_planned, result.summary]),
+        "rows": metrics.rows([metrics.BY_KEY[key] for key in keys], both),
         "picture": renderer.picture(partial(plot.planned_and_flown, result, planned), 4.0, HALF_IN + 1),
         "events": [(clock(horizon, int(row.slot)), row.event, row.message) for row in events[:MOST_ROWS].itertuples()],
         "kinds": events["event"].value_counts().to_dict(),

@@ -15,6 +15,10 @@ from hovercell.plot.style import GREY, INK
 
 NARROW_IN, HALF_IN, WIDE_IN = 4.3, 5.6, 11.4
 
+MOST_ROWS = 500
+"""In a list, a table or a figure with a row for each thing."""
+_MOST_NAMED_ROWS, _GROUP = 60, 40
+
 Draw = Callable[..., object]
 """Takes `ax`."""
 
@@ -30,6 +34,7 @@ STYLE: dict[str, Any] = {
     "axes.edgecolor": "#B6BCC6",
     "axes.facecolor": "none",
     "axes.axisbelow": True,
+    "hatch.linewidth": 0.6,
     "figure.facecolor": "none",
     "xtick.color": "#B6BCC6",
     "ytick.color": "#B6BCC6",
@@ -68,6 +73,11 @@ class SvgRenderer:
     def picture(self, draw: Draw, height_in: float, wide_in: float = WIDE_IN) -> Picture:
         """Draw a figure at two widths, for narrow and wide screens."""
         return Picture(self.svg(draw, NARROW_IN, height_in), self.svg(draw, wide_in, height_in))
+
+
+def groups(rows: list[str]) -> list[list[str]]:
+    """The groups in which to draw a figure's rows again, if they are too many to name."""
+    return [rows[first : first + _GROUP] for first in range(0, len(rows), _GROUP) if len(rows) > _MOST_NAMED_ROWS]
 
 
 def _compact_tag(match: re.Match[str]) -> str:

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from sim.metrics import EQUAL_WITHIN
+from hovercell import relevance
+from sim.metrics import EQUAL_WITHIN, SETBACKS
 
 MONEY = "¤"
 
@@ -30,12 +31,22 @@ class Row(NamedTuple):
 
 
 GROUPS = {
+    "Service": (
+        Metric("unserved_person_hours", "Without service", "person-hours", ",.1f"),
+        Metric("nc_unserved_person_hours", "Without service under NC", "person-hours", ",.1f"),
+        Metric("longest_outage_minutes", "Longest outage", "min", ",.0f"),
+        Metric("served_fraction", "Person-hours served", form=".1%"),
+        Metric("dark_hours", "Cells dark", "site-hours", ",.1f"),
+    ),
     "Earnings": (
         Metric("objective", "Objective", MONEY),
         Metric("planned_objective", "Objective as planned", MONEY),
         Metric("bound", "Proven bound", MONEY),
         Metric("gap", "Gap", form=".2%"),
         Metric("throughput_revenue", "Throughput revenue", MONEY),
+        Metric("unserved_cost", "Cost of lost service", MONEY),
+        Metric("fuel_cost", "Fuel cost", MONEY),
+        Metric("flight_cost", "Flight cost", MONEY),
         Metric("refill_cost", "Refilling batteries at the end", MONEY),
         Metric("fixed_cost", "Fixed cost", MONEY),
         Metric("net", "Net", MONEY),
@@ -53,24 +64,29 @@ GROUPS = {
     "Energy": (
         Metric("solar_kwh", "Solar", "kWh", ",.1f"),
         Metric("bought_kwh", "Bought", "kWh", ",.1f"),
+        Metric("generated_kwh", "Generated", "kWh", ",.1f"),
+        Metric("load_kwh", "Cells' load", "kWh", ",.1f"),
         Metric("charged_kwh", "Charged", "kWh", ",.1f"),
         Metric("sold_kwh", "Sold", "kWh", ",.1f"),
         Metric("curtailed_kwh", "Curtailed", "kWh", ",.1f"),
+        Metric("peak_import_kw", "Peak import", "kW", ",.1f"),
         Metric("battery_drawdown_kwh", "Battery drawdown", "kWh", ",.1f"),
     ),
     "Flying": (
+        Metric("sorties", "Sorties", form=",.0f"),
         Metric("covered_fraction", "Area-slots covered", form=".1%"),
         Metric("min_battery_wh", "Lowest battery", "Wh", ",.0f"),
         Metric("aborted_sorties", "Aborted sorties", form=",.0f"),
         Metric("cancelled_sorties", "Cancelled sorties", form=",.0f"),
         Metric("lost_area_slots", "Area-slots lost", form=",.0f"),
+        Metric("changed_dispatch_slots", "Site-slots dispatched otherwise", form=",.0f"),
         Metric("plan_seconds", "Planning time", "s"),
     ),
 }
 BY_KEY = {metric.key: metric for group in GROUPS.values() for metric in group}
 NUMERIC_KEYS = tuple(BY_KEY)
 
-_DISTURBED_ONLY = ("planned_objective", "refill_cost", "aborted_sorties", "cancelled_sorties", "lost_area_slots")
+_DISTURBED_ONLY = ("planned_objective", *SETBACKS)
 _DISTURBED_LABELS = {
     "objective": "Objective as flown",
     "bound": "Bound on the planned day",
@@ -107,21 +123,26 @@ def rows(metrics: Iterable[Metric], summaries: Sequence[Mapping[str, Any]]) -> l
     ]
 
 
-def table(summaries: Sequence[Mapping[str, Any]], disturbed: bool) -> dict[str, list[Row]]:
+def is_shown(key: str, summaries: Sequence[Mapping[str, Any]], disturbed: bool, operations: bool) -> bool:
+    """Whether a metric has something to say about these runs."""
+    if key == "refill_cost" and disturbed:
+        return True
+    if key == "unserved_person_hours" and relevance.leads_with_people(summaries):
+        return True
+    if key == "changed_dispatch_slots" and not any(each.get("has_dispatch") for each in summaries):
+        return False
+    return (disturbed or key not in _DISTURBED_ONLY) and relevance.says_something(key, summaries, operations)
+
+
+def table(summaries: Sequence[Mapping[str, Any]], disturbed: bool, operations: bool) -> dict[str, list[Row]]:
     """Rows by heading. Table 6 is always whole; elsewhere, a row with nothing to say is left out."""
-
-    def says_something(key: str) -> bool:
-        return (disturbed or key not in _DISTURBED_ONLY) and any(each.get(key) is not None for each in summaries)
-
-    labels = _DISTURBED_LABELS if disturbed else {}
-    return {
-        heading: rows(
-            (
-                metric._replace(label=labels.get(metric.key, metric.label))
-                for metric in group
-                if "Table 6" in heading or says_something(metric.key)
-            ),
-            summaries,
-        )
-        for heading, group in GROUPS.items()
-    }
+    labels, found = _DISTURBED_LABELS if disturbed else {}, {}
+    for heading, group in GROUPS.items():
+        shown = [each for each in group if "Table 6" in heading or is_shown(each.key, summaries, disturbed, operations)]
+        if operations and heading == "Earnings":
+            # So that all the terms of the objective stand together.
+            heading = "Money"
+            shown.insert([each.key for each in shown].index("throughput_revenue") + 1, BY_KEY["energy_balance"])
+        if shown:
+            found[heading] = rows((each._replace(label=labels.get(each.key, each.label)) for each in shown), summaries)
+    return found

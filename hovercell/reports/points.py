@@ -10,6 +10,7 @@ from hovercell.plot.labels import digits_apart, value_text
 from hovercell.plot.sweeps import best_metric
 from hovercell.reports.reading import Sweep
 from hovercell.runs import FEASIBLE, time_limit
+from hovercell.runs.baseline import NC_KEY
 from planners.discovery import fold
 from scenarios.schema.spec import Spec
 
@@ -18,6 +19,8 @@ DATE = "time.start"
 
 _ADDITIVE = ["net", "objective", "planned_objective", "bound", "covered_fraction"]
 _ADDITIVE += ["net_mean", "objective_mean", "abort_probability"]
+_SERVICE = ["unserved_person_hours", NC_KEY, "longest_outage_minutes"]
+_ADDITIVE += [*_SERVICE, "fixed_cost"]
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,16 @@ class Points:
     def metric(self) -> str:
         """The column to rank by."""
         return best_metric(self.table)
+
+    @property
+    def scenario_keys(self) -> list[str]:
+        """The keys that change the scenario, and not a planner."""
+        return [key for key in self.keys if key not in self.owners]
+
+    @property
+    def people_first(self) -> bool:
+        """Whether service has a price at any point, so that the answer leads with people."""
+        return NC_KEY in self.table and bool(self.table[NC_KEY].notna().any())
 
     @cached_property
     def ranked(self) -> pd.DataFrame:
@@ -56,9 +69,10 @@ class Points:
         """Whether a key affects a row: it does, unless it is another planner's option."""
         return self.owners.get(key, row["planner"]) == row["planner"]
 
-    def describe(self, row: Any) -> str:
-        """A row's point, as `key = value, ...`."""
-        return ", ".join(f"{key} = {self.text(row, key)}" for key in self.keys if self.applies_to(row, key))
+    def describe(self, row: Any, unlike: Any = None) -> str:
+        """A row's point, as `key = value, ...`; with `unlike`, only where it differs from that row's."""
+        keys = (key for key in self.keys if unlike is None or self.text(row, key) != self.text(unlike, key))
+        return ", ".join(f"{key} = {self.text(row, key)}" for key in keys if self.applies_to(row, key))
 
     def matching(self, row: Any, held: list[str]) -> pd.DataFrame:
         """The rows that agree with one on some keys."""
@@ -82,15 +96,17 @@ class Points:
 
 
 def points_of(sweep: Sweep) -> Points:
-    """Reduce a sweep to one row for each point and planner, with its statistics over seeds."""
+    """Reduce a sweep to one row for each point and planner, with its statistics, and its means, over seeds."""
     keys = sweep.index.varied
     by = [*keys, "planner"]
     # A point's runs share their plan and its bound; a faulty one speaks for them all.
     table = sweep.results.sort_values("status", key=lambda status: status.isin(FEASIBLE), kind="stable")
     table = table.drop_duplicates(by).sort_index()
     if sweep.statistics is not None:
+        averaged = sweep.results.columns.intersection([*_SERVICE, "fixed_cost", "fuel_cost", "flight_cost", "load_kwh"])
+        means = sweep.results.groupby(by, dropna=False)[list(averaged)].mean().reset_index()
         table = table[[*by, "status", "bound", "gap", "error", "first_violation", *time_limit.COLUMNS]]
-        table = table.merge(sweep.statistics, on=by, how="left")
+        table = table.merge(sweep.statistics, on=by, how="left").merge(means, on=by, how="left")
     # A net ranks only if every scenario has costs.
     nets = table.loc[table["status"].isin(FEASIBLE), table.columns.intersection(["net", "net_mean"])]
     table = table.drop(columns=[name for name in nets.columns if nets.empty or nets[name].isna().any()])

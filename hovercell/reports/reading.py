@@ -8,10 +8,13 @@ from typing import Annotated, Any, Literal
 import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from hovercell.relevance import leads_with_people
 from hovercell.reports.metrics import NUMERIC_KEYS
 from hovercell.results import Result, load_result
 from hovercell.runs import time_limit
+from hovercell.runs.baseline import NC_KEY
 from hovercell.storage import run_folder
+from hovercell.sweeps.statistics import SERVICE_FIGURES
 from scenarios.errors import InputError, show
 
 SWEEP = "sweep.json"
@@ -73,12 +76,14 @@ def read_results(folder: Path) -> list[Result]:
         raise InputError(f"{folder}: its list of runs is damaged. {_AGAIN}") from None
     results = [loaded] if isinstance(loaded, Result) else list(loaded.values())
     first = results[0].scenario.inline_document()
+    people_first = leads_with_people(result.summary for result in results)
+    needs = ("objective", "unserved_person_hours", NC_KEY) if people_first else ("objective",)
     for result in results:
         place = folder / run_folder.SUMMARY if isinstance(loaded, Result) else f"{folder}, {result.planner}'s summary"
         summary = result.summary
         _checked(_Summary, summary, place)
         for key in (*NUMERIC_KEYS, *time_limit.COLUMNS):
-            needed = key == "objective" and result.status != "failed"
+            needed = result.status != "failed" and key in needs
             value = summary.get(key)
             if (needed or value is not None) and not (isinstance(value, int | float) and abs(value) < 1e300):
                 raise InputError(f"{place}: {key} is {show(value)}, which is no number. {_AGAIN}")
@@ -98,6 +103,8 @@ def read_sweep(folder: Path) -> Sweep:
     keys = [*index.varied, "planner"]
     words = [*keys, "status", "error", "first_violation"]
     results = _table(folder, "results", words, ["objective", "bound", "gap", "covered_fraction", *time_limit.COLUMNS])
+    if NC_KEY in results:
+        _require(results, folder / "results.parquet", ["unserved_person_hours", "longest_outage_minutes"])
     if results.empty:
         raise InputError(f"{folder / 'results.parquet'}: has no rows. Run the sweep again to finish it.")
     if not (folder / "statistics.parquet").exists():
@@ -114,12 +121,16 @@ def _checked(model: type[_Fields], document: dict[str, Any], place: object) -> A
         raise InputError(f"{place}: {fault['loc'][0]} {found}. {_AGAIN}") from None
 
 
-def _table(folder: Path, name: str, keys: Iterable[str], numbers: Iterable[str]) -> pd.DataFrame:
-    table, path = run_folder.read_stored_table(folder, name).to_pandas(), folder / f"{name}.parquet"
-    for column in (*keys, *numbers):
+def _require(table: pd.DataFrame, path: Path, columns: Iterable[str]) -> None:
+    for column in columns:
         if column not in table:
             raise InputError(f"{path}: has no column {column}. {_AGAIN}")
-    for column in table.columns.intersection([*numbers, "net", "net_mean", "planned_objective"]):
+
+
+def _table(folder: Path, name: str, keys: Iterable[str], numbers: Iterable[str]) -> pd.DataFrame:
+    table, path = run_folder.read_stored_table(folder, name).to_pandas(), folder / f"{name}.parquet"
+    _require(table, path, [*keys, *numbers])
+    for column in table.columns.intersection([*numbers, *NUMERIC_KEYS, "net_mean", *SERVICE_FIGURES]):
         try:
             table[column] = table[column].astype(float)
         except (TypeError, ValueError):

@@ -6,7 +6,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 import hovercell
-from hovercell.plot.style import ACTION_COLOURS, ACTION_WORDS, planner_colour, planner_title
+from hovercell.left_out import amount_text
+from hovercell.plot.style import ACTION_COLOURS, ACTION_WORDS, VERMILION, planner_colour, planner_title
 from hovercell.reports.metrics import count, number
 from hovercell.storage.run_folder import REPORT_MARK
 
@@ -22,7 +23,9 @@ def render(template: str, content: dict[str, Any]) -> str:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters |= {"number": number, "counted": count, "colour": planner_colour, "titled": planner_title}
+    environment.filters["amount"] = amount_text
     environment.globals |= {
+        "unserved_colour": VERMILION,
         "mark": Markup(REPORT_MARK),
         "version": hovercell.__version__,
         "action_colours": ACTION_COLOURS,

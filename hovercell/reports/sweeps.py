@@ -7,16 +7,17 @@ import pandas as pd
 
 from hovercell import plot
 from hovercell.plot.labels import column_label
-from hovercell.reports.drawing import HALF_IN, WIDE_IN, SvgRenderer
+from hovercell.reports.drawing import HALF_IN, MOST_ROWS, WIDE_IN, SvgRenderer
 from hovercell.reports.metrics import count, number
 from hovercell.reports.points import DATE, Points, points_of
+from hovercell.reports.purchases import single_changes
 from hovercell.reports.reading import Sweep
-from hovercell.reports.sweep_answer import WORDS, caveats, sweep_answer
+from hovercell.reports.sweep_answer import WORDS, caveats, people_answer, sweep_answer
 from hovercell.runs import FEASIBLE
+from hovercell.runs.baseline import NC_KEY
 
-MOST_ROWS = 500
-"""In the list of points, and in that of plans that went wrong."""
-
+_PERSON_HOURS = "unserved_person_hours"
+_SERVICE_FORMS = dict.fromkeys((_PERSON_HOURS, "unserved_person_hours_p95", NC_KEY, "longest_outage_minutes"), ",.0f")
 _FORMS = {
     **dict.fromkeys(("net", "net_mean", "objective", "objective_mean"), ",.2f"),
     **dict.fromkeys(("objective_ci_low", "objective_ci_high", "objective_p05"), ",.2f"),
@@ -37,7 +38,9 @@ def sweep_page(sweep: Sweep) -> dict[str, Any]:
     headline, details = sweep_answer(choices, dates, disturbed)
     if not faulty.empty:
         details.append(f"{count(len(faulty), 'plan')} of {len(points.table):,} failed or broke a rule.")
+    people = people_answer(choices, dates)
     return {
+        "operations": points.people_first,
         "name": sweep.index.scenario,
         "grid": {key: points.table[key].nunique() for key in points.keys},
         "planners": sweep.index.planners,
@@ -45,7 +48,8 @@ def sweep_page(sweep: Sweep) -> dict[str, Any]:
         "days": None if sweep.statistics is None else sweep.index.runs,
         "dates": dates,
         "disturbed": disturbed,
-        "answer": (headline, " ".join(details)),
+        "answer": [*people, " ".join([headline, *details])] if people else [headline, " ".join(details)],
+        "changes": single_changes(choices) if people else None,
         "caveats": caveats(points, choices),
         "ranked_by": WORDS[points.metric],
         "sections": [] if points.ranked.empty else _Sections(points, choices).all(),
@@ -94,12 +98,18 @@ class _Sections:
 
     def heat_maps(self, x: str, y: str) -> dict[str, Any]:
         table, words = self.slice(x, y)
-        draw = partial(plot.sweep_heat_map, table, x, y, metric=self.points.metric, currency=self.points.currency)
-        maps = {
-            planner: self.renderer.picture(partial(draw, planner=planner), 3.8, HALF_IN)
+        draw = partial(plot.sweep_heat_map, table, x, y, currency=self.points.currency)
+        metrics = [*[_PERSON_HOURS] * self.points.people_first, self.points.metric]
+        maps = [
+            (
+                planner,
+                column_label(metric, self.points.currency) if len(metrics) > 1 else "",
+                self.renderer.picture(partial(draw, planner=planner, metric=metric), 3.8, HALF_IN),
+            )
             for planner in self.points.ranked["planner"].unique()
             if planner in table["planner"].to_numpy()
-        }
+            for metric in metrics
+        ]
         return words | {"maps": maps, "has_gaps": not table["status"].isin(FEASIBLE).all()}
 
     def curves(self, key: str) -> dict[str, Any]:
@@ -109,6 +119,9 @@ class _Sections:
         if "objective_mean" not in table:
             extras = ["objective", "covered_fraction"]
         metrics = list(dict.fromkeys([self.points.metric, *extras]))
+        if self.points.people_first:
+            metrics = [_PERSON_HOURS, self.points.metric]
+            metrics += ["unserved_person_hours_p95", "abort_probability"] * ("unserved_person_hours_p95" in table)
         widths = [WIDE_IN if index == 0 and len(metrics) % 2 else HALF_IN for index in range(len(metrics))]
         return words | {
             "curves": [
@@ -119,7 +132,11 @@ class _Sections:
 
 
 def _listing(points: Points, rows: pd.DataFrame, disturbed: bool) -> dict[str, Any]:
-    shown = [name for name in _FORMS if name in rows and rows[name].notna().any()]
+    forms = _FORMS
+    if points.people_first:
+        money = {name: form for name, form in _FORMS.items() if name not in ("covered_fraction", "bound")}
+        forms = _SERVICE_FORMS | {"fixed_cost": ",.2f"} | money
+    shown = [name for name in forms if name in rows and rows[name].notna().any()]
     labels = {name: column_label(name, points.currency) for name in shown if disturbed or name != "planned_objective"}
     if disturbed:
         for name in labels.keys() & {"bound", "gap"}:
@@ -131,7 +148,7 @@ def _listing(points: Points, rows: pd.DataFrame, disturbed: bool) -> dict[str, A
             (
                 row["planner"],
                 [points.text(row, key) if points.applies_to(row, key) else "–" for key in points.keys],
-                {name: number(row[name], _FORMS[name]) for name in labels},
+                {name: number(row[name], forms[name]) for name in labels},
             )
             for row in rows.to_dict("records")
         ],

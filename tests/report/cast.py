@@ -26,6 +26,46 @@ def town(sites=("mast",), areas=("village", "farm"), **tables):
     }
 
 
+def storm(sites=("mast", "depot"), areas=("village", "farm", "hut"), **tables):
+    """Six hours from 10:00, in 72 slots. With no UAVs, 1,080 person-hours go without service.
+
+    The mast's battery carries it until 12:00, and the grid is back at 15:00: 3 hours for 300 + 40 people. The last
+    area, of 10 people, has no link, and flights to it take three slots. Wind grounds the fleet from 13:00 to 14:00.
+    """
+    link = {"site": sites[0], "bandwidth_mhz": 2, "spectral_efficiency": 2}
+    mast = {"load_kw": 1, "pads": 0, "battery": {"kwh": 2, "efficiency": 1}}
+    outages = [{"start": "10:00", "minutes": 300}]
+    return {
+        "name": "storm",
+        "time": {"start": "2025-06-21T10:00", "timezone": "Europe/Rome", "slots": 72, "slot_minutes": 5},
+        "location": {"latitude": 41.85, "longitude": 12.62},
+        "prices": {"currency": "EUR", "buy": 0.2, "sell": 0, "throughput": 0, "unserved": 1, "sortie": 1},
+        "solar": {"kw_per_kwp": 0},
+        "fleet": {"size": 3, "boundary": "refill"},
+        "uav": {"battery_wh": 2000, "charge_w": 4000, "cruise_m_s": 10, "altitude_m": 10, "max_wind_m_s": 10},
+        "wind": {"speed_m_s": [0] * 36 + [20] * 12 + [0] * 24},
+        "sites": [
+            {"id": sites[0], "x_m": 0, "y_m": 0, "outages": outages, **mast},
+            {"id": sites[1], "x_m": 1500, "y_m": 0},
+        ],
+        "areas": [
+            {"id": areas[0], "x_m": 500, "y_m": 1500, "people": 300, "links": [link]},
+            {"id": areas[1], "x_m": 2500, "y_m": -1500, "people": 40, "links": [link]},
+            {"id": areas[2], "x_m": 9000, "y_m": 0, "people": 10},
+        ],
+        **tables,
+    }
+
+
+class TwoSorties:
+    """In `storm`: covers the first area from 12:00 to 12:30, and the last from 10:15 to 10:45. That saves 155."""
+
+    def plan(self, problem, limits):
+        (first, second, *_), depot = problem.uavs, problem.sites[1]
+        sorties = [Sortie(first, depot, problem.areas[0], 23, 6), Sortie(second, depot, problem.areas[2], 0, 6)]
+        return plan_from_sorties(problem, sorties)
+
+
 class Bounded:
     """BBSR's plan, with a bound a known share above what it earns."""
 

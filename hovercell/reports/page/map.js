@@ -5,6 +5,7 @@ class TownMap {
   static MARGIN_PX = 44;
   /** Where neighbouring areas are closer than this, names are hidden and marks shrink. */
   static LEGIBLE_PX = 30;
+  static MOST_UNTANGLED = 600;
 
   constructor(data) {
     this.data = data;
@@ -67,11 +68,43 @@ class TownMap {
     return letters.length > most ? [...letters.slice(0, most - tail - 1), "…", ...letters.slice(-tail)].join("") : name;
   }
 
+  static during(spells, slot) {
+    return spells?.some(([first, end]) => first <= slot && slot < end) ?? false;
+  }
+
+  static whole(amount) {
+    return amount.toLocaleString("en", { maximumFractionDigits: amount < 100 ? 1 : 0 });
+  }
+
   /** Where a site's name goes: above it, or below if that is clearer of other places. */
   labelOffset(site) {
     const [x, y] = this.at[site], others = this.at.filter((_, index) => index !== site);
     const room = (dy) => others.reduce((least, [u, v]) => Math.min(least, Math.hypot(u - x, v - y - dy)), 30);
     return room(-17) >= room(17) ? -17 : 17;
+  }
+
+  /** Move each name to the side of its mark where it hides least of the other marks and names, and stays on the map. */
+  untangle(width, height) {
+    const { data, at } = this, shared = (a, b, from, to) => Math.max(0, Math.min(a[to], b[to]) - Math.max(a[from], b[from]));
+    const overlap = (a, b) => shared(a, b, 0, 2) * shared(a, b, 1, 3);
+    const boxAt = ([x, y], [w, h]) => [x - w, y - h, x + w, y + h];
+    const radii = this.areas.map(([disc]) => +disc.lastChild.getAttribute("r"));
+    const halves = [...data.sites.map(() => [11, 9]), ...radii.map((r) => [r, r])];
+    const labels = [...this.grounded.map((count) => count.previousSibling), ...this.areas.map(([, label]) => label)];
+    const sizes = labels.map((label) => [label.getComputedTextLength() / 2 + 1, 7]);
+    const taken = at.map((centre, place) => boxAt(centre, halves[place]));
+    labels.forEach((label, place) => {
+      const [x, y] = at[place], size = sizes[place], [dx, dy] = [0, 1].map((axis) => halves[place][axis] + size[axis] + 2);
+      const sides = [[0, dy], [0, -dy], [dx, 0], [-dx, 0], [size[0] - 9, dy], [9 - size[0], dy], [size[0] - 9, -dy], [9 - size[0], -dy]];
+      const boxes = sides.map(([u, v]) => boxAt([x + u, y + v], size));
+      const hidden = boxes.map((box) =>
+        Math.round(taken.reduce((sum, other) => sum + overlap(box, other), -3 * overlap(box, [0, 0, width, height]))));
+      const side = hidden.indexOf(Math.min(...hidden)), [u, v] = sides[side], isSite = place < data.sites.length;
+      taken.push(boxes[side]);
+      // A site's name is placed within its mark.
+      label.setAttribute("x", isSite ? u : x + u);
+      label.setAttribute("y", isSite ? v : y + v);
+    });
   }
 
   mark(parent, kind, name, [x, y], size = 1) {
@@ -113,18 +146,32 @@ class TownMap {
     this.svg.style.setProperty("--below", `${radius > 25 ? 19 : radius + 7}px`);
     const [discs, paths, legs, names, sites, uavs] = Array.from({ length: 6 }, () => add(this.svg, "g", {}));
     Object.assign(this, { legs, uavs });
+    const mostPeople = (data.people ?? []).reduce((most, people) => Math.max(most, people), 1e-9);
     this.areas = data.areas.map((name, index) => {
       const [x, y] = this.at[data.sites.length + index], disc = this.mark(discs, "area", name, [x, y]);
-      add(disc, "circle", { r: radius });
-      return [disc, add(names, "text", { class: "label", x, y }, short(name, 16))];
+      if (!data.people) {
+        add(disc, "circle", { r: radius });
+        return [disc, add(names, "text", { class: "label", x, y }, short(name, 16))];
+      }
+      // A disc grows with its people, so the name stands outside it.
+      const r = radius * (0.4 + 0.45 * Math.sqrt(data.people[index] / mostPeople));
+      const people = TownMap.whole(data.people[index]);
+      add(disc, "circle", { r });
+      disc.firstChild.textContent = `${name}: ${people} people`;
+      const label = add(names, "text", { class: "label outside", x, y: y + r + 9 }, short(name, 16));
+      if (!tight) add(label, "tspan", {}, ` ${people}`);
+      return [disc, label];
     });
     for (const [from, to] of day.paths) this.line(paths, "path", from, to);
     this.grounded = data.sites.map((name, index) => {
       const group = this.mark(sites, "site", name, this.at[index], Math.max(this.size, spacing < 24 ? 0.2 : 0.85));
-      add(group, "rect", { x: -11, y: -9, width: 22, height: 18, rx: 4 });
+      group.classList.toggle("depot", data.depots.includes(index));
+      add(group, "rect", { x: -11, y: -9, width: 22, height: 18, rx: data.depots.includes(index) ? 9 : 4 });
+      if (day.dark?.[index].length) add(group, "path", { class: "cross", d: "M-11-9 11 9M-11 9 11-9" });
       add(group, "text", { class: "label", y: this.labelOffset(index) }, short(name, 16));
       return add(group, "text", { class: "grounded" });
     });
+    if (data.people && this.at.length <= TownMap.MOST_UNTANGLED) this.untangle(width, height);
     this.drawScale();
   }
 
@@ -135,13 +182,18 @@ class TownMap {
     bar.textContent = metres >= 1000 ? `${metres / 1000} km` : `${+metres.toPrecision(1)} m`;
   }
 
-  /** What changes from slot to slot: covered areas, and UAVs in the air and on the ground. */
+  /** What changes from slot to slot: each area's service, dark cells, and UAVs in the air and on the ground. */
   show(slot) {
-    const { add, short } = TownMap, { data, day } = this, grounded = data.sites.map(() => 0), sharing = new Map();
+    const { add, during, short } = TownMap, { data, day } = this;
+    const grounded = data.sites.map(() => 0), sharing = new Map();
     this.slot = slot;
     this.areas.forEach((marks, index) => {
-      for (const mark of marks) mark.classList.toggle("covered", day.covered[index][slot] === 1);
+      for (const mark of marks) {
+        mark.classList.toggle("covered", day.covered[index][slot] === 1);
+        mark.classList.toggle("unserved", during(day.unserved?.[index], slot));
+      }
     });
+    this.grounded.forEach((text, site) => text.parentNode.classList.toggle("dark", during(day.dark?.[site], slot)));
     this.legs.replaceChildren();
     this.uavs.replaceChildren();
     day.uavs.forEach((name, index) => {
@@ -149,10 +201,11 @@ class TownMap {
       if (from < 0 || to < 0) return;
       if (from === to && from < grounded.length) return void grounded[from]++;
       if (from !== to) this.line(this.legs, "leg", from, to);
-      // Past half-way, so that UAVs flying in and out on one path do not hide each other; and side by side in a flock.
-      const rank = sharing.get(`${from} ${to}`) ?? 0;
-      sharing.set(`${from} ${to}`, rank + 1);
-      const [x, y] = [0, 1].map((axis) => 0.38 * this.at[from][axis] + 0.62 * this.at[to][axis]);
+      const along = (day.progress?.[index][slot] ?? 100 * data.within_slot) / 100;
+      // Side by side in a flock.
+      const spot = `${from} ${to} ${along}`, rank = sharing.get(spot) ?? 0;
+      sharing.set(spot, rank + 1);
+      const [x, y] = [0, 1].map((axis) => (1 - along) * this.at[from][axis] + along * this.at[to][axis]);
       const size = from === to ? this.coveringSize : this.size ** 1.5;
       const group = this.mark(this.uavs, "uav", name, [x + 12 * rank * size, y], size);
       const level = (100 * day.battery_wh[index][slot]) / data.battery_wh;

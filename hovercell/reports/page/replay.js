@@ -23,6 +23,20 @@
     byId("fleet").replaceChildren(...rows.map(({ row }) => row));
   }
 
+  /** Who has no service, and what keeps the fleet down. */
+  function serviceWords(slot) {
+    if (!day.unserved) return [];
+    const { during } = TownMap, unserved = [...data.areas.keys()].filter((area) => during(day.unserved[area], slot));
+    const amount = unserved.reduce((sum, area) => sum + (data.people?.[area] ?? 1), 0);
+    const noun = (data.people ? ["people", "person"] : ["areas", "area"])[+(amount === 1)];
+    const dark = day.dark.filter((spells) => during(spells, slot)).length;
+    return [
+      `${TownMap.whole(amount)} ${noun} without service`,
+      dark && `${dark} ${dark === 1 ? "cell" : "cells"} dark`,
+      during(data.wind, slot) ? "grounded by wind" : during(data.curfew, slot) && "curfew",
+    ].filter(Boolean);
+  }
+
   function show() {
     const slot = slider.valueAsNumber, totals = { MOV: 0, COV: 0, REC: 0, STAY: 0 };
     for (const { index, row, doing, wh, failsAt } of rows) {
@@ -41,6 +55,7 @@
     slider.setAttribute("aria-valuetext", data.times[slot]);
     byId("state").textContent = [
       `Slot ${slot}`,
+      ...serviceWords(slot),
       `${covered} of ${data.areas.length} covered`,
       `${day.rate_mbps[slot].toFixed(1)} Mbps`,
       `${totals.MOV + totals.COV} in the air`,
@@ -53,7 +68,7 @@
   function choose(chosen) {
     day = data.days[chosen];
     tabs.forEach((tab, index) => tab.setAttribute("aria-pressed", index === chosen));
-    document.querySelectorAll(".day").forEach((article, index) => (article.hidden = index !== chosen));
+    for (const part of document.querySelectorAll("[data-day]")) part.hidden = +part.dataset.day !== chosen;
     listFleet();
     map.draw(day);
     show();
@@ -61,7 +76,7 @@
 
   function play(on) {
     clearInterval(timer);
-    timer = on ? setInterval(advance, 250) : undefined;
+    timer = on ? setInterval(advance, data.times.length > 300 ? 100 : 250) : undefined;
     byId("play").textContent = on ? "Pause" : "Play";
   }
 
