@@ -12,7 +12,7 @@ from matplotlib.axis import Axis
 from matplotlib.image import AxesImage
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from hovercell.left_out import spells
 from hovercell.plot.grids import step_edges
@@ -104,11 +104,11 @@ def strip(ax: Axes, bottom: float, height: float) -> Axes:
     return inset
 
 
-def mark_slots(ax: Axes, horizon: Horizon, flags: NDArray, band: tuple[float, float], **look: Any) -> list[Artist]:
+def mark_slots(ax: Axes, horizon: Horizon, flags: ArrayLike, band: tuple[float, float], **look: Any) -> list[Artist]:
     """Mark the flagged slots over a band of the axes' height. Returns the legend's entry, if any is flagged."""
-    if not flags.any():
+    if not (found := spells(np.asarray(flags))):
         return []
-    bars = [(start, end - start) for start, end in slot_times(horizon, np.array(spells(flags)))]
+    bars = [(start, end - start) for start, end in slot_times(horizon, np.array(found))]
     ax.broken_barh(bars, band, transform=ax.get_xaxis_transform(), linewidth=0, **look)
     return [Patch(linewidth=0, **look)]
 

@@ -40,17 +40,17 @@ def flight_map(result: Result, slot: int | None = None, *, ax: Axes | None = Non
     size, at_times = 150 if named else 12, " at times" * (slot is None)
     ax = canvas.axes(ax, 5.5)
     ax.add_collection(LineCollection(list(xy_km[paths_flown(result)]), color=SKY, linewidth=1, label="path", zorder=1))
-    ax.scatter(*site_km[~depot].T, s=size / 3, marker="s", color=INK, label="site", zorder=3)
+    _dots(ax, site_km[~depot], s=size / 3, marker="s", color=INK, label="site", zorder=3)
     if depot.any():
-        ax.scatter(*site_km[depot].T, s=size / 3, marker="D", color=ORANGE, edgecolor=INK, label="depot", zorder=3)
+        _dots(ax, site_km[depot], s=size / 3, marker="D", color=ORANGE, edgecolor=INK, label="depot", zorder=3)
     if dark.any():
-        ax.scatter(*site_km[dark].T, s=size / 6, marker="x", color=ORANGE, label=f"cell dark{at_times}", zorder=3)
-    ax.scatter(*area_km[~covered].T, s=size, color="white", edgecolor=GREY, linewidth=0.7, label="area")
-    ax.scatter(*area_km[covered].T, s=size, color=BLUE, alpha=0.6, linewidth=0, label="covered")
+        _dots(ax, site_km[dark], s=size / 6, marker="x", color=ORANGE, label=f"cell dark{at_times}", zorder=3)
+    _dots(ax, area_km[~covered], s=size, color="white", edgecolor=GREY, linewidth=0.7, label="area")
+    _dots(ax, area_km[covered], s=size, color=BLUE, alpha=0.6, linewidth=0, label="covered")
     if unserved.any():
         ring: dict[str, Any] = {"edgecolor": VERMILION, "linewidth": 2.5 if named else 1}
         fill = "none" if slot is None else VERMILION
-        ax.scatter(*area_km[unserved].T, s=size, facecolor=fill, label=f"no service{at_times}", **ring)
+        _dots(ax, area_km[unserved], s=size, facecolor=fill, label=f"no service{at_times}", **ring)
     if named:
         _name_places(ax, places, xy_km)
     if slot is not None:
@@ -99,6 +99,10 @@ def flight_progress(result: Result, within_slot: float) -> NDArray[np.float64]:
     return progress
 
 
+def _dots(ax: Axes, xy_km: NDArray, **look: Any) -> None:
+    ax.scatter(xy_km[:, 0], xy_km[:, 1], **look)
+
+
 def _name_places(ax: Axes, places: tuple[str, ...], xy_km: NDArray) -> None:
     """A name goes below its place, or above it where another place lies close below."""
     near_km = 0.04 * np.ptp(xy_km, axis=0).max()
@@ -115,7 +119,7 @@ def _mark_uavs(ax: Axes, result: Result, slot: int, xy_km: NDArray, named: bool)
     aloft = (pairs >= 0).all(axis=1) & (pairs >= len(result.scenario.sites)).any(axis=1)
     origins, destinations = xy_km[pairs[aloft].T]
     positions = origins + (destinations - origins) * flight_progress(result, 0.5)[aloft, slot, None]
-    ax.scatter(positions[:, 0], positions[:, 1], s=30 if named else 5, marker="^", color=INK, label="UAV", zorder=4)
+    _dots(ax, positions, s=30 if named else 5, marker="^", color=INK, label="UAV", zorder=4)
     if named:
         for wh, (x, y) in zip(grids.grid(result, "uavs", "battery_wh")[aloft, slot], positions, strict=True):
             ax.annotate(f"{wh:.0f} Wh", (x, y), (0, 8), textcoords="offset points", ha="center", size="x-small")

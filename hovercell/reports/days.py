@@ -126,11 +126,14 @@ def _sites(renderer: SvgRenderer, result: Result) -> list[tuple[str, str, Markup
     outage_slots = off_grid(result).sum(axis=1)
     for index in sorted(np.lexsort((-charged_kwh, -dark_slots))[:MOST_SITES]):
         site = scenario.spec.sites[index]
+        only_down = dark_slots[index] == scenario.power.cell_down[:, index].sum()
         remarks = {
             "depot": is_depot[index],
             "tethered": site.tethered,
             f"no grid for {duration_text(outage_slots[index] * minutes)}": outage_slots[index],
-            f"dark for {duration_text(dark_slots[index] * minutes)}": dark_slots[index],
+            f"{'cell down' if only_down else 'dark'} for {duration_text(dark_slots[index] * minutes)}": dark_slots[
+                index
+            ],
             f"generates {amount_text(generated_kwh[index])} kWh": generated_kwh[index],
         }
         figure = renderer.svg(partial(plot.site_energy, result, site.id, legend=False), NARROW_IN, 3.0, _SITE_MARGINS)
