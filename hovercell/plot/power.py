@@ -22,7 +22,7 @@ SUPPLIES = {
     "generated_kwh": ("generator", WINE),
 }
 USES = {
-    "load_kwh": ("cell's load", GREY),
+    "load_kwh": ("cell's load", BLUE),
     "charged_kwh": ("charging", ORANGE),
     "stored_kwh": ("battery", SKY),
     "sold_kwh": ("sold", GREEN),

@@ -195,7 +195,9 @@ def test_the_replay_shows_dark_cells_lost_service_and_long_flights(visit, folder
 
 @pytest.mark.parametrize("width_px", [PHONE_PX, LAPTOP_PX])
 def test_the_page_is_legible(visit, folder, width_px):
-    assert_legible(visit(folder, width_px))
+    page = visit(folder, width_px)
+    assert_legible(page)
+    assert page.locator("#hint").is_hidden(), "a wide, flat valley must open whole"
 
 
 def test_an_event_of_an_unknown_kind_is_listed(tmp_path):

@@ -13,7 +13,6 @@ class TownMap {
     this.svg = this.frame.firstElementChild;
     const xs = data.xy_m.map(([x]) => x), ys = data.xy_m.map(([, y]) => y);
     this.box = { west: Math.min(...xs), east: Math.max(...xs), south: Math.min(...ys), north: Math.max(...ys) };
-    this.scale = this.homeScale();
     document.getElementById("zoom-in").onclick = () => this.zoom(this.scale * 1.6);
     document.getElementById("zoom-out").onclick = () => this.zoom(this.scale / 1.6);
     document.getElementById("zoom-all").onclick = () => this.zoom(0);
@@ -121,6 +120,8 @@ class TownMap {
 
   /** What stays the same all day: areas, paths and sites. */
   draw(day) {
+    // Not before the first drawing, since the list of UAVs narrows the frame.
+    this.scale ??= this.homeScale();
     const { add, short, MARGIN_PX, LEGIBLE_PX } = TownMap, { data, scale, frame } = this;
     const { west, east, south, north } = this.box;
     const width = Math.max(frame.offsetWidth, Math.floor((east - west) * scale + 2 * MARGIN_PX));
