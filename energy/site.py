@@ -90,12 +90,12 @@ class SitePower:
         """[site]: those with a load, a battery or a generator, and so with something to decide."""
         return self.load_kwh.any(axis=0) | (self.battery_kwh > 0) | (self.generator_kwh > 0)
 
-    def over_time(self, site: int) -> Iterator[SiteSlot]:
+    def over_time(self, site: int, first_slot: int = 0) -> Iterator[SiteSlot]:
         """One site, slot by slot."""
         series = (self.solar_kwh, self.load_kwh, self.import_kwh, self.export_kwh, self.cell_down)
         sizes = (self.battery_kwh, self.battery_rate_kwh, self.battery_efficiency, self.generator_kwh)
-        columns = [*(each[:, site].tolist() for each in series), *(repeat(float(each[site])) for each in sizes)]
-        return map(SiteSlot, *columns)
+        columns = [each[first_slot:, site].tolist() for each in series]
+        return map(SiteSlot, *columns, *(repeat(float(each[site])) for each in sizes))
 
 
 def _carries(supply_kwh: Floats | float, load_kwh: Floats | float) -> Bools:

@@ -1,13 +1,15 @@
 """The functions behind the commands."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 from hovercell.results import Comparison, PathLike, Result
-from hovercell.runs.execute import Planned, add_bought_saving, execute, execute_as_planned, make_plan
+from hovercell.runs.day_settings import DaySettings
+from hovercell.runs.execute import Planned, Replanning, add_bought_saving, execute, execute_as_planned, make_plan
+from hovercell.runs.hindsight import Hindsight
 from hovercell.runs.planner_specs import PlannerLike, PlannerSpec, checked_limits, resolve_planners
 from hovercell.storage import run_folder
 from hovercell.storage.atomic import file_name
@@ -49,6 +51,9 @@ def run(
     seed: int = 0,
     out: PathLike | None = None,
     progress: Progress | None = None,
+    replan: str | float | None = None,
+    replan_time_limit_s: float = 2.0,
+    hindsight: bool = False,
 ) -> Result:
     """Let a planner plan a scenario, simulate its plan, and return the `Result`.
 
@@ -56,14 +61,22 @@ def run(
     of wall time, and may stop once it has proved a relative `gap`. `seed` seeds the disturbances, never the planner.
     With `out`, a run folder is written there, unless the planner failed. `progress` is called with the planner's
     name, its best objective and its bound.
+
+    With `replan="events"` the planner is asked again, for `replan_time_limit_s`, after each failure, abort and
+    unforeseen outage's start or end; with a number of minutes, also that often. `hindsight` adds `hindsight_bound`
+    to the summary, which takes up to `time_limit_s` more.
     """
-    limits = checked_limits(time_limit_s, gap, seed)
+    limits, settings = (
+        checked_limits(time_limit_s, gap, seed),
+        DaySettings.checked(replan, replan_time_limit_s, hindsight),
+    )
     (planner_spec,) = resolve_planners([planner], options)
     loaded = load_scenario(scenario)
     folder = None if out is None else user_path(out)
     if folder:
         run_folder.check_run_folder(folder, loaded)
-    return _run(loaded, planner_spec, limits, seed, progress, folder, {})
+    runner = _Runner(loaded, limits, seed, progress, settings)
+    return runner.run(planner_spec, folder, {})
 
 
 @type_checked
@@ -77,13 +90,19 @@ def compare(
     seed: int = 0,
     out: PathLike | None = None,
     progress: Progress | None = None,
+    replan: str | float | None = None,
+    replan_time_limit_s: float = 2.0,
+    hindsight: bool = False,
 ) -> Comparison:
     """`run` under each planner; by default, all that are installed. With `out`, each gets a folder in it.
 
     An option names its planner, as in `{"jmate.solver": "cbc"}`. If a planner answers Ctrl-C with its best plan so far,
     those after it are left out.
     """
-    limits = checked_limits(time_limit_s, gap, seed)
+    limits, settings = (
+        checked_limits(time_limit_s, gap, seed),
+        DaySettings.checked(replan, replan_time_limit_s, hindsight),
+    )
     planner_specs = resolve_planners(planners, options)
     loaded = load_scenario(scenario)
     folders = {} if out is None else {each.name: user_path(out) / file_name(each.name) for each in planner_specs}
@@ -91,13 +110,14 @@ def compare(
         run_folder.check_comparison_folder(folder.parent)
         run_folder.check_run_folder(folder, loaded)
     results: dict[str, Result] = {}
+    runner = _Runner(loaded, limits, seed, progress, settings)
 
     def finished() -> list[Result]:
         return [results[each.name] for each in planner_specs if each.name in results]
 
     # The others' saving on energy bought is relative to MC-NES, so it goes first.
     for planner_spec in sorted(planner_specs, key=lambda each: each.name != _REFERENCE):
-        result = _run(loaded, planner_spec, limits, seed, progress, folders.get(planner_spec.name), results)
+        result = runner.run(planner_spec, folders.get(planner_spec.name), results)
         results[planner_spec.name] = result
         if out is not None:
             run_folder.write_comparison(user_path(out), {file_name(each.planner): each.summary for each in finished()})
@@ -106,24 +126,39 @@ def compare(
     return Comparison(finished())
 
 
-def _run(
-    scenario: Scenario,
-    planner_spec: PlannerSpec,
-    limits: Limits,
-    seed: int,
-    progress: Progress | None,
-    folder: Path | None,
-    earlier: Mapping[str, Result],
-) -> Result:
-    if progress:
-        progress(planner_spec.name, None, None)
-        limits = replace(limits, progress=partial(progress, planner_spec.name))
-    result = execute(scenario, make_plan(scenario, planner_spec, limits), seed)
-    if reference := (result if planner_spec.name == _REFERENCE else earlier.get(_REFERENCE)):
-        add_bought_saving(result.summary, reference.summary)
-    if folder and result.status != "failed":
-        result.save(folder)
-    return result
+@dataclass
+class _Runner:
+    """What the runs of one scenario share."""
+
+    scenario: Scenario
+    limits: Limits
+    seed: int
+    progress: Progress | None
+    settings: DaySettings
+
+    def run(self, planner_spec: PlannerSpec, folder: Path | None, earlier: Mapping[str, Result]) -> Result:
+        name = planner_spec.name
+        replanning = Replanning.of(self.settings, planner_spec, self.limits, lambda at: self._begin(f"{name} at {at}"))
+        planned = make_plan(self.scenario, planner_spec, self._begin(name))
+        result = execute(self.scenario, planned, self.seed, replanning)
+        if reference := (result if name == _REFERENCE else earlier.get(_REFERENCE)):
+            add_bought_saving(result.summary, reference.summary)
+        if self.settings.hindsight and result.status != "failed" and not result.summary["interrupted"]:
+            self._hindsight.add_to(result.summary)
+        if folder and result.status != "failed":
+            result.save(folder)
+        return result
+
+    @cached_property
+    def _hindsight(self) -> Hindsight:
+        return Hindsight.prove(self.scenario, self.seed, self._begin("hindsight"))
+
+    def _begin(self, name: str) -> Limits:
+        """Report that some planning starts, and return limits through which it reports its progress."""
+        if not self.progress:
+            return self.limits
+        self.progress(name, None, None)
+        return replace(self.limits, progress=partial(self.progress, name))
 
 
 @type_checked

@@ -1,6 +1,6 @@
 """Decide which figures have something to say about a run, for the terminal and the report alike."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -47,9 +47,11 @@ def is_cost(summary: Summary) -> bool:
     return summary["objective"] < 0 and (spends or leads_with_people([summary]))
 
 
-def says_something(key: str, summaries: Iterable[Summary], operations: bool) -> bool:
+def says_something(key: str, summaries: Sequence[Summary], operations: bool) -> bool:
     """Whether a key deserves a row: it has a value, and if it is one of OPERATIONS_KEYS, an unusual one."""
     values = [summary[key] for summary in summaries if summary.get(key) is not None]
+    if key in ("replans", "replans_kept"):
+        return bool(values) and any(summary.get("replan") for summary in summaries)
     if key not in OPERATIONS_KEYS:
         return bool(values)
     return operations and any(value != (1 if key == "served_fraction" else 0) for value in values)

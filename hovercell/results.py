@@ -1,7 +1,8 @@
 """What `run`, `compare` and `validate` return."""
 
+import datetime as dt
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -114,6 +115,17 @@ class Result:
         source = self._data()
         planned = source.planned or source if isinstance(source, Logs) else simulate(self.scenario, self.plan)
         return sortie_table(planned).to_pandas()
+
+    @type_checked
+    def scenario_at(self, time: str | dt.datetime | dt.time, *, without: Iterable[str] = ()) -> Scenario:
+        """The rest of the day as a scenario of its own, which starts from the state at `time` of the day as flown.
+
+        `time` is the start of a slot, as a time of day or a date and time. UAVs that have failed by then are left out,
+        and so are those in `without`.
+        """
+        from hovercell.runs.resume import scenario_at
+
+        return scenario_at(self, time, [without] if isinstance(without, str) else list(without))
 
     @type_checked
     def save(self, folder: PathLike) -> None:

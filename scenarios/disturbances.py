@@ -26,3 +26,5 @@ class Disturbances:
     cuts: tuple[Cut, ...] = ()
     notes: tuple[str, ...] = ()
     """Those of the scenario's notes that concern its disturbances."""
+    failures: tuple[tuple[int, str], ...] = ()
+    """The slot and the UAV of each named failure, in order of time."""

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios.errors import InputError, show
+from scenarios.errors import InputError, show, warn
 from scenarios.schema.spec import Time
 
 
@@ -48,7 +48,12 @@ class Horizon:
         """A slot as messages name it, such as `slot 41 (06:50)`."""
         if not 0 <= slot < self.slots:
             return f"slot {slot}"
-        return f"slot {slot} ({self.time(slot):{'%H:%M' if self.days <= 1 else '%Y-%m-%d %H:%M'}})"
+        return f"slot {slot} ({self.clock(slot)})"
+
+    def clock(self, slot: int) -> str:
+        """When a slot starts, as text: with the date if the horizon is over a day, and any seconds."""
+        moment = self.time(slot)
+        return f"{moment:{'%Y-%m-%d ' * (self.days > 1)}%H:%M{':%S' * bool(moment.second)}}"
 
 
 def on_local_clock(moment: datetime, timezone: str, key: str) -> datetime:
@@ -65,6 +70,40 @@ def on_local_clock(moment: datetime, timezone: str, key: str) -> datetime:
         raise InputError(f"{typed}, which the clocks skip in {timezone}. Choose a time before or after.")
     choices = " or ".join(f'"{each.isoformat(timespec="minutes")}"' for each in (first, second))
     raise InputError(f"{typed}, which comes twice in {timezone}. Write {choices}.")
+
+
+def seconds_into(horizon: Horizon, when: datetime | time, key: str, way_out: str = "Give a time within it.") -> int:
+    """How long after the horizon's start a moment within it comes. A time of day means the first such moment."""
+    readings = _readings(when, horizon)
+    if not readings or not _inside(moment := on_local_clock(readings[0], horizon.timezone, key), horizon):
+        raise InputError(
+            f'{key} is "{when.isoformat(timespec="seconds" if when.second else "minutes")}", outside the horizon, '
+            f"which runs from {horizon.time(0):%Y-%m-%d %H:%M} to {horizon.time(horizon.slots):%Y-%m-%d %H:%M}. "
+            + way_out
+        )
+    return int(moment.timestamp()) - horizon.start_s
+
+
+def warn_of_several_days(when: datetime | time, horizon: Horizon, subject: str) -> None:
+    """Say which day is taken, if a time of day comes more than once in the horizon."""
+    if len(readings := _readings(when, horizon)) > 1:
+        warn(
+            f"{subject} at {when:%H:%M} is read as happening once, on the first day that has that time. "
+            f'To say which day, write the date too, as in "{readings[0]:%Y-%m-%dT%H:%M}".'
+        )
+
+
+def _readings(when: datetime | time, horizon: Horizon) -> list[datetime]:
+    """The first moments that `when` may mean. Three days show whether a time of day comes more than once."""
+    if isinstance(when, datetime):
+        return [when]
+    first = horizon.time(0)
+    days = (datetime.combine(first.date() + timedelta(days=day), when) for day in range(3))
+    return [day for day in days if any(_inside(day.replace(tzinfo=first.tzinfo, fold=f), horizon) for f in (0, 1))]
+
+
+def _inside(moment: datetime, horizon: Horizon) -> bool:
+    return 0 <= moment.timestamp() - horizon.start_s < horizon.slots * horizon.slot_s
 
 
 def build_horizon(spec: Time) -> Horizon:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from pydantic import BaseModel
 
 from radio.network import Floats
+from scenarios.horizon import Horizon
 from scenarios.schema.operations import Wind
 from scenarios.schema.series import Daily
 from scenarios.series_keys import WIND, Tables, stated_series
@@ -18,10 +19,8 @@ if TYPE_CHECKING:
 def inline_document(scenario: "Scenario") -> dict[str, Any]:
     """Every default stated, and every series from a file or from pvlib as its values."""
     spec, horizon = scenario.spec, scenario.horizon
-    start = horizon.time(0)
-    repeated = start.replace(fold=0).utcoffset() != start.replace(fold=1).utcoffset()
     filled = {
-        "time": {"start": start if repeated else start.replace(tzinfo=None), "slots": horizon.slots},
+        "time": {"start": start_of(horizon, 0), "slots": horizon.slots},
         "fleet": {"size": scenario.fleet_size},
         "uav": {} if spec.uav.endurance else {"propulsion_efficiency": spec.uav.efficiency},
     }
@@ -39,6 +38,13 @@ def inline_document(scenario: "Scenario") -> dict[str, Any]:
         if site.solar:
             table["solar"] = {"kw_per_kwp": _inline(site.solar.kw_per_kwp, values)}
     return document
+
+
+def start_of(horizon: Horizon, slot: int) -> datetime:
+    """When a slot starts, as a scenario states it: on the local clock, with an offset only if the clocks repeat it."""
+    start = horizon.time(slot)
+    repeated = start.replace(fold=0).utcoffset() != start.replace(fold=1).utcoffset()
+    return start if repeated else start.replace(tzinfo=None)
 
 
 def as_tables(value: Any) -> Any:

@@ -31,7 +31,11 @@ _DISPLACES = {
     "latitude": ("x_m", "y_m"),
     "longitude": ("x_m", "y_m"),
 }
-_NAMED_BY = {"sites": "id", "areas": "id", "links": "site", "outages": "site", "cell_outages": "site", "start": "id"}
+_NAMED_BY = {
+    **dict.fromkeys(("sites", "areas", "start"), "id"),
+    **dict.fromkeys(("links", "outages", "cell_outages"), "site"),
+    "failures": "uav",
+}
 _PART = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)'|([^.]+?))\s*(?:\.(?!$)|$)""")
 
 

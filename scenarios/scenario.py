@@ -83,6 +83,11 @@ class Scenario:
         return self.spec.fleet_size
 
     @cached_property
+    def uavs(self) -> tuple[str, ...]:
+        """The UAVs' ids."""
+        return self.spec.uav_ids
+
+    @cached_property
     def solar_kwh(self) -> Floats:
         """[slot, site]: what the panels make."""
         pv_kwp = np.array([site.pv_kwp for site in self.spec.sites])

@@ -33,13 +33,31 @@ _DEFAULTS = (("time", "slots"), ("uav", "range_m"))
 
 def stored_toml(spec: Spec, document: dict[str, Any], folder: os.PathLike[str]) -> str:
     """The text of a run folder's scenario: the inline `document`, and then its sources."""
+    return tomli_w.dumps(document | {"sources": _sources(spec, document, folder)})
+
+
+def sliced(spec: Spec, document: dict[str, Any], folder: os.PathLike[str], first_slot: int) -> dict[str, Any]:
+    """The inline `document` with its sources, and with each list of one value a slot cut to start at a later slot."""
+    tables, sites = Tables(document), [site.id for site in spec.sites]
+    sources = [each for each in _sources(spec, document, folder) if each["key"] != ["time", "slots"]]
+    sources = [each for each in sources if each["checksum"] == _checksum(tables.get(tuple(each["key"])))]
+    for key in {WIND, *(key for key, _, _ in stated_series(spec))}:
+        if isinstance(values := tables.get(key), list):
+            tables.set(key, values[first_slot:])
+    for solar in map(tables.get, [("solar",), *(("sites", site, "solar") for site in sites)]):
+        if solar and isinstance(solar["kw_per_kwp"], list):
+            solar["kw_per_kwp"] = solar["kw_per_kwp"][first_slot:]
+    return document | {"sources": [each | {"checksum": _checksum(tables.get(tuple(each["key"])))} for each in sources]}
+
+
+def _sources(spec: Spec, document: dict[str, Any], folder: os.PathLike[str]) -> list[dict[str, Any]]:
     tables = Tables(document)
     sources = {source.key: as_tables(source) for source in spec.sources or ()}
     for key, stated in _statements(spec, folder):
         if (value := tables.get(key)) is not None:
             stated = {} if stated is None else {"stated": stated}
             sources[key] = {"key": list(key), **stated, "checksum": _checksum(value)}
-    return tomli_w.dumps(document | {"sources": list(sources.values())})
+    return list(sources.values())
 
 
 def _statements(spec: Spec, folder: os.PathLike[str]) -> Iterator[tuple[Key, dict[str, Any] | None]]:

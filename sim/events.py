@@ -3,8 +3,20 @@
 from typing import Literal, NamedTuple
 
 Kind = Literal[
-    "sun", "outage", "restored", "failure", "cancelled", "aborted", "diverted", "rejoined", "reserve", "refill"
+    "sun",
+    "outage",
+    "restored",
+    "failure",
+    "cancelled",
+    "aborted",
+    "diverted",
+    "rejoined",
+    "reserve",
+    "refill",
+    "replan",
+    "postponed",
 ]
+REPLAN_EVENTS = ("replan", "postponed")
 
 
 class Event(NamedTuple):

@@ -1,5 +1,6 @@
 """What the processes write down as the day runs."""
 
+from copy import copy
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -56,6 +57,8 @@ class Logs:
         self.planned: Logs | None = None
         """For a day as flown, the day as planned."""
         self.events: list[Event] = []
+        self.plans_taken = 0
+        """How many new plans took over during the day."""
         self.refill_cost = 0.0
         """What is paid for the energy that batteries lack at the end."""
         self.takeoffs = [0] * slots
@@ -79,6 +82,16 @@ class Logs:
         self.rate_mbps = np.zeros(by_area)
         self.covered_by = np.full(by_area, -1, dtype=np.int32)
         """A position in `uavs`, or -1."""
+
+    def copy(self) -> "Logs":
+        """Logs that are written to apart from these."""
+        twin = copy(self)
+        vars(twin).update({key: each.copy() for key, each in vars(self).items() if isinstance(each, np.ndarray | list)})
+        twin.uavs = {
+            name: UavLog(log.start, list(log.steps), list(log.used_wh), list(log.battery_wh))
+            for name, log in self.uavs.items()
+        }
+        return twin
 
     def served(self, slots: slice = _WHOLE_DAY) -> Bools:
         """[slot, area]: whether it had service."""

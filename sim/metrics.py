@@ -34,6 +34,8 @@ class Metrics:
     cancelled_sorties: int
     lost_area_slots: int
     changed_dispatch_slots: int
+    replans: int
+    replans_kept: int
     unserved_person_hours: float
     served_fraction: float | None
     longest_outage_minutes: float
@@ -120,6 +122,8 @@ def measure(logs: Logs) -> dict[str, float | None]:
         cancelled_sorties=events["cancelled"],
         lost_area_slots=int(((planned.covered_by >= 0) & ~covered).sum()),
         changed_dispatch_slots=int(redispatched.sum()),
+        replans=events["replan"],
+        replans_kept=logs.plans_taken,
         unserved_person_hours=person_slots * hours,
         served_fraction=None if unserved_fraction is None else 1 - unserved_fraction,
         longest_outage_minutes=_longest_run(unserved & (scenario.people > 0)) * scenario.horizon.slot_s / 60,

@@ -27,6 +27,7 @@ class RandomStreams:
     def __init__(self, scenario: Scenario, seed: int) -> None:
         self.disturbances = scenario.disturbances or Disturbances(solar_factor=np.ones(scenario.horizon.slots))
         self._horizon = scenario.horizon
+        self._uavs = scenario.uavs
         self._seed = int(seed)
 
     def flight_factor(self, area: str, takeoff_slot: int) -> float:
@@ -45,16 +46,31 @@ class RandomStreams:
         return np.array([drawn[day] for day in days])
 
     def failures(self, uavs: Iterable[str]) -> Iterator[tuple[int, str]]:
-        """Each failure's slot and UAV, in order of time: a Poisson process that strikes those still in service."""
-        per_slot = self.disturbances.uav_failures_per_day * self._horizon.slot_s / 86_400
-        if not per_slot:
-            return
-        slot = 0.0
-        for count, uav in enumerate(sorted(uavs, key=lambda uav: self._uniform("victim", uav))):
+        """Each failure's slot and UAV, in order of time: those that are named, and those that strike at random.
+
+        Where a plan has names of its own, they stand for the fleet's in order.
+        """
+        fleet, failed = dict.fromkeys(uavs), set[str]()
+        own = set(self._uavs)
+        unused, others = (uav for uav in self._uavs if uav not in fleet), (uav for uav in fleet if uav not in own)
+        renamed = dict(zip(unused, others, strict=False))
+        named = [(slot, renamed.get(uav, uav)) for slot, uav in self.disturbances.failures]
+        at_random = [(slot, None) for slot in self.random_failure_slots(len(fleet))]
+        victims = iter(sorted(fleet, key=lambda uav: self._uniform("victim", uav)) if at_random else ())
+        for slot, name in sorted([*named, *at_random], key=lambda failure: failure[0]):
+            uav = name or next((victim for victim in victims if victim not in failed), None)
+            if uav is not None and uav not in failed:
+                failed.add(uav)
+                yield slot, uav
+
+    def random_failure_slots(self, most: int) -> Iterator[int]:
+        """The slots of a Poisson process, each of which strikes a UAV that is still in service."""
+        per_slot, slot = self.disturbances.uav_failures_per_day * self._horizon.slot_s / 86_400, 0.0
+        for count in range(most if per_slot else 0):
             slot -= math.log(self._uniform("failure", count)) / per_slot
             if slot >= self._horizon.slots:
                 return
-            yield int(slot), uav
+            yield int(slot)
 
     def _positive(self, draw: Draw, *key: str | int) -> float:
         if not draw.sd:

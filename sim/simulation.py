@@ -1,9 +1,14 @@
 """Execute a plan, on the planned day or on a day that differs from it."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from copy import copy
 from dataclasses import replace
+from typing import cast
+
+import numpy as np
 
 from energy.site import refill_kwh
+from scenarios.disturbances import Disturbances
 from scenarios.errors import InputError
 from scenarios.graph import Arcs
 from scenarios.resolve.scenario import MOST_RECORDS
@@ -56,15 +61,52 @@ class Simulation:
             for uav in fleet_of(world, plan, start)
         }
         self.follow(plan)
+        self._start(pads, streams)
 
-        begin = world.clock.start
+    def _start(self, pads: PadQueue, streams: RandomStreams | None) -> None:
+        """Set the processes going, with the disturbances of `streams`, and pause as `slot` begins."""
+        world, begin = self._world, self._world.clock.start
         flights = {name: begin(uav.fly()) for name, uav in self._uavs.items()}
         connections = [begin(GridConnection(world, site).trade()) for site in self._sites]
-        processes = [*disturb(world, streams, flights, connections), pads.share()] if streams else []
+        processes = list(disturb(world, streams, flights, connections)) if streams else []
+        processes += [pads.share()] if world.flown else []
         processes += [*(site.power() for site in self._sites), *(cell.serve() for cell in self._cells), audit(world)]
         for process in processes:
             begin(process)
-        world.clock.run_to(0, Phase.ACT)
+        world.clock.run_to(self.slot, Phase.ACT)
+
+    def fork(self) -> "Simulation":
+        """A copy of a day as flown, which goes on as can be expected now.
+
+        Nothing more goes wrong: sun and later flights are those of the planned day. An outage under way never ends.
+        """
+        twin, world = copy(self), self._world.fork(self.slot)
+        expected = Disturbances(np.ones(len(world.slots)), world.arcs.flight_factor)
+        streams = RandomStreams(replace(world.scenario, disturbances=expected), 0)
+        twin._world, twin.logs = world, world.logs
+        twin._sites = [Site(world, site.index, site.level_kwh) for site in self._sites]
+        twin._cells = [Cell(world, cell.index) for cell in self._cells]
+        for site, cell in zip(twin._sites, twin._cells, strict=True):
+            site.stated, cell.stated = self._sites[site.index].stated, self._cells[cell.index].stated
+        pads = PadQueue(world, twin._sites)
+        twin._uavs = {uav.name: uav.fork(world, streams, pads) for uav in self._cautious_uavs()}
+        twin._start(pads, None)
+        return twin
+
+    def _cautious_uavs(self) -> list[CautiousUav]:
+        if not self._world.flown:
+            raise ValueError("this is the planned day, and not a day as flown")
+        return cast(list[CautiousUav], list(self._uavs.values()))
+
+    @property
+    def places(self) -> dict[str, str]:
+        """Where each UAV is on a day as flown, or is flying to. Unlike `state`, it has the plan's choice in slot 0."""
+        return {uav.name: uav.here for uav in self._cautious_uavs()}
+
+    @property
+    def stranded(self) -> list[str]:
+        """The UAVs that are aloft on a day as flown, and lack the battery or the time for their way home."""
+        return [uav.name for uav in self._cautious_uavs() if not uav.can_get_home()]
 
     @property
     def finished(self) -> bool:
@@ -165,10 +207,18 @@ def may_differ(scenario: Scenario) -> bool:
     return scenario.disturbances is not None or scenario.spec.uav.planning_margin > 0
 
 
+def as_executed(plan: Plan, planned: Logs) -> Plan:
+    """A feasible plan with the steps of its planned day, so with a mission for every UAV."""
+    return replace(plan, missions={uav: log.steps for uav, log in planned.uavs.items()})
+
+
+def flown_day(plan: Plan, planned: Logs, seed: int) -> Simulation:
+    """The day as flown, ready to run. `planned` is the plan's planned day, which must break no rule."""
+    day = Simulation(planned.scenario, as_executed(plan, planned), seed=seed, arcs=planned.arcs)
+    day.logs.planned = planned
+    return day
+
+
 def fly(plan: Plan, planned: Logs, seeds: Iterable[int]) -> Iterator[Logs]:
-    """The day as flown under each seed. `planned` is the plan's planned day, which must break no rule."""
-    as_executed = replace(plan, missions={uav: log.steps for uav, log in planned.uavs.items()})
-    for seed in seeds:
-        logs = Simulation(planned.scenario, as_executed, seed=seed, arcs=planned.arcs).finish()
-        logs.planned = planned
-        yield logs
+    """`flown_day` under each seed, run to its end."""
+    return (flown_day(plan, planned, seed).finish() for seed in seeds)

@@ -1,7 +1,5 @@
 """Where everything stands as a slot begins."""
 
-from collections.abc import Iterator
-from itertools import count, islice
 from typing import NamedTuple
 
 from scenarios.graph import Action, Arcs
@@ -35,16 +33,11 @@ class State(NamedTuple):
     """The sites that are in an unforeseen outage."""
 
 
-def uav_names() -> Iterator[str]:
-    """The ids of a fleet that the scenario does not name."""
-    return (f"u{number}" for number in count(1))
-
-
 def initial_state(scenario: Scenario) -> State:
     """As `fleet.start` says; without it, every UAV is full, and wherever the plan puts it."""
     full_wh, stated = scenario.spec.uav.battery_wh, scenario.spec.fleet.start
     if stated is None:
-        uavs = [UavState(name, None, full_wh) for name in islice(uav_names(), scenario.fleet_size)]
+        uavs = [UavState(name, None, full_wh) for name in scenario.uavs]
     else:
         uavs = [
             UavState(

@@ -9,7 +9,7 @@ import typer
 
 import hovercell
 
-COMMANDS = ("run", "compare", "validate", "inputs", "new", "planners", "sweep", "report", "paper", "survey")
+COMMANDS = ("run", "compare", "replan", "validate", "inputs", "new", "planners", "sweep", "report", "paper", "survey")
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 

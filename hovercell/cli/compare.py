@@ -17,6 +17,9 @@ def command(
     time_limit: flags.TimeLimit = 60.0,
     gap: flags.Gap = 0.01,
     seed: flags.Seed = 0,
+    replan: flags.Replan = None,
+    replan_time_limit: flags.ReplanTimeLimit = 2.0,
+    hindsight: flags.Hindsight = False,
     json: flags.Json = False,
 ) -> None:
     """Plan and simulate under each planner, side by side, with a run folder for each."""
@@ -35,6 +38,9 @@ def command(
             time_limit_s=time_limit,
             gap=gap,
             seed=seed,
+            replan=replan,
+            replan_time_limit_s=replan_time_limit,
+            hindsight=hindsight,
             out=folder,
             progress=progress,
         )

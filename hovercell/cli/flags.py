@@ -26,6 +26,21 @@ Planners = Annotated[
 TimeLimit = Annotated[float, typer.Option("--time-limit", metavar="S", help="Seconds for all of a planner's work.")]
 Gap = Annotated[float, typer.Option("--gap", metavar="G", help="Stop once proved this near the best; 0.01 is 1%.")]
 Seed = Annotated[int, typer.Option("--seed", metavar="N", help="Seeds the simulated world, never a planner.")]
+Replan = Annotated[
+    str | None,
+    typer.Option(
+        "--replan",
+        metavar="events|MINUTES",
+        help="Plan again after each failure, abort and unforeseen outage; with MINUTES, also that often.",
+    ),
+]
+ReplanTimeLimit = Annotated[float, typer.Option("--replan-time-limit", metavar="S", help="Seconds for each replan.")]
+Hindsight = Annotated[
+    bool, typer.Option("--hindsight", help="Also prove a bound on what any policy could earn on this seed's day.")
+]
+GeoJson = Annotated[
+    Path | None, typer.Option("--geojson", metavar="FILE", help="Also write sites, areas and flight paths for a GIS.")
+]
 Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Default: a folder under results/.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document, and nothing else.")]
 

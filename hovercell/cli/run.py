@@ -1,12 +1,15 @@
 """`hovercell run`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from hovercell.cli import flags
 from hovercell.cli.display import planner_progress, tell, tell_faults
+
+if TYPE_CHECKING:
+    from scenarios.scenario import Scenario
 
 
 def command(
@@ -18,16 +21,14 @@ def command(
     time_limit: flags.TimeLimit = 60.0,
     gap: flags.Gap = 0.01,
     seed: flags.Seed = 0,
-    geojson: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Also write sites, areas and flight paths for a GIS.")
-    ] = None,
+    replan: flags.Replan = None,
+    replan_time_limit: flags.ReplanTimeLimit = 2.0,
+    hindsight: flags.Hindsight = False,
+    geojson: flags.GeoJson = None,
     json: flags.Json = False,
 ) -> None:
     """Plan and simulate under one planner, and write a run folder."""
-    from hovercell.api import run
-    from hovercell.cli.summaries import print_results
     from hovercell.storage.atomic import file_name
-    from hovercell.storage.run_folder import to_json
     from planners.discovery import find
     from scenarios.errors import InputError
 
@@ -35,20 +36,34 @@ def command(
     if others:
         raise InputError(f"run takes one --planner, but has {len(planners)}. To run several, use hovercell compare.")
     loaded = flags.scenario_from(scenario, sets)
-    folder = out or Path("results", f"{file_name(loaded.name)}-{file_name(find(planner).name)}")
+    run_and_print(
+        loaded,
+        planner,
+        out or Path("results", f"{file_name(loaded.name)}-{file_name(find(planner).name)}"),
+        geojson,
+        json,
+        options=flags.options_from(options),
+        time_limit_s=time_limit,
+        gap=gap,
+        seed=seed,
+        replan=replan,
+        replan_time_limit_s=replan_time_limit,
+        hindsight=hindsight,
+    )
+
+
+def run_and_print(
+    scenario: "Scenario", planner: str, folder: Path, geojson: Path | None, json: bool, **keywords: Any
+) -> None:
+    """Call `hovercell.run` with these keywords, print its result, and exit."""
+    from hovercell.api import run
+    from hovercell.cli.summaries import print_results
+    from hovercell.storage.run_folder import to_json
+
     if geojson:
         _check_geojson(geojson)
     with planner_progress() as progress:
-        result = run(
-            loaded,
-            planner,
-            options=flags.options_from(options),
-            time_limit_s=time_limit,
-            gap=gap,
-            seed=seed,
-            out=folder,
-            progress=progress,
-        )
+        result = run(scenario, planner, out=folder, progress=progress, **keywords)
     if geojson and result.status != "failed":
         result.to_geojson(geojson)
     if json:

@@ -3,13 +3,16 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from hovercell.cli import printable
 from hovercell.cli.tables import print_columns
 from hovercell.left_out import amount_text, change_text, duration_text, left_out, spell_minutes, spell_text
 from hovercell.relevance import Summary, has_operations, leads_with_people, nc_person_hours, says_something
 from hovercell.results import Result
 from hovercell.runs import FEASIBLE
+from sim.events import REPLAN_EVENTS
 
 MOST_AREAS_SHOWN = 12
+MOST_REPLANS_SHOWN = 25
 
 _SERVICE_ROWS: tuple[tuple[str, str, Callable[[Any], str]], ...] = (
     ("unserved_person_hours", "Person-hours without service", amount_text),
@@ -23,6 +26,9 @@ _ROWS = (
     ("planned_objective", "Planned objective{money}", "{:z,.4f}"),
     ("bound", "Proven bound{day}{money}", "{:z,.4f}"),
     ("gap", "Gap{day}", "{:.2%}"),
+    ("hindsight_bound", "Hindsight bound{money}", "{:z,.4f}"),
+    ("replans", "Replans", "{:,}"),
+    ("replans_kept", "Replans kept", "{:,}"),
     ("aborted_sorties", "Aborted sorties", "{:,}"),
     ("cancelled_sorties", "Cancelled sorties", "{:,}"),
     ("lost_area_slots", "Area-slots lost", "{:,}"),
@@ -67,6 +73,20 @@ def print_results(results: Sequence[Result]) -> None:
         operations = has_operations(scenario)
         service = [row for row in _SERVICE_ROWS if says_something(row[0], summaries, operations)]
         print_columns([*_figures(scenario.name, summaries, operations), *(_row(*row, summaries) for row in service)])
+    for result in results:
+        _print_replans(result)
+
+
+def _print_replans(result: Result) -> None:
+    if not (result.summary.get("replan") and result.feasible):
+        return
+    events = result.events[result.events.event.isin(REPLAN_EVENTS)]
+    if len(events):
+        print(printable(f"Replans of {result.planner}:"))
+    for slot, message in zip(events.slot[:MOST_REPLANS_SHOWN], events.message, strict=False):
+        print(printable(f"  {result.scenario.horizon.clock(int(slot))}  {message}"))
+    if len(events) > MOST_REPLANS_SHOWN:
+        print(f"  and {len(events) - MOST_REPLANS_SHOWN:,} more, which its events.parquet lists.")
 
 
 def _row(key: str, label: str, text: Callable[[Any], str], summaries: Sequence[Summary]) -> list[str]:

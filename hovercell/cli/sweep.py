@@ -33,6 +33,8 @@ _SHOWN = {
     "unserved_person_hours_p95": "{:,.1f}",
     "status": "{}",
     "objective": "{:,.4f}",
+    "hindsight_bound": "{:,.4f}",
+    "replans": "{}",
     "net": "{:,.4f}",
     "gap": "{:.2%}",
     "covered_fraction": "{:.1%}",
@@ -70,9 +72,13 @@ def command(
     time_limit: flags.TimeLimit = 60.0,
     gap: flags.Gap = 0.01,
     seed: flags.Seed = 0,
+    replan: flags.Replan = None,
+    replan_time_limit: flags.ReplanTimeLimit = 2.0,
+    hindsight: flags.Hindsight = False,
     json: flags.Json = False,
 ) -> None:
     """Run each planner at every combination of the varied values, and write a table of the results."""
+    from hovercell.runs.day_settings import DaySettings
     from hovercell.sweeps.api import fill_folder
     from hovercell.sweeps.folder import RESULTS, STATISTICS
 
@@ -87,6 +93,7 @@ def command(
             time_limit_s=time_limit,
             gap=gap,
             seed=seed,
+            settings=DaySettings.checked(replan, replan_time_limit, hindsight),
             runs=runs,
             jobs=jobs,
             scheduler=scheduler,
@@ -184,6 +191,8 @@ def _print_table(path: Path, varied: list[str]) -> None:
     shown = {key: form for key, form in _SHOWN.items() if any(row.get(key) is not None for row in rows)}
     if "nc_unserved_person_hours" not in shown:
         shown.pop("unserved_person_hours", None)
+    if not any(row.get("replan") for row in rows):
+        shown.pop("replans", None)
     table = [[*varied, "planner", *map(_heading, shown)]]
     for row in rows:
         figures = ["-" if row[key] is None else form.format(row[key]) for key, form in shown.items()]

@@ -13,6 +13,7 @@ from hovercell.plot import canvas, grids
 from hovercell.plot.style import ACTION_COLOURS, ACTION_WORDS, INK, VERMILION, planner_colour
 from hovercell.results import Result
 from scenarios.arguments import type_checked
+from sim.replanning import TAKES_OVER
 
 _SETBACKS = {"aborted": ("v", INK, 4), "cancelled": ("o", "white", 4), "failure": ("X", VERMILION, 8)}
 
@@ -65,7 +66,7 @@ def throughput(result: Result, *, ax: Axes | None = None) -> Axes:
 
 @type_checked
 def planned_and_flown(result: Result, planned: Result | None = None, *, ax: Axes | None = None) -> Axes:
-    """How many areas the plan meant to cover, and how many were covered.
+    """How many areas the plan meant to cover, and how many were covered, with a mark at each replan.
 
     `planned` is the planned day, `validate(result.scenario, result.plan)`, if that is already at hand.
     """
@@ -78,12 +79,26 @@ def planned_and_flown(result: Result, planned: Result | None = None, *, ax: Axes
     if (flown < meant).any():
         lost: dict[str, Any] = {"baseline": np.minimum(flown, meant), "color": VERMILION, "linewidth": 0}
         ax.stairs(meant, times, fill=True, label="lost", **lost)
+    _mark_replans(ax, result)
     ax.set_ylim(0, max(1.0, meant.max(), flown.max()) * 1.05)
     ax.locator_params(axis="y", integer=True)
     ax.set_ylabel("Areas covered")
     canvas.time_axis(ax, result.scenario.horizon)
     canvas.legend_above(ax)
     return ax
+
+
+def _mark_replans(ax: Axes, result: Result) -> None:
+    events = grids.events(result)
+    replans = events[events["event"] == "replan"]
+    kept = replans["message"].str.contains(TAKES_OVER, regex=False)
+    for own, colour, label in (replans[kept], INK, "new plan"), (replans[~kept], "white", "old plan stands"):
+        if len(own):
+            times = canvas.slot_times(result.scenario.horizon, own["slot"].to_numpy(dtype=int))
+            look: dict[str, Any] = {"markersize": 6, "markeredgecolor": INK, "markeredgewidth": 0.7, "zorder": 4}
+            ax.plot(
+                times, [0.03] * len(own), "^", color=colour, label=label, transform=ax.get_xaxis_transform(), **look
+            )
 
 
 def _mark_setbacks(ax: Axes, result: Result, shown: list[str]) -> None:

@@ -23,7 +23,7 @@ def planned_objective(summary: Mapping[str, Any]) -> float:
 
 def is_flown(result: Result) -> bool:
     """Whether a result has a day as flown beside the day as planned. An infeasible plan is never flown."""
-    return result.feasible and may_differ(result.scenario)
+    return result.feasible and (may_differ(result.scenario) or bool(result.summary.get("replan")))
 
 
 def departs_from_plan(result: Result) -> bool:
@@ -72,6 +72,8 @@ def earnings(result: Comparison | Result, *, ax: Axes | None = None) -> Axes:
     if proof := tightest_bound(feasible):
         label = "bound on the planned day" if disturbed else "proven bound"
         ax.axvline(sign * proof["bound"], color=INK, linestyle="--", linewidth=1, label=label)
+    if hindsight := [each["hindsight_bound"] for each in feasible if each.get("hindsight_bound") is not None]:
+        ax.axvline(sign * min(hindsight), color=INK, linestyle=":", linewidth=1.4, label="hindsight bound")
     ax.axvline(0, color=GREY, linewidth=0.8)
     canvas.label_bars(ax, [short(planner_title(each.planner), 18) for each in results])
     if max(map(abs, objectives), default=0) >= canvas.GROUPED_FROM:

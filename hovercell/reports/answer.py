@@ -32,7 +32,7 @@ def answer(summaries: Sequence[Summary], disturbed: bool) -> tuple[str, str]:
         headline = f"{_names(tied)} {verb} {most}: {amount}, which is {lead} than {_names([ranked[len(tied)]])}."
     else:
         headline = f"{_names(tied)} {verb} {'the same: ' if len(tied) > 1 else ''}{amount}."
-    details = [*_cost_terms(best), gap_statement(best, summaries, currency, disturbed)]
+    details = [*_cost_terms(best), gap_statement(best, summaries, currency, disturbed), *_as_flown(best)]
     if best.get("net") is not None:
         # Pads are paid for as they are used, so the order may change.
         best_net = max(ranked, key=lambda each: each["net"])
@@ -69,6 +69,25 @@ def service_text(planner: str, person_hours: float, nc_person_hours: float, how:
         return f"{left}, the same as NC with no UAVs"
     change = change_text(person_hours, nc_person_hours)
     return f"{left}: {change} than {nc}" if change and person_hours else f"{left}, against {nc}"
+
+
+def _as_flown(best: Summary) -> list[str]:
+    """Sentences on the replans and the hindsight bound, where they were asked for."""
+    sentences, currency = [], best["currency"]
+    if best.get("replans"):
+        kept = count(best["replans_kept"], "new plan")
+        sentences.append(f"The day was planned again {count(best['replans'], 'time')}, and {kept} took over.")
+    if (bound := best.get("hindsight_bound")) is not None:
+        floor = is_cost(best) and bound < 0
+        limit = f"cost less than {money(-bound, currency)}" if floor else f"earned more than {money(bound, currency)}"
+        distance = money(bound - best["objective"], currency)
+        sentences.append(
+            f"Even with hindsight, no policy could have {limit} on this day, so {_names([best])} is within "
+            f"{distance} of the best."
+        )
+    elif error := best.get("hindsight_error"):
+        sentences.append(f"There is no hindsight bound: {error}.")
+    return sentences
 
 
 def _cost_terms(summary: Summary) -> list[str]:

@@ -22,6 +22,7 @@ from hovercell.reports.drawing import HALF_IN, MOST_ROWS, NARROW_IN, WIDE_IN, Sv
 from hovercell.reports.replay import MOST_UAVS, clock, replay_data
 from hovercell.results import Comparison, Result
 from scenarios.errors import InputError
+from sim.events import REPLAN_EVENTS
 from sim.metrics import SETBACKS
 
 MOST_SITES = 60
@@ -146,7 +147,10 @@ def _against_plan(renderer: SvgRenderer, result: Result) -> dict[str, Any]:
     as_planned = planned.summary | {"objective": planned_objective(result.summary)}
     horizon, both, operations = result.scenario.horizon, [as_planned, result.summary], has_operations(result.scenario)
     keys = [key for key in _COMPARED_WITH_PLAN if metrics.is_shown(key, both, True, operations)]
+    replans = events[events["event"].isin(REPLAN_EVENTS)]
     return {
+        "replans": [(clock(horizon, int(row.slot)), row.message) for row in replans[:MOST_ROWS].itertuples()],
+        "replan_count": len(replans),
         "rows": metrics.rows([metrics.BY_KEY[key] for key in keys], both),
         "picture": renderer.picture(partial(plot.planned_and_flown, result, planned), 4.0, HALF_IN + 1),
         "events": [(clock(horizon, int(row.slot)), row.event, row.message) for row in events[:MOST_ROWS].itertuples()],

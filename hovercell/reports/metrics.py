@@ -43,6 +43,7 @@ GROUPS = {
         Metric("planned_objective", "Objective as planned", MONEY),
         Metric("bound", "Proven bound", MONEY),
         Metric("gap", "Gap", form=".2%"),
+        Metric("hindsight_bound", "Hindsight bound", MONEY),
         Metric("throughput_revenue", "Throughput revenue", MONEY),
         Metric("unserved_cost", "Cost of lost service", MONEY),
         Metric("fuel_cost", "Fuel cost", MONEY),
@@ -80,6 +81,8 @@ GROUPS = {
         Metric("cancelled_sorties", "Cancelled sorties", form=",.0f"),
         Metric("lost_area_slots", "Area-slots lost", form=",.0f"),
         Metric("changed_dispatch_slots", "Site-slots dispatched otherwise", form=",.0f"),
+        Metric("replans", "Replans", form=",.0f"),
+        Metric("replans_kept", "Replans kept", form=",.0f"),
         Metric("plan_seconds", "Planning time", "s"),
     ),
 }

@@ -3,18 +3,18 @@
 import platform
 import time
 import traceback
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from copy import deepcopy
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field, replace
 from functools import cache
 from importlib.metadata import version
-from itertools import tee
 from pathlib import Path
 from typing import Any
 
 import hovercell
 from hovercell.results import Result
 from hovercell.runs.baseline import nc_figures
+from hovercell.runs.day_settings import DaySettings
 from hovercell.runs.planner_specs import PlannerSpec
 from hovercell.runs.summary import blank_summary
 from hovercell.storage.run_folder import FORMAT
@@ -23,8 +23,9 @@ from scenarios.scenario import Scenario
 from sim.logs import Logs
 from sim.metrics import EQUAL_WITHIN, SETBACKS, bought_saving, measure, relative_gap
 from sim.plan import Plan, tidy
-from sim.problem import Limits, Problem
-from sim.simulation import fly, may_differ, simulate
+from sim.problem import Limits, Planner, Problem
+from sim.replanning import Replanner, Triggers
+from sim.simulation import flown_day, may_differ, simulate
 
 
 @dataclass(frozen=True)
@@ -37,40 +38,88 @@ class Planned:
     plan: Plan | None
     seconds: float | None = None
     error: str | None = None
+    planner_object: Planner | None = field(default=None, compare=False)
+    """The one that answered, to be asked again."""
+
+
+@dataclass(frozen=True)
+class Replanning:
+    """When a planner is asked again during the day, and with what limits."""
+
+    planner_spec: PlannerSpec
+    triggers: Triggers
+    limits: Limits
+    announce: Callable[[str], object] | None = None
+    """Takes the time of day, as the planner is asked."""
+
+    @classmethod
+    def of(
+        cls,
+        settings: DaySettings,
+        planner_spec: PlannerSpec,
+        limits: Limits,
+        announce: Callable[[str], object] | None = None,
+    ) -> "Replanning | None":
+        """With the first plan's `limits`, but for the time. None if the settings ask for no replans."""
+        limits = replace(limits, time_limit_s=settings.replan_time_limit_s)
+        return cls(planner_spec, settings.triggers, limits, announce) if settings.triggers else None
 
 
 def make_plan(scenario: Scenario, planner_spec: PlannerSpec, limits: Limits) -> Planned:
+    """Let a new object of a planner plan a scenario."""
+    return _ask(Problem(scenario), planner_spec, limits, None)
+
+
+def _ask(problem: Problem, planner_spec: PlannerSpec, limits: Limits, planner: Planner | None) -> Planned:
     """Whatever a planner raises, Ctrl-C apart, becomes the answer's `error`."""
-    problem = Problem(scenario)
-    start = time.perf_counter()
+    start, unanswered = time.perf_counter(), Planned(planner_spec.name, planner_spec.options, limits, None)
     try:
-        answer = planner_spec.build().plan(problem, limits)
+        planner = planner_spec.build() if planner is None else planner
+        answer = planner.plan(problem, limits)
         seconds = time.perf_counter() - start
-        return Planned(planner_spec.name, planner_spec.options, limits, tidy(answer), seconds)
+        return replace(unanswered, plan=tidy(answer), seconds=seconds, planner_object=planner)
     except (Exception, SystemExit) as error:
-        return Planned(
-            planner_spec.name, planner_spec.options, limits, None, time.perf_counter() - start, _explain(error)
-        )
+        return replace(unanswered, seconds=time.perf_counter() - start, error=_explain(error), planner_object=planner)
 
 
-def execute(scenario: Scenario, planned: Planned, seed: int) -> Result:
+def execute(scenario: Scenario, planned: Planned, seed: int, replanning: Replanning | None = None) -> Result:
     """Simulate a plan and sum up the day as flown."""
-    return next(execute_seeds(scenario, planned, [seed]))
+    return next(execute_seeds(scenario, planned, [seed], replanning))
 
 
-def execute_seeds(scenario: Scenario, planned: Planned, seeds: Iterable[int]) -> Iterator[Result]:
+def execute_seeds(
+    scenario: Scenario, planned: Planned, seeds: Iterable[int], replanning: Replanning | None = None
+) -> Iterator[Result]:
     """A result for each seed. The planned day is checked once, and a plan that fails there is not flown."""
     plan, (summary, logs) = planned.plan, _judge(scenario, planned)
-    if plan is not None and logs is not None and may_differ(scenario):
+    if replanning:
+        summary |= {"replan": str(replanning.triggers), "replan_time_limit_s": replanning.limits.time_limit_s}
+    if plan is not None and logs is not None and (replanning or may_differ(scenario)):
         if not logs.violations:
-            seeds, flown_seeds, nc_seeds = tee(seeds, 3)
-            days = zip(seeds, fly(plan, logs, flown_seeds), nc_figures(scenario, nc_seeds), strict=True)
-            for seed, flown, nc in days:
-                yield Result(scenario, deepcopy(summary) | _as_flown(flown) | nc | {"seed": int(seed)}, plan, flown)
+            for seed in seeds:
+                day, stopped = flown_day(plan, logs, seed), plan.interrupted
+                if replanning and not stopped:
+                    stopped = Replanner(day, _asker(replanning, planned.planner_object)).run(replanning.triggers)
+                figures = _as_flown(day.finish()) | {"seed": int(seed), "interrupted": stopped}
+                yield Result(scenario, deepcopy(summary) | figures, plan, day.logs)
             return
         summary |= dict.fromkeys(SETBACKS)
     for seed in seeds:
         yield Result(scenario, deepcopy(summary) | {"seed": int(seed)}, plan, logs)
+
+
+def _asker(replanning: Replanning, planner: Planner | None) -> Callable[[Problem, str], Plan | str]:
+    """One planner object answers for a whole day: the one given, or else a new one."""
+
+    def ask(problem: Problem, clock: str) -> Plan | str:
+        nonlocal planner
+        if replanning.announce:
+            replanning.announce(clock)
+        answer = _ask(problem, replanning.planner_spec, replanning.limits, planner)
+        planner = answer.planner_object
+        return answer.plan or str(answer.error)
+
+    return ask
 
 
 def execute_as_planned(scenario: Scenario, planned: Planned) -> Result:

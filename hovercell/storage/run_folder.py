@@ -43,7 +43,7 @@ def files_of(summary: Mapping[str, Any]) -> list[str]:
     redispatched = summary.get("changed_dispatch_slots")
     optional = {
         SORTIES: "sorties" in summary,
-        PLANNED_GRANTS: summary.get("lost_area_slots") or redispatched,
+        PLANNED_GRANTS: summary.get("lost_area_slots") or redispatched or summary.get("replans_kept"),
         DISPATCH: summary.get("has_dispatch"),
         PLANNED_DISPATCH: redispatched,
     }
@@ -59,7 +59,7 @@ def read_json(path: Path) -> dict[str, Any]:
     """A summary, or a comparison's index."""
     try:
         document = json.loads(path.read_bytes())
-    except FileNotFoundError:
+    except (FileNotFoundError, NotADirectoryError):
         raise InputError(f"{path.parent}: has no {path.name}. Give a folder that hovercell wrote.") from None
     except (OSError, ValueError, RecursionError) as error:
         raise InputError(f"{path}: cannot be read: {error}. Run again to replace it.") from None

@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 from hovercell.results import PathLike, Result
+from hovercell.runs.day_settings import DaySettings
 from hovercell.runs.execute import execute
 from hovercell.runs.planner_specs import PlannerLike, checked_limits, resolve_planners
 from hovercell.storage.run_folder import read_stored_table
@@ -48,12 +49,15 @@ def sweep(
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
+    replan: str | float | None = None,
+    replan_time_limit_s: float = 2.0,
+    hindsight: bool = False,
 ) -> "pd.DataFrame":
     """Run each planner at every combination of the values in `vary`, and return a row for each run.
 
     `scenario` is one, or a list of them. `vary` gives scenario keys and planners' options their values: a list, or
     text as for `--vary`. With `runs`, each plan is simulated under that many seeds, counting from `seed`. With `out`,
-    the tables are written there, and runs that it holds already are not repeated.
+    the tables are written there, and runs that it holds already are not repeated. The other keywords are `run`'s.
     """
     with TemporaryDirectory(prefix="hovercell-") if out is None else nullcontext(user_path(out)) as folder:
         fill_folder(
@@ -66,6 +70,7 @@ def sweep(
             time_limit_s=time_limit_s,
             gap=gap,
             seed=seed,
+            settings=DaySettings.checked(replan, replan_time_limit_s, hindsight),
             runs=runs,
             jobs=jobs,
             scheduler=scheduler,
@@ -85,6 +90,7 @@ def fill_folder(
     time_limit_s: float,
     gap: float,
     seed: int,
+    settings: DaySettings,
     runs: int | None,
     jobs: int | None,
     scheduler: str | None,
@@ -103,7 +109,7 @@ def fill_folder(
     checked_limits(time_limit_s, gap, seeds[-1])
     if (rows := grid.points * len(grid.planner_specs) * count) > MOST_RUNS:
         raise InputError(f"{rows:,} runs are past a sweep's limit of {MOST_RUNS:,}. Split it into several.")
-    coordinator = Coordinator(scenarios, overrides, grid, limits, seeds, progress or (lambda *_: None))
+    coordinator = Coordinator(scenarios, overrides, grid, limits, seeds, progress or (lambda *_: None), settings)
     return coordinator.run(out, runs is not None, jobs, scheduler)
 
 

@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from hovercell.runs.day_settings import DaySettings
 from hovercell.sweeps import fingerprints, folder, option_files, sources, tasks
 from hovercell.sweeps.calls import Reply
 from hovercell.sweeps.grid import Grid, label
@@ -38,6 +39,7 @@ class Coordinator:
     limits: Limits
     seeds: range
     progress: Progress
+    settings: DaySettings
     _queue: JobQueue = field(default_factory=JobQueue)
     _engine: str = field(default_factory=fingerprints.of_engine)
     _planners: list[str] = field(default_factory=list)
@@ -61,7 +63,7 @@ class Coordinator:
                 self._keep_other_versions(out, store)
                 self._list_jobs(store)
                 self._plan(pool, store, remote=scheduler is not None)
-                self._simulate(pool, store)
+                self._simulate(pool, store, remote=scheduler is not None)
                 pools.close()
                 return folder.write(out, self.grid, self._queue, store, self.seeds, statistics)
 
@@ -78,6 +80,7 @@ class Coordinator:
         for point, reply in replies(pool, calls):
             if isinstance(reply.value, tasks.CheckedScenario):
                 self._queue.add_scenario(point, reply.value)
+                self._queue.disturbed |= self.settings.triggers is not None
             else:
                 bad[point] = reply.fault or str(reply.value)
             self._pass_on_warnings(reply)
@@ -123,7 +126,7 @@ class Coordinator:
             for planner, code in enumerate(self._planners):
                 planner_spec = self.grid.planner_spec(point, planner)
                 files = [self._content(code, path) for path in option_files.named(planner_spec.options)]
-                key = fingerprints.of_job(self._engine, scenario, planner_spec, code, files, self.limits)
+                key = fingerprints.of_job(self._engine, scenario, planner_spec, code, files, self.limits, self.settings)
                 self._queue.add_job(Job(key, point, planner))
 
     def _content(self, planner: str, path: str) -> str:
@@ -135,7 +138,7 @@ class Coordinator:
         """Each missing plan, with its first seed."""
         held = Counter(store.has_plan(job.key) for job in self._queue.distinct_jobs())
         limits = replace(self.limits, threads=pool.threads(held[False]))
-        sibling_modules = [sources.sibling_modules(each.found) if remote else None for each in self.grid.planner_specs]
+        sibling_modules = self._sibling_modules(remote)
         missing = (
             (
                 job,
@@ -146,23 +149,32 @@ class Coordinator:
         )
         self._run_tasks("planning", held[True], held.total(), missing, pool, store)
 
-    def _simulate(self, pool: Pool, store: Store) -> None:
+    def _simulate(self, pool: Pool, store: Store, remote: bool) -> None:
         """The other seeds, from the stored plans."""
         total = sum(len(store.missing(job.key, self.seeds)) for job in self._queue.distinct_jobs())
-        size = max(1, min(_MOST_SEEDS_A_TASK, total // (2 * pool.capacity())))
+        # A day that is planned again, or bounded, is as long a task as a plan.
+        plans_again = self.settings != DaySettings()
+        size = 1 if plans_again else max(1, min(_MOST_SEEDS_A_TASK, total // (2 * pool.capacity())))
+        limits = replace(self.limits, threads=pool.threads(total))
+        modules = self._sibling_modules(remote and plans_again)
 
         def missing() -> Iterator[tuple[Job, tasks.Task]]:
             for job in self._queue.distinct_jobs():
                 if seeds := store.missing(job.key, self.seeds):
                     task = replace(self._task(job, []), plan=store.plan(job.key))
+                    task = replace(task, limits=limits, sibling_modules=modules[job.planner])
                     yield from ((job, replace(task, seeds=seeds[i : i + size])) for i in range(0, len(seeds), size))
 
         if total:
             self._run_tasks("simulating", 0, total, missing(), pool, store)
 
+    def _sibling_modules(self, needed: bool) -> list[dict[str, bytes] | None]:
+        return [sources.sibling_modules(each.found) if needed else None for each in self.grid.planner_specs]
+
     def _task(self, job: Job, seeds: list[int]) -> tasks.Task:
         scenario = self._queue.scenario(self.grid.scenario_point(job.point))
-        return tasks.Task(self._engine, scenario, self.grid.planner_spec(job.point, job.planner), self.limits, seeds)
+        planner_spec = self.grid.planner_spec(job.point, job.planner)
+        return tasks.Task(self._engine, scenario, planner_spec, self.limits, seeds, settings=self.settings)
 
     def _run_tasks(
         self, stage: str, done: int, total: int, work: Iterable[tuple[Job, tasks.Task]], pool: Pool, store: Store

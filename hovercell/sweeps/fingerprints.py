@@ -4,12 +4,14 @@ import hashlib
 import io
 import json
 import re
+from dataclasses import asdict
 from types import ModuleType
 from typing import Any
 
 import cloudpickle
 
 import hovercell
+from hovercell.runs.day_settings import DaySettings
 from hovercell.runs.execute import versions
 from hovercell.runs.planner_specs import PlannerSpec
 from hovercell.sweeps import sources
@@ -57,11 +59,19 @@ def of_planner(planner_spec: PlannerSpec) -> str:
 
 
 def of_job(
-    engine: str, scenario: str, planner_spec: PlannerSpec, planner: str, files: list[str], limits: Limits
+    engine: str,
+    scenario: str,
+    planner_spec: PlannerSpec,
+    planner: str,
+    files: list[str],
+    limits: Limits,
+    settings: DaySettings | None = None,
 ) -> str:
     """A plan's key, from the digests of its parts. Neither the seed nor the number of cores is one of them."""
     who = (planner_spec.name, planner, planner_spec.options, [content for content in files if content])
-    return _digest(engine, versions(), scenario, who, limits.time_limit_s, limits.gap)
+    return _digest(
+        engine, versions(), scenario, who, limits.time_limit_s, limits.gap, asdict(settings or DaySettings())
+    )
 
 
 def _digest(*parts: Any) -> str:

@@ -4,8 +4,8 @@ import json
 import pickle
 import tempfile
 import zlib
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,7 +13,9 @@ from typing import Any, NamedTuple
 import cloudpickle
 
 from hovercell.api import load_scenario
-from hovercell.runs.execute import Planned, execute, execute_seeds, make_plan
+from hovercell.runs.day_settings import DaySettings
+from hovercell.runs.execute import Planned, Replanning, execute, execute_seeds, make_plan
+from hovercell.runs.hindsight import Hindsight
 from hovercell.runs.planner_specs import PlannerSpec
 from hovercell.sweeps import fingerprints, option_files
 from planners.discovery import InFile
@@ -76,6 +78,7 @@ class Task:
     """None asks for the plan to be made."""
     sibling_modules: Mapping[str, bytes] | None = None
     """Modules that the planner's file imports, for a worker that lacks them."""
+    settings: DaySettings = field(default_factory=DaySettings)
 
     def __call__(self) -> Outcome:
         if self.engine != _own_engine():
@@ -84,14 +87,24 @@ class Task:
                 "Install the same one everywhere, and run it again."
             )
         scenario = self._scenario()
-        if self.plan is not None:
-            return Outcome(_rows(scenario, unpack_plan(self.plan, self.planner_spec, self.limits), self.seeds))
         with option_files.recording_writes(option_files.named(self.planner_spec.options)) as written:
-            planned = self._make_plan(scenario)
-        # A plan that Ctrl-C cut short would be taken for the finished one ever after.
-        if planned.plan and planned.plan.interrupted:
-            raise KeyboardInterrupt
-        return Outcome(_rows(scenario, planned, self.seeds), _pack_plan(planned), written)
+            if self.plan is None:
+                planned = make_plan(scenario, self._planner_here(), self.limits)
+            else:
+                planned = unpack_plan(self.plan, self.planner_spec, self.limits)
+            rows = list(self._fly(scenario, planned))
+        return Outcome(rows, _pack_plan(planned) if self.plan is None else None, written)
+
+    def _fly(self, scenario: Scenario, planned: Planned) -> Iterator[Row]:
+        replanning = Replanning.of(self.settings, self._planner_here(), self.limits)
+        for result in execute_seeds(scenario, planned, self.seeds, replanning):
+            summary = result.summary
+            if self.settings.hindsight and result.status != "failed" and not summary["interrupted"]:
+                Hindsight.prove(scenario, summary["seed"], self.limits).add_to(summary)
+            # A plan that Ctrl-C cut short would be taken for the finished one ever after.
+            if summary["interrupted"]:
+                raise KeyboardInterrupt
+            yield _row(summary)
 
     def failed(self, error: str) -> Outcome:
         """The outcome of this task if its worker died."""
@@ -101,12 +114,12 @@ class Task:
     def _scenario(self) -> Scenario:
         return pickle.loads(zlib.decompress(self.scenario))
 
-    def _make_plan(self, scenario: Scenario) -> Planned:
+    def _planner_here(self) -> PlannerSpec:
         planner_spec, found = self.planner_spec, self.planner_spec.found
         if self.sibling_modules and isinstance(found, InFile):
             folder = Path(_temporary_modules(tuple(self.sibling_modules.items())).name)
             planner_spec = replace(planner_spec, found=replace(found, path=folder / found.path.name))
-        return make_plan(scenario, planner_spec, self.limits)
+        return planner_spec
 
 
 _own_engine = cache(fingerprints.of_engine)

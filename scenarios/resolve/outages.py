@@ -1,18 +1,20 @@
-"""Lay a scenario's outages, known and unforeseen, onto its slots."""
+"""Lay a scenario's outages, known and unforeseen, and its named failures onto its slots."""
 
 import math
 from collections.abc import Iterable
-from datetime import datetime, time, timedelta
+from datetime import datetime, time
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
 from scenarios.disturbances import Cut
-from scenarios.errors import MOST_PROBLEMS_SHOWN, InputError, show, suggest, warn
-from scenarios.horizon import Horizon, on_local_clock
+from scenarios.errors import MOST_PROBLEMS_SHOWN, InputError, show, suggest
+from scenarios.horizon import Horizon, seconds_into, warn_of_several_days
 from scenarios.schema.consistency import entries
 from scenarios.schema.disturbances import Outage
+from scenarios.schema.ids import find_id, id_lookup, which_uav
 from scenarios.schema.operations import MOST_OUTAGES, Period
+from scenarios.schema.spec import Spec
 from scenarios.schema.times import MomentOrTime
 
 
@@ -29,6 +31,8 @@ def outage_problems(document: dict[str, Any], horizon: Horizon | None) -> list[s
             hint = suggest(site, sites) if len(problems) < MOST_PROBLEMS_SHOWN else ""
             problems.append(f"disturbances.outages names {show(site)}, which is no site. {hint}")
         starts.append((f"disturbances.outages.{site}.start", outage.get("start")))
+    for failure in entries(table, "failures")[:MOST_OUTAGES] if isinstance(table, dict) else []:
+        starts.append((f"disturbances.failures.{failure.get('uav', '*')}.at", failure.get("at")))
     for place in entries(document, "sites"):
         for name in ("outages", "cell_outages"):
             known = enumerate(entries(place, name)[:MOST_OUTAGES])
@@ -37,8 +41,9 @@ def outage_problems(document: dict[str, Any], horizon: Horizon | None) -> list[s
         return problems
     as_start: TypeAdapter[datetime | time] = TypeAdapter(MomentOrTime)
     for key, start in starts:
+        way_out = "Start the outage within it" if key.endswith("start") else "Move the failure into it"
         try:
-            _start_s(as_start.validate_python(start), key, horizon)
+            seconds_into(horizon, as_start.validate_python(start), key, f"{way_out}, or remove it.")
         except ValidationError:
             continue
         except InputError as error:
@@ -50,12 +55,8 @@ def cuts(outages: Iterable[tuple[str, Outage | Period]], horizon: Horizon, sourc
     """The slots that checked outages touch, given with their sites. Outages of one site that meet become one."""
     spans = []
     for site, outage in outages:
-        start_s = _start_s(outage.start, site, horizon) - horizon.start_s
-        if len(readings := _readings(outage.start, horizon)) > 1:
-            warn(
-                f"{source}: the outage of {site} at {outage.start:%H:%M} is read as one outage, on the first "
-                f'day that has that time. To say which day, write the date too, as in "{readings[0]:%Y-%m-%dT%H:%M}".'
-            )
+        start_s = seconds_into(horizon, outage.start, site)
+        warn_of_several_days(outage.start, horizon, f"{source}: the outage of {site}")
         end_slot = math.ceil(round(start_s + 60 * outage.minutes, 6) / horizon.slot_s)
         spans.append(Cut(site, start_s // horizon.slot_s, min(end_slot, horizon.slots)))
     merged: list[Cut] = []
@@ -67,25 +68,19 @@ def cuts(outages: Iterable[tuple[str, Outage | Period]], horizon: Horizon, sourc
     return tuple(merged)
 
 
-def _start_s(start: datetime | time, key: str, horizon: Horizon) -> int:
-    readings = _readings(start, horizon)
-    if not readings or not _inside(moment := on_local_clock(readings[0], horizon.timezone, key), horizon):
-        raise InputError(
-            f'{key} is "{start.isoformat(timespec="seconds" if start.second else "minutes")}", outside the horizon, '
-            f"which runs from {horizon.time(0):%Y-%m-%d %H:%M} to {horizon.time(horizon.slots):%Y-%m-%d %H:%M}. "
-            "Start the outage within it, or remove it."
-        )
-    return int(moment.timestamp())
-
-
-def _readings(start: datetime | time, horizon: Horizon) -> list[datetime]:
-    """The first moments that a start may mean. Three days show whether a time of day comes more than once."""
-    if isinstance(start, datetime):
-        return [start]
-    first = horizon.time(0)
-    days = (datetime.combine(first.date() + timedelta(days=day), start) for day in range(3))
-    return [day for day in days if any(_inside(day.replace(tzinfo=first.tzinfo, fold=f), horizon) for f in (0, 1))]
-
-
-def _inside(moment: datetime, horizon: Horizon) -> bool:
-    return 0 <= moment.timestamp() - horizon.start_s < horizon.slots * horizon.slot_s
+def failures(spec: Spec, horizon: Horizon, source: str) -> tuple[tuple[int, str], ...]:
+    """The slot and the UAV of each named failure, in order of time."""
+    if not spec.disturbances or not spec.disturbances.failures:
+        return ()
+    uavs, found = spec.uav_ids, []
+    lookup, problems = id_lookup(uavs), list[str]()
+    for failure in spec.disturbances.failures:
+        if uav := find_id(failure.uav, lookup):
+            warn_of_several_days(failure.at, horizon, f"{source}: the failure of {uav}")
+            found.append((seconds_into(horizon, failure.at, uav) // horizon.slot_s, uav))
+        else:
+            hint = which_uav(failure.uav, uavs) if len(problems) < MOST_PROBLEMS_SHOWN else ""
+            problems.append(f"disturbances.failures names {show(failure.uav)}, which is no UAV. {hint}")
+    if problems:
+        raise InputError.listing(source, problems)
+    return tuple(sorted(found))

@@ -14,12 +14,11 @@ from scenarios.horizon import Horizon, build_horizon
 from scenarios.overrides import put
 from scenarios.reach import start_problems
 from scenarios.resolve.mistakes import likely_mistakes
-from scenarios.resolve.outages import cuts, outage_problems
+from scenarios.resolve.outages import cuts, failures, outage_problems
 from scenarios.resolve.series import Context, Floats, resolve_series, weather_wind_m_s
 from scenarios.resolve.solar import resolve_solar
 from scenarios.scenario import Scenario, read_only
 from scenarios.schema.consistency import entries, inconsistencies
-from scenarios.schema.disturbances import DisturbanceSpec
 from scenarios.schema.messages import describe
 from scenarios.schema.operations import Wind
 from scenarios.schema.series import Solar
@@ -77,8 +76,15 @@ def resolve(document: dict[str, Any], source: str, folder: Path) -> Scenario:
     disturbances = None
     if spec.disturbances:
         notes = tuple(note for note in dict.fromkeys(context.notes) if note not in forecast_notes)
-        real_sun = series.get(("disturbances", "solar_factor"), spec.disturbances.solar_factor)
-        disturbances = _disturbances(spec.disturbances, real_sun, notes, horizon, source)
+        real_sun: Any = series.get(("disturbances", "solar_factor"), spec.disturbances.solar_factor)
+        disturbances = Disturbances(
+            real_sun,
+            spec.disturbances.flight_energy_factor,
+            spec.disturbances.uav_failures_per_day,
+            cuts(((outage.site, outage) for outage in spec.disturbances.outages), horizon, source),
+            notes,
+            failures(spec, horizon, source),
+        )
     scenario = Scenario(
         spec=spec,
         horizon=horizon,
@@ -103,13 +109,6 @@ def resolve(document: dict[str, Any], source: str, folder: Path) -> Scenario:
     for text in likely_mistakes(scenario):
         warn(f"{source}: {text}")
     return scenario
-
-
-def _disturbances(
-    spec: DisturbanceSpec, sun: Any, notes: tuple[str, ...], horizon: Horizon, source: str
-) -> Disturbances:
-    outages = cuts(((outage.site, outage) for outage in spec.outages), horizon, source)
-    return Disturbances(sun, spec.flight_energy_factor, spec.uav_failures_per_day, outages, notes)
 
 
 def _check_size(spec: Spec, horizon: Horizon) -> None:

@@ -25,6 +25,13 @@ class Outage(Section):
     minutes: Positive
 
 
+class Failure(Section):
+    """A failure of a given UAV at a given time, for a drill."""
+
+    uav: Id
+    at: MomentOrTime
+
+
 def _draw_or_number(value: Any) -> str | None:
     if isinstance(value, dict | Draw):
         return "<draw>"
@@ -56,4 +63,5 @@ class DisturbanceSpec(Section):
     flight_energy_factor: FlightFactor = 1.0
     solar_factor: SolarFactor = 1.0
     uav_failures_per_day: NonNegative = 0.0
+    failures: Annotated[tuple[Failure, ...], Listed, Field(max_length=MOST_OUTAGES)] = ()
     outages: Annotated[tuple[Outage, ...], Listed, Field(max_length=MOST_OUTAGES)] = ()

@@ -226,3 +226,10 @@ class Spec(Section):
         if self.fleet.size is not None:
             return self.fleet.size
         return 2 * len(self.areas) if self.fleet.start is None else len(self.fleet.start)
+
+    @property
+    def uav_ids(self) -> tuple[str, ...]:
+        """As `fleet.start` names them, or else u1, u2 and so on."""
+        if self.fleet.start is None:
+            return tuple(f"u{number}" for number in range(1, self.fleet_size + 1))
+        return tuple(uav.id for uav in self.fleet.start)

@@ -49,7 +49,8 @@ def _time_of_day(value: Any) -> time | None:
     return time(hour, minute, second) if hour < 24 and minute < 60 and second < 60 else None
 
 
-def _moment_or_time(value: Any) -> datetime | time:
+def moment_or_time(value: Any) -> datetime | time:
+    """A date and time, or a time of day. A ValueError says what is wrong, as the end of a sentence."""
     if (on_clock := _time_of_day(value)) is not None:
         return on_clock
     if _parse(value) is None:
@@ -60,4 +61,4 @@ def _moment_or_time(value: Any) -> datetime | time:
 
 
 Moment = Annotated[datetime, BeforeValidator(_moment)]
-MomentOrTime = Annotated[datetime | time, BeforeValidator(_moment_or_time)]
+MomentOrTime = Annotated[datetime | time, BeforeValidator(moment_or_time)]

@@ -12,12 +12,13 @@ def audit(world: World) -> Process:
     """Close each slot: book the coverage, and check it, the pads and the number of UAVs in the air."""
     positions = {name: position for position, name in enumerate(world.logs.uavs)}
     rates_mbps = world.scenario.network.cover_rate_mbps.tolist()
-    for slot, limit in enumerate(world.scenario.max_airborne.tolist()):
+    limits = world.scenario.max_airborne.tolist()
+    for slot in world.slots_to_run:
         yield world.clock.phase(Phase.AUDIT)
         _close_coverage(world, slot, positions, rates_mbps)
         _check_pads(world, slot)
-        if len(world.airborne) > limit:
-            _report_airborne(world, slot, limit)
+        if len(world.airborne) > limits[slot]:
+            _report_airborne(world, slot, limits[slot])
         world.covering.clear()
         world.charging.clear()
         world.airborne.clear()

@@ -6,6 +6,7 @@ plan gave it, so it never meets another UAV over an area.
 
 from bisect import bisect_right
 from collections.abc import Sequence
+from copy import copy
 
 import simpy
 
@@ -45,14 +46,39 @@ class CautiousUav(Uav):
         if self.way_home:
             self.start_on_way_home()
 
+    def fork(self, world: World, streams: RandomStreams, pads: PadQueue) -> "CautiousUav":
+        """A copy in a fork of its world."""
+        twin = copy(self)
+        twin.world, twin.streams, twin.pads = world, streams, pads
+        twin.battery, twin.log = copy(self.battery), world.logs.uavs[self.name]
+        if self.itinerary:
+            twin.itinerary = copy(self.itinerary)
+            twin.itinerary.trips = dict(self.itinerary.trips)
+        return twin
+
     def assign(self, mission: Sequence[Step | None] | None, slot: int) -> None:
-        """Take a feasible mission from this slot on."""
+        """Take a feasible mission from this slot on. One that has failed only gives up its later sorties."""
+        if self.failed and self.itinerary:
+            self.itinerary.trips.clear()
+            return
         steps = [step for step in mission[slot:] if step] if mission else []
-        self.ordered, self.handicap = None, None
+        self.ordered, self.handicap, self.off_plan = None, None, False
         self.itinerary = Itinerary(steps, self.state(), self.world.arcs) if steps else None
         self.trip = self.itinerary.trips.get(-1) if self.itinerary else None
         if self.place is None:
             self.start_at(steps[0].origin if steps else self.world.scenario.sites[0])
+
+    def can_get_home(self) -> bool:
+        """Whether its way home keeps the reserve and ends in time, at its sortie's factor and at the planned one."""
+        arcs, slot = self.world.arcs, len(self.log.steps)
+        legs = arcs.way_home(self.here, self.origin, self.slots_left)
+        if not legs:
+            return self.here in self.world.site_index
+        planned_wh = sum(arcs.slot_wh["MOV", origin, to] for origin, to in legs)
+        needed_wh = planned_wh * max(1.0, self.budget.factor / arcs.flight_factor)
+        return slot + len(legs) <= len(self.world.slots) and self.budget.above_reserve(
+            self.battery.level_wh - needed_wh
+        )
 
     def order(self, step: Step) -> None:
         """Take one step, for the coming slot, in place of the mission."""
@@ -64,7 +90,7 @@ class CautiousUav(Uav):
     def fly(self) -> Process:
         """Take one step a slot: the planned one if it can, and a safe one if not."""
         clock = self.world.clock
-        for slot in self.world.slots:
+        for slot in self.world.slots_to_run:
             try:
                 yield clock.phase(Phase.ACT)
             except simpy.Interrupt:
@@ -135,21 +161,27 @@ class CautiousUav(Uav):
     def take_off(self, trip: Trip, slot: int) -> None:
         """Leave for an area, unless there is a reason to stay."""
         arrival_slot = slot + self.world.arcs.flight_slots.get((self.here, trip.area), trip.arrival_slot - slot)
-        if self.itinerary and arrival_slot < trip.arrival_slot:
-            # From a nearer site than planned it leaves later, since the area is not yet its own.
-            self.itinerary.trips[slot + trip.arrival_slot - arrival_slot] = trip
+        if self.itinerary and (wait := self.slots_to_wait(trip, slot, arrival_slot)):
+            self.itinerary.trips[slot + wait] = trip
             self.stay(slot)
             return
         self.draw_weather(trip.area, trip.takeoff_slot)
         self.handicap = self.find_handicap(trip)
-        if reason := self.reason_to_stay(trip, arrival_slot):
+        if reason := self.reason_to_stay(trip, slot, arrival_slot):
             self.cancel(trip, reason)
             self.stay(slot)
             return
         if self.off_plan:
             self.note(slot, "rejoined", self.here, f"rejoins its mission, leaving {self.here} for {trip.area}.")
         self.trip, self.off_plan, self.battery.reserve_wh = trip, False, self.budget.reserve_wh
+        self.world.pilots.hold(self.name)
         self.move(slot, trip.area)
+
+    def slots_to_wait(self, trip: Trip, slot: int, arrival_slot: int) -> int:
+        """From a nearer site than planned it leaves later, since the area is not yet its own. It waits for a pilot."""
+        if arrival_slot < trip.arrival_slot:
+            return trip.arrival_slot - arrival_slot
+        return int(arrival_slot + 1 < trip.departure_slot and not self.world.pilots.free(slot))
 
     def find_handicap(self, trip: Trip) -> str | None:
         """Why it is worse placed for a take-off than the plan expects, if it is."""
@@ -161,7 +193,7 @@ class CautiousUav(Uav):
         self.denied = None
         return None if self.here == trip.origin else f"since it started from {self.here} and not {trip.origin}"
 
-    def reason_to_stay(self, trip: Trip, arrival_slot: int) -> str | None:
+    def reason_to_stay(self, trip: Trip, slot: int, arrival_slot: int) -> str | None:
         """Why a sortie is not flown, if it is not."""
         if self.failed:
             return "it is out of service"
@@ -171,6 +203,8 @@ class CautiousUav(Uav):
             return f"it was only on its way to {self.here}, and is there already"
         if arrival_slot > min(trip.departure_slot, len(self.world.slots)):
             return f"from {self.here} it would arrive too late"
+        if not self.world.pilots.free(slot):
+            return "fleet.max_airborne, or the wind, allows no more in the air"
         arrival_wh = self.battery.level_wh - self.budget.flight_wh(self.here, trip.area)
         return None if self.worth_flying(trip, arrival_slot, arrival_wh) else self.too_little()
 
@@ -194,6 +228,7 @@ class CautiousUav(Uav):
         if not early or self.failed or not budget.can_cover(trip, slot, level_wh):
             site = budget.landing_site(trip, slot, level_wh, self.failed)
         if site is None:
+            self.world.pilots.hold(self.name)
             self.perform(Step(slot, "COV", area, area))
             return
         cause = "it has failed" if self.failed else f"it has {level_wh:.0f} Wh left, {self.causes()}"
@@ -207,6 +242,7 @@ class CautiousUav(Uav):
             self.way_home = tuple(Step(each, "MOV", area, site) for each in slots)
         self.trip, self.off_plan = None, site != trip.destination
         self.move(slot, site)
+        self.world.pilots.release(self.name, slot + 1 + self.slots_left)
 
     def wanted_wh(self, planned: Step) -> float:
         """What brings it to the level that the plan expects after this slot, if it was to be on the ground."""

@@ -34,7 +34,7 @@ class Cell:
         """Take back the bandwidth of covered areas, grant it to the others, and carry their traffic."""
         world, logs, covering = self.world, self.world.logs, self.world.covering
         overhead = world.scenario.network.overhead
-        for slot in world.slots:
+        for slot in world.slots_to_run:
             yield world.clock.phase(Phase.SERVE)
             links = self.links if world.cell_on[self.index] else {}
             released_mhz = sum(mhz for area, (_, mhz, _) in links.items() if area in covering)

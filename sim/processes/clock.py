@@ -36,8 +36,8 @@ _PHASES = len(Phase)
 class Clock:
     """SimPy orders events at one instant by when they were scheduled, so each phase has an instant of its own."""
 
-    def __init__(self) -> None:
-        self.env = simpy.Environment(initial_time=-1)
+    def __init__(self, first_slot: int = 0) -> None:
+        self.env = simpy.Environment(initial_time=first_slot * _PHASES - 1)
         self._due: dict[Phase, simpy.Event] = {}
         self._running: list[simpy.Process] = []
 

@@ -40,7 +40,7 @@ class PadQueue:
 
     def share(self) -> Process:
         """Serve those for whom the plan booked a pad, and then the others; in each group, the next to leave first."""
-        for slot in self.world.slots:
+        for slot in self.world.slots_to_run:
             yield self.world.clock.phase(Phase.QUEUE)
             for site, requests in self._waiting.items():
                 self._answer(slot, self.sites[site], sorted(requests))

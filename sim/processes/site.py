@@ -34,7 +34,7 @@ class Site:
         self.level_kwh = level_kwh
         self.stated: Mapping[int, Setting] = {}
         """The plan's dispatch by slot. Without one, the site follows the backup rule."""
-        self._slots = power.over_time(index)
+        self._slots = power.over_time(index, world.slots_to_run.start)
         self._coming = next(self._slots)
         limited = power.cell_down[:, index].any() or power.import_kwh[:, index].min() < math.inf
         self._plain = not (limited or power.dispatchable[index])
@@ -60,7 +60,7 @@ class Site:
         """Harvest the sun, feed the pads and run the battery, the generator and the cell, once a slot."""
         world, logs, index = self.world, self.world.logs, self.index
         efficiency = world.scenario.spec.uav.charge_efficiency
-        for slot in world.slots:
+        for slot in world.slots_to_run:
             yield world.clock.phase(Phase.POWER)
             now, charged_kwh = self.conditions(slot), 0.0
             logs.solar_kwh[slot, index] = now.solar_kwh
@@ -136,7 +136,8 @@ class GridConnection:
     def trade(self) -> Process:
         """Buy what the site lacks or sell what it has left, once a slot. An outage interrupts it."""
         world, logs, site, index = self.world, self.world.logs, self.site, self.site.index
-        for slot, (buy, sell) in enumerate(world.prices_per_kwh):
+        for slot in world.slots_to_run:
+            buy, sell = world.prices_per_kwh[slot]
             try:
                 yield world.clock.phase(Phase.TRADE)
             except simpy.Interrupt as outage:

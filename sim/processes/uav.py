@@ -60,7 +60,7 @@ class Uav:
     def fly(self) -> Process:
         """Carry out one step a slot."""
         clock = self.world.clock
-        for slot in self.world.slots:
+        for slot in self.world.slots_to_run:
             yield clock.phase(Phase.ACT)
             step = self.mission[slot] if self.mission else self.unplanned_step(slot)
             if step is None:

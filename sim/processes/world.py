@@ -1,12 +1,16 @@
 """What the processes of one simulation share."""
 
 from collections import defaultdict
+from copy import copy
 from dataclasses import replace
+
+import numpy as np
 
 from scenarios.graph import Arcs
 from scenarios.scenario import Scenario
 from sim.logs import Logs
 from sim.processes.clock import Clock
+from sim.processes.pilots import Pilots
 from sim.random_streams import RandomStreams
 from sim.violations import Ledger
 
@@ -20,6 +24,8 @@ class World:
         self.flown = streams is not None
         """Whether this is a day as flown, and not the planned day."""
         self.slots = range(scenario.horizon.slots)
+        self.slots_to_run = self.slots
+        """All, but in a fork."""
         self.site_index = {site: index for index, site in enumerate(scenario.sites)}
         self.area_index = {area: index for index, area in enumerate(scenario.areas)}
         self.prices_per_kwh = list(zip(scenario.buy_per_kwh.tolist(), scenario.sell_per_kwh.tolist(), strict=True))
@@ -41,3 +47,16 @@ class World:
         """The UAVs on each site's pads in the current slot, with the Wh that each battery gains."""
         self.airborne: list[str] = []
         """The UAVs that count against `max_airborne` in the current slot."""
+        self.pilots = Pilots(scenario.max_airborne.tolist())
+
+    def fork(self, slot: int) -> "World":
+        """A copy as this slot begins, in which the sun is as forecast from now on, and no outage under way ends."""
+        twin, end = copy(self), len(self.slots)
+        twin.slots_to_run, twin.clock, twin.ledger = self.slots[slot:], Clock(slot), Ledger(self.scenario.horizon)
+        twin.logs, twin.pilots = self.logs.copy(), self.pilots.copy()
+        solar_kwh = np.concatenate([self.power.solar_kwh[:slot], self.scenario.solar_kwh[slot:]])
+        twin.power = replace(self.power, solar_kwh=solar_kwh)
+        twin.grid_back_slot = [end if slot < back_slot else back_slot for back_slot in self.grid_back_slot]
+        twin.cell_on, twin.airborne = list(self.cell_on), []
+        twin.covering, twin.charging = defaultdict(list), defaultdict(list)
+        return twin

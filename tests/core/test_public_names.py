@@ -13,12 +13,13 @@ from hovercell.cli.app import app
 from tests.support import ROOT
 
 PLANNING = "options time_limit_s gap seed"
+AS_FLOWN = "replan replan_time_limit_s hindsight"
 PARAMETERS = {
     "load_scenario": "source overrides",
-    "run": f"scenario planner {PLANNING} out progress",
-    "compare": f"scenario planners {PLANNING} out progress",
+    "run": f"scenario planner {PLANNING} out progress {AS_FLOWN}",
+    "compare": f"scenario planners {PLANNING} out progress {AS_FLOWN}",
     "validate": "scenario plan grants sells dispatch",
-    "sweep": f"scenario vary planners {PLANNING} runs out jobs scheduler progress",
+    "sweep": f"scenario vary planners {PLANNING} runs out jobs scheduler progress {AS_FLOWN}",
     "report": "folder",
     "load_result": "folder",
     "plan_from_sorties": "problem sorties sells grants",
@@ -34,10 +35,11 @@ PARAMETERS = {
 }
 OTHER_NAMES = ["Comparison", "HovercellWarning", "InputError", "Planner", "Result", "Scenario", "plot"]
 
-RUN_FLAGS = "--planner --out --set --option --time-limit --gap --seed --json"
+RUN_FLAGS = "--planner --out --set --option --time-limit --gap --seed --json --replan --replan-time-limit --hindsight"
 FLAGS = {
     "run": f"{RUN_FLAGS} --geojson",
     "compare": RUN_FLAGS,
+    "replan": f"{RUN_FLAGS} --geojson --at --without",
     "validate": "--grants --dispatch --no-sell --set --json",
     "inputs": "--set --plot",
     "new": "--force --template",
@@ -52,11 +54,12 @@ FLAGS = {
 ARGUMENTS = dict.fromkeys(("run", "compare", "inputs"), "SCENARIO") | {
     "sweep": "SCENARIO...",
     "validate": "SCENARIO PLAN",
+    "replan": "RUN",
     "new": "FILE",
     "report": "DIR",
     "survey": "[LOG...]",
 }
-PAGES = {"sweep": "sweeps", "paper": "paper", "survey": "survey"}
+PAGES = {"replan": "replanning", "sweep": "sweeps", "paper": "paper", "survey": "survey"}
 
 # The calls of release 0.1.0. A later one may only add parameters that have defaults, after these or as keywords.
 LIMITS = "options=None, time_limit_s=60.0, gap=0.01, seed=0"

@@ -95,7 +95,7 @@ def test_a_time_of_day_may_lie_past_midnight():
 
 
 def test_a_time_of_day_that_comes_on_several_days_means_the_first_and_says_so():
-    with pytest.warns(HovercellWarning, match='one outage, on the first day .* "2025-06-22T09:00"'):
+    with pytest.warns(HovercellWarning, match='once, on the first day .* "2025-06-22T09:00"'):
         scenario = town({"time.slots": 432}, outages=[outage("s1", "09:00", 10)])
     assert scenario.disturbances.cuts == (Cut("s1", 138, 139),)
 

@@ -1,0 +1,97 @@
+"""The state of a finished run at some time, and the scenario that goes on from it."""
+
+from collections.abc import Sequence
+from datetime import datetime, time
+from itertools import takewhile
+from typing import TYPE_CHECKING
+
+from energy.battery import TOLERANCE_WH
+from scenarios.errors import InputError, show, warn
+from scenarios.graph import Arcs
+from scenarios.horizon import Horizon, seconds_into, warn_of_several_days
+from scenarios.scenario import Scenario
+from scenarios.schema.ids import find_id, id_lookup, which_uav
+from scenarios.schema.times import moment_or_time
+from sim.remainder import remainder
+from sim.state import State, UavState, initial_state
+
+if TYPE_CHECKING:
+    from hovercell.results import Result
+
+
+def scenario_at(result: "Result", when: str | datetime | time, without: Sequence[str]) -> Scenario:
+    """`Result.scenario_at`."""
+    scenario = result.scenario
+    if result.violations:
+        raise InputError(
+            f"{result.planner}'s plan cannot be flown, so it leads to no state: {result.violations[0].message} "
+            "Start from a feasible run."
+        )
+    state = _state(result, _slot(when, scenario.horizon))
+    names = [uav.id for uav in state.uavs]
+    lookup, out = id_lookup(names), set(state.failed)
+    for typed in without:
+        # A name with a comma in it is seldom one UAV's.
+        for part in [typed] if find_id(typed, lookup) else typed.split(","):
+            if not (uav := find_id(part, lookup)):
+                raise InputError(f"--without is {show(part)}, which is no UAV of this run. {which_uav(part, names)}")
+            out.add(uav)
+    arcs = Arcs(scenario)
+    uavs = tuple(_with_way_home(uav, scenario, arcs, state.slot) for uav in state.uavs if uav.id not in out)
+    for site in sorted(state.off_grid):
+        warn(
+            f"{site} is off the grid at {scenario.horizon.clock(state.slot)}, and is taken to stay so. To say for how "
+            f"long, set sites.{site}.outages."
+        )
+    return remainder(scenario, state._replace(uavs=uavs))
+
+
+def _slot(when: str | datetime | time, horizon: Horizon) -> int:
+    try:
+        moment = moment_or_time(when)
+    except ValueError as error:
+        raise InputError(f"--at is {show(when)}, {error}") from None
+    slot, past_s = divmod(seconds_into(horizon, moment, "--at"), horizon.slot_s)
+    if past_s:
+        nearest = " or ".join(f'"{horizon.clock(each)}"' for each in (slot, slot + 1) if each < horizon.slots)
+        raise InputError(f"--at is {show(str(when))}, in the middle of a slot. Give the start of one: {nearest}.")
+    warn_of_several_days(moment, horizon, "the replan")
+    return slot
+
+
+def _state(result: "Result", slot: int) -> State:
+    """As a slot begins, from the tables of the day as flown."""
+    start, slots = initial_state(result.scenario), result.scenario.horizon.slots
+    stated = {uav.id: uav for uav in start.uavs if uav.place}
+    rows = list(result.uavs[["uav", "action", "origin", "destination", "battery_wh"]].itertuples(False, None))
+    uavs = []
+    for own in (rows[first : first + slots] for first in range(0, len(rows), slots)):
+        uav, action, origin, place, level_wh = own[max(0, slot - 1)]
+        if slot == 0:
+            uavs.append(stated.get(uav) or UavState(uav, origin, result.scenario.spec.uav.battery_wh))
+            continue
+        # The next flight starts where the last one ended, so equal MOV rows in a row are one flight.
+        ahead = [row[1:4] for row in own[slot:]] if action == "MOV" else []
+        slots_left = len(list(takewhile((action, origin, place).__eq__, ahead)))
+        uavs.append(UavState(uav, place, level_wh, origin if slots_left else None, slots_left))
+    levels_kwh = start.site_battery_kwh
+    if slot and result.scenario.power.battery_kwh.any():
+        levels_kwh = tuple(result.sites.battery_level_kwh[result.sites.slot == slot - 1])
+    past = result.events[result.events.slot <= slot]
+    grid = past[past.event.isin(["outage", "restored"])]
+    off_grid = [site for site, event in dict(zip(grid.place, grid.event, strict=True)).items() if event == "outage"]
+    return State(slot, tuple(uavs), levels_kwh, frozenset(past.uav[past.event == "failure"]), frozenset(off_grid))
+
+
+def _with_way_home(uav: UavState, scenario: Scenario, arcs: Arcs, slot: int) -> UavState:
+    """No scenario starts with a UAV that cannot get home, as one may be near the end of an open horizon."""
+    place, left = str(uav.place), scenario.horizon.slots - slot
+    legs = arcs.way_home(place, uav.origin, uav.slots_left)
+    if not legs and place in scenario.sites:
+        return uav
+    needed_wh = sum(arcs.slot_wh["MOV", origin, to] for origin, to in legs) + scenario.spec.uav.reserve_wh
+    if 0 < len(legs) <= left and needed_wh <= uav.battery_wh + TOLERANCE_WH:
+        return uav
+    site = legs[-1][1] if legs else scenario.sites[0]
+    warn(f"{uav.id} has no way home from {scenario.horizon.clock(slot)} on, so it starts on the ground at {site}.")
+    return UavState(uav.id, site, uav.battery_wh)
