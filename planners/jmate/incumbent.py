@@ -1,5 +1,6 @@
 """What J-MATE would answer if it had to stop now."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,17 +11,18 @@ from sim.plan import Plan
 from sim.problem import Limits, Problem
 
 
-class Best:
+class Incumbent:
     """The best plan that the simulator has accepted, and the lowest bound. Workers' claims wait in `pending`."""
 
     def __init__(self, problem: Problem, limits: Limits, plan: Plan) -> None:
         self.problem, self.limits, self.plan = problem, limits, plan
-        self.objective, self.judging_s = -float("inf"), 0.0
+        self.objective, self.judging_s = -math.inf, 0.0
         self.bound: float | None = None
         self.pending: list[Found] = []
         self.translate: Callable[..., Plan] = lambda plan: plan
 
     def judge(self, plan: Plan) -> None:
+        """Simulate a plan, and keep it if it is feasible and the best so far."""
         start = time.monotonic()
         score = self.problem.score(plan)
         self.judging_s = time.monotonic() - start
@@ -29,6 +31,7 @@ class Best:
             self.limits.progress(self.objective, self.bound)
 
     def consider(self, found: Found) -> None:
+        """Queue a worker's plan to be judged."""
         self.pending = sorted([*self.pending, found], key=lambda each: each.claimed)
 
     def judge_pending(self) -> None:
@@ -38,18 +41,21 @@ class Best:
         self.pending = []
 
     def prove(self, bound: float) -> None:
-        if self.bound is None or bound < self.bound:
+        """Keep a bound if it is the lowest so far."""
+        if bound < (math.inf if self.bound is None else self.bound):
             self.bound = bound
             self.limits.progress(self.objective, bound)
 
-    def settled(self) -> bool:
-        if self.pending and self._near(self.pending[-1].claimed):
+    def is_within_gap(self) -> bool:
+        """Whether the search may stop."""
+        if self.pending and self._is_near(self.pending[-1].claimed):
             self.judge_pending()
-        return self._near(self.objective)
+        return self._is_near(self.objective)
 
-    def _near(self, objective: float) -> bool:
+    def _is_near(self, objective: float) -> bool:
         gap = relative_gap(objective, self.bound)
         return gap is not None and gap <= self.limits.gap
 
     def answer(self) -> Plan:
+        """The plan, with the bound."""
         return replace(self.plan, bound=self.bound)

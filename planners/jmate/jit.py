@@ -1,19 +1,59 @@
-"""How J-MATE's inner loops are compiled."""
+"""How J-MATE's inner loops are compiled, by numba.
 
+The loops take their arrays ready-made and allocate nothing, so they run without reference counting.
+"""
+
+import zlib
 from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
 
 def compiled(function: Function) -> Function:
-    """Compile on first use, and keep the result on disk where there is a folder to write to.
+    """A loop that Python calls. It is compiled on first use, and kept on disk where that is possible."""
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    with suppress(RuntimeError, OSError):  # No folder can be written to.
+        dispatcher._cache = _ForgivingCache(function)
+    return cast(Function, dispatcher)
 
-    The loops take their arrays ready-made, since each NumPy call inside one adds to that first wait.
-    """
-    try:
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
-    except RuntimeError:
-        return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+
+def subroutine(function: Function) -> Function:
+    """A loop that only compiled code calls, and that is kept as a part of its callers."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+class _ForgivingCache(FunctionCache):
+    """A cache whose damaged or unwritable files only cost a compilation."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:
+            with suppress(Exception):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(sig, data)
+
+    def _index_key(self, sig: Any, codegen: Any) -> Any:
+        # numba would not notice a change to a subroutine in another file.
+        return super()._index_key(sig, codegen), _source_stamp(Path(self._py_func.__code__.co_filename).parent)
+
+
+@cache
+def _source_stamp(folder: Path) -> int:
+    """A checksum of the files in a folder that hold compiled code, and of the constants and records that it uses."""
+    sources = [file.read_bytes() for file in sorted(folder.glob("*.py"))]
+    instance = (Path(__file__).parent / "model" / "instance.py").read_bytes()
+    return zlib.crc32(b"".join([instance, *(text for text in sources if b"numba" in text or b"jmate.jit" in text)]))

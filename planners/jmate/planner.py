@@ -1,8 +1,6 @@
-"""The planner: starts the workers, has the simulator judge what they find, and stops at the gap or the time."""
+"""The planner: sets the workers going, has the simulator judge what they find, and stops at the gap or the time."""
 
-import os
 import time
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Annotated, Literal
@@ -10,14 +8,16 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from planners.bbsr import Bbsr
-from planners.jmate.bound.a_priori import rough_bound
-from planners.jmate.incumbent import Best
+from planners.jmate.bound.a_priori import a_priori_bound
+from planners.jmate.incumbent import Incumbent
 from planners.jmate.model.size import MOST_FLIGHTS, nearest_sites, too_large
 from planners.jmate.model.translate import instance_of, plan_of
-from planners.jmate.parallel.crew import Crew
-from planners.jmate.parallel.messages import Found, Job, PaperJob, Proved, Role, Solver, Stopped
+from planners.jmate.parallel.messages import Found, Job, PaperJob, Proved, Role
+from planners.jmate.parallel.team import Team
+from planners.jmate.params import Solver
 from planners.mc_nes import MaxCoverage
 from planners.nc import NoCoverage
+from planners.workers import Exited, cores
 from scenarios.errors import warn
 from sim.plan import Plan
 from sim.problem import Limits, Problem
@@ -35,37 +35,44 @@ class JMate:
     formulation: Literal["sorties", "paper"] = "sorties"
 
     def plan(self, problem: Problem, limits: Limits) -> Plan:
+        """The best plan found within the limits, with a bound. Ctrl-C ends the search early."""
         deadline = time.monotonic() + limits.time_limit_s
-        best = Best(problem, limits, NoCoverage().plan(problem, limits))
+        best = Incumbent(problem, limits, NoCoverage().plan(problem, limits))
         try:
-            with Crew() as crew:
-                self._search(crew, best, deadline)
+            with Team() as team:
+                self._search(team, best, deadline)
         except KeyboardInterrupt:
             return replace(best.answer(), interrupted=True)
         return best.answer()
 
-    def _start(self, crew: Crew, best: Best, deadline: float) -> bool:
+    def _start(self, team: Team, best: Incumbent, deadline: float) -> bool:
         """Set the workers going, if there is work that they can do. Returns whether their bounds will hold."""
         problem, limits = best.problem, best.limits
-        threads = self.threads or min(limits.threads or _cores(), _MOST_USEFUL_THREADS)
+        threads = self.threads or min(limits.threads or cores(), _MOST_USEFUL_THREADS)
         ends = time.time() + deadline - time.monotonic() - best.judging_s
         reason, nearest = too_large(problem, self.formulation), None
         if self.formulation == "sorties":
             nearest = 1 if reason else nearest_sites(problem)
             instance = instance_of(problem, nearest)
             best.translate = partial(plan_of, problem, instance)
-            best.prove(rough_bound(instance))
-        if best.settled():
+            best.prove(a_priori_bound(instance))
+        if best.is_within_gap():
             return True
         if reason:
             warn(f"J-MATE does not search, and returns the best of the other planners' plans: {reason}")
         elif self.formulation == "paper":
-            crew.start(PaperJob(problem, self.solver, self.seed, threads, limits.gap, ends))
+            team.hire(1, single_use=True)
+            team.assign([PaperJob(problem, self.solver, self.seed, threads, limits.gap, ends)])
         else:
             searchers: list[Role] = ["searcher"] * (threads - 1)
             roles: list[Role] = ["prover", *searchers] if searchers else ["alone"]
-            for number, role in enumerate(roles):
-                crew.start(Job(instance, role, self.solver, (self.seed, number), limits.gap, best.objective, ends))
+            team.hire(threads)
+            team.assign(
+                [
+                    Job(instance, role, self.solver, (self.seed, n), limits.gap, best.objective, ends)
+                    for n, role in enumerate(roles)
+                ]
+            )
             if nearest:
                 warn(
                     f"Over {MOST_FLIGHTS:,} flights are possible, so J-MATE uses only each area's {nearest} nearest "
@@ -73,29 +80,24 @@ class JMate:
                 )
         return nearest is None
 
-    def _search(self, crew: Crew, best: Best, deadline: float) -> None:
+    def _search(self, team: Team, best: Incumbent, deadline: float) -> None:
         problem, limits = best.problem, best.limits
         best.judge(best.plan)
-        bounds_hold = self._start(crew, best, deadline)
+        bounds_hold = self._start(team, best, deadline)
         # The simulator's own grants are never worse than BBSR's.
         best.judge(replace(Bbsr().plan(problem, limits), grants=None))
-        if not best.settled() and time.monotonic() < deadline - 2 * best.judging_s:
+        if not best.is_within_gap() and time.monotonic() < deadline - 2 * best.judging_s:
             best.judge(replace(MaxCoverage().plan(problem, limits), sells=True, grants=None))
-        while crew.working and not best.settled() and time.monotonic() < (last := deadline - best.judging_s):
-            message = crew.receive(0 if best.pending else last)
+        while team.working and not best.is_within_gap() and time.monotonic() < (last := deadline - best.judging_s):
+            message = team.next_message(0 if best.pending else last)
             if isinstance(message, Found):
                 best.consider(message)
             elif isinstance(message, Proved) and bounds_hold:
                 best.prove(message.bound)
-            elif isinstance(message, Stopped) and message.fault:
-                warn(f"A solver of J-MATE failed: {message.fault}. The best plan so far stands.")
+            elif isinstance(message, Exited):
+                warn(f"A solver of J-MATE failed: {message}. The best plan so far stands.")
                 break
             elif message is None:
                 best.judge_pending()
+        team.stop()
         best.judge_pending()
-
-
-def _cores() -> int:
-    with suppress(AttributeError):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

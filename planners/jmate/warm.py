@@ -1,27 +1,40 @@
 """Compile J-MATE's loops ahead of its first plan: python -m planners.jmate.warm"""
 
+from functools import cache
+
 import numpy as np
 
-from planners.jmate.bound.lagrangian import Bounder
-from planners.jmate.model.instance import Flights, Instance, Links
-from planners.jmate.parallel.messages import Prices
-from planners.jmate.search.price_directed import Negotiation
+from planners.jmate.bound.duals import Duals
+from planners.jmate.bound.lagrangian import LagrangianBound
+from planners.jmate.model.instance import ANYWHERE, NONE, Flights, Instance, Radio, Sites, Starts
+from planners.jmate.search.price_directed import PriceDirected
 
 
 def _toy() -> Instance:
     """One UAV, site, area and flight, which is enough to call every loop."""
-    zero, one, by_slot = np.zeros(1, np.int64), np.ones(1, np.int64), np.ones((4, 1))
-    flights = Flights(zero, zero, one, zero, np.ones(1), 3 * one, zero, one)
-    links = Links(np.arange(2), zero, np.ones(1), by_slot)
-    return Instance(1, True, 2.0, 2.0, one, np.ones(4), np.zeros(4), by_slot, 0.0, by_slot, flights, links)
+    zero, one, unit, by_slot = np.zeros(1, np.int64), np.ones(1, np.int64), np.ones(1), np.ones((4, 1))
+    flights = Flights(zero, NONE * one, zero, one, one, zero, 3 * one, zero, zero, one, unit, unit)
+    radio = Radio(by_slot, by_slot, np.arange(2), zero, zero, unit, unit > 0, by_slot)
+    power = Sites(np.ones(4), np.zeros(4), *[by_slot] * 4, by_slot < 0, by_slot < 0, *[unit] * 7)
+    starts = Starts(zero, ANYWHERE * one, 2 * unit)
+    return Instance(starts, True, 2.0, 2.0, 1.0, 0.0, one, np.ones(4, np.int64), flights, radio, power)
 
 
-def warm_negotiation() -> None:
+@cache
+def compile_bound() -> None:
+    """Compile the bound's loops, or load them from disk."""
+    LagrangianBound(_toy(), np.linspace(0, 1, 2)).improve(1)
+
+
+@cache
+def compile_search() -> None:
+    """Compile the search's loops, or load them from disk."""
     by_slot, zero = np.ones((4, 1)), np.zeros(1, np.int64)
-    prices = Prices(by_slot, by_slot, by_slot, zero, zero, np.zeros(1), np.zeros(1))
-    Negotiation(_toy(), np.random.default_rng(0)).anneal(prices, [0.0])
+    search = PriceDirected(_toy(), np.random.default_rng(0))
+    search.start(Duals(by_slot, np.ones(4), *[by_slot] * 4, zero, zero, np.zeros(1), np.zeros(1), 1.0))
+    search.anneal([0.0])
 
 
 if __name__ == "__main__":
-    Bounder(_toy(), np.linspace(0, 1, 2)).improve(1)
-    warm_negotiation()
+    compile_bound()
+    compile_search()

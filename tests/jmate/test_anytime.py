@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 from hovercell import HovercellWarning, InputError, Limits, Problem, load_scenario, run, validate
-from planners.jmate.bound.a_priori import rough_bound
+from planners.jmate.bound.a_priori import a_priori_bound
 from planners.jmate.model import size
 from planners.jmate.model.translate import instance_of
 from planners.jmate.planner import JMate
@@ -23,7 +23,7 @@ def workers(of=None):
     found = []
     for child in psutil.Process(of).children(recursive=True):
         with suppress(psutil.NoSuchProcess):
-            found += [child] * ("hovercell-jmate" in child.cmdline())
+            found += [child] * ("planners.jmate.parallel.worker:main" in child.cmdline())
     return found
 
 
@@ -36,7 +36,6 @@ def day():
 def test_with_no_time_it_is_still_as_good_as_bbsr(formulation):
     result = run("rotorua-frozen", "jmate", time_limit_s=0.001, options={"formulation": formulation})
     assert result.status == "feasible" and result.objective >= BBSR_DAY
-    assert workers() == []
 
 
 def test_progress_only_improves_and_ends_at_the_answer(day):
@@ -61,15 +60,14 @@ def test_one_thread_gives_one_plan_whatever_the_time_limit_and_a_seed_changes_it
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_crash_leaves_the_best_plan_and_a_warning(day, threads):
     def kill_once_it_has_a_plan(objective, bound):
-        for worker in workers()[:1] if objective > 27 else ():
+        for worker in workers() if objective > 27 else ():
             with suppress(psutil.NoSuchProcess):
                 worker.kill()
 
     limits = Limits(gap=0, time_limit_s=300, threads=threads, progress=kill_once_it_has_a_plan)
-    with pytest.warns(HovercellWarning, match="signal 9. The best plan so far stands"):
+    with pytest.warns(HovercellWarning, match="signal 9.* The best plan so far stands"):
         plan = JMate().plan(day, limits)
     assert 27 < day.score(plan).objective < plan.bound
-    assert workers() == []
 
 
 def under_way(folder):
@@ -83,20 +81,20 @@ def under_way(folder):
 
 
 def test_ctrl_c_keeps_the_best_plan_so_far(tmp_path):
-    process, shown, crew = under_way(tmp_path)
+    process, shown, team = under_way(tmp_path)
     process.send_signal(signal.SIGINT)
     summary = json.loads(process.communicate(timeout=120)[0])
     assert summary["interrupted"] and summary["objective"] >= shown - 1e-4
     assert validate("rotorua-frozen", tmp_path).objective == approx(summary["objective"])
-    assert crew and not any(worker.is_running() for worker in crew)
+    assert team and not any(worker.is_running() for worker in team)
 
 
 def test_no_worker_outlives_a_kill(tmp_path):
-    process, _, crew = under_way(tmp_path)
+    process, _, team = under_way(tmp_path)
     process.kill()
     process.communicate()
-    _, left = psutil.wait_procs(crew, timeout=5)
-    assert crew and all(worker.status() == psutil.STATUS_ZOMBIE for worker in left)
+    _, left = psutil.wait_procs(team, timeout=5)
+    assert team and all(worker.status() == psutil.STATUS_ZOMBIE for worker in left)
 
 
 def test_a_users_file_named_like_a_library_is_not_imported_by_workers(tmp_path, monkeypatch):
@@ -119,10 +117,10 @@ def test_a_wrong_option_is_refused(option, value):
         run(MINIMAL, "jmate", options={option: value})
 
 
-def test_with_too_many_flights_it_plans_from_near_sites_and_keeps_only_the_rough_bound(monkeypatch):
+def test_with_too_many_flights_it_plans_from_near_sites_and_keeps_only_the_a_priori_bound(monkeypatch):
     problem = Problem(load_scenario("rotorua-frozen", MIDDAY))
     monkeypatch.setattr(size, "MOST_FLIGHTS", 5000)
     with pytest.warns(HovercellWarning, match="only each area's 1 nearest sites"):
         plan = JMate().plan(problem, Limits(gap=0.2, time_limit_s=300))
     assert problem.score(plan).objective > 9
-    assert plan.bound == rough_bound(instance_of(problem))
+    assert plan.bound == a_priori_bound(instance_of(problem))

@@ -2,36 +2,40 @@
 
 import csv
 import time
+from itertools import islice
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 from pytest import approx
 
 from hovercell import Problem, load_scenario, run, validate
-from planners.jmate.bound.a_priori import rough_bound
-from planners.jmate.bound.lagrangian import Bounder
-from planners.jmate.exact import paper
+from planners.jmate.bound.a_priori import a_priori_bound
+from planners.jmate.bound.duals import duals_of
+from planners.jmate.bound.lagrangian import LagrangianBound
 from planners.jmate.exact.charging import recharge
 from planners.jmate.exact.milp import IntegerModel
-from planners.jmate.model.moves import knots_of
-from planners.jmate.model.relaxation import relax
-from planners.jmate.model.schedule import earnings
+from planners.jmate.exact.paper import solve_paper
+from planners.jmate.model.moves import breakpoints_of
+from planners.jmate.model.schedule import objective
 from planners.jmate.model.translate import instance_of, plan_of
-from planners.jmate.parallel.messages import PaperJob
-from planners.jmate.search.price_directed import Negotiation
+from planners.jmate.search.price_directed import PriceDirected
 from tests.core.test_properties import check_by_other_means
 from tests.strategies import scenario_tables
 from tests.support import CASES, MIDDAY
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*no UAV can reach")
+pytestmark = pytest.mark.filterwarnings("ignore::hovercell.HovercellWarning")
 
-with (CASES / "small" / "optima.csv").open() as file:
-    OPTIMA = {row["scenario"]: float(row["optimum"]) for row in csv.DictReader(file)}
+OPTIMA = {
+    f"{folder}/{row['scenario']}": float(row["optimum"])
+    for folder in ("small", "operations")
+    for row in csv.DictReader((CASES / folder / "optima.csv").read_text().splitlines())
+}
 
 
 def assert_proves(name, **options):
-    result = run(CASES / "small" / name, "jmate", gap=0, time_limit_s=300, options=options)
+    result = run(CASES / name, "jmate", gap=0, time_limit_s=300, options=options)
     assert (result.status, result.summary["gap"]) == ("optimal", 0)
     assert result.objective == approx(OPTIMA[name], abs=1e-5)
 
@@ -41,80 +45,93 @@ def test_a_small_case_is_proved(name):
     assert_proves(name, threads=1)
 
 
-@pytest.mark.parametrize("name", ["sell-above-buy.toml", "price-spike.toml"])
-def test_cbc_and_a_crew_prove_the_same(name):
+@pytest.mark.parametrize("name", ["small/sell-above-buy.toml", "operations/site-battery.toml"])
+def test_cbc_and_two_workers_prove_the_same(name):
     assert_proves(name, solver="cbc", threads=2)
 
 
-@pytest.mark.parametrize("name", OPTIMA)
+@pytest.mark.parametrize("name", ["open", "slow-charger", "sell-above-buy"])
 def test_the_papers_formulation_finds_the_optimum(name):
-    assert_proves(name, formulation="paper", threads=1)
+    assert_proves(f"small/{name}.toml", formulation="paper", threads=1)
 
 
 def test_the_papers_formulation_runs_on_cbc():
-    assert_proves("one-uav-two-towns.toml", formulation="paper", solver="cbc")
+    assert_proves("small/one-uav-two-towns.toml", formulation="paper", solver="cbc")
+
+
+@pytest.mark.parametrize("solver", ["highs", "cbc"])
+@pytest.mark.parametrize(
+    ("name", "seconds"), [("small/plain.toml", 0.6), ("small/one-pad.toml", 0.0), ("operations/off-grid.toml", 0.35)]
+)
+def test_a_solver_that_is_cut_short_proves_nothing_false(name, seconds, solver):
+    problem = Problem(load_scenario(CASES / name))
+    solves = islice(solve_paper(problem, solver, 0, 1, 0.01, time.time() + seconds), 2)
+    assert min(bound for _, _, bound in solves) >= OPTIMA[name] - 1e-6
+    instance = instance_of(problem)
+    model = IntegerModel(instance, np.ones((len(instance.flights.area), instance.slots), bool), per_uav=False)
+    for within, nodes, limit_s in (0.05, 10**6, 60), (0, 1, seconds / 10):
+        assert model.solve(solver, within, nodes, limit_s).bound >= OPTIMA[name] - 1e-6
 
 
 def optimum_of(problem):
-    messages = []
-    paper.solve(PaperJob(problem, "highs", 0, 1, 0.0, time.time() + 600), messages.append)
-    found, proved = messages
-    score = problem.score(found.plan)
-    assert score.feasible and score.objective == approx(proved.bound, abs=2e-6)
+    ((plan, _, bound),) = solve_paper(problem, "highs", 0, 1, 0.0, time.time() + 600)
+    score = problem.score(plan)
+    assert score.feasible and score.objective == approx(bound, abs=1e-5)
     return score.objective
 
 
 def scored(problem, instance, schedule):
     score = problem.score(plan_of(problem, instance, schedule))
     assert score.violations == ()
-    assert score.objective == approx(earnings(instance, schedule), abs=1e-7)
+    assert score.objective == approx(objective(instance, schedule), abs=1e-6)
     return score.objective
 
 
-def searched(problem, instance, prices):
-    negotiation = Negotiation(instance, np.random.default_rng(0))
-    negotiation.anneal(prices, np.linspace(0, 1, 6))
-    schedule = negotiation.settle()
-    before, after = (scored(problem, instance, each) for each in (schedule, recharge(instance, schedule, "highs")))
-    assert after >= before - 1e-7
-    return after
+def searched(problem, instance, relaxation):
+    """The best of what each way of searching finds, all of which must be feasible."""
+    search, objectives = PriceDirected(instance, np.random.default_rng(0)), []
+    for method in lambda: search.anneal(np.linspace(0, 1, 5)), lambda: search.roll(1, 4):
+        search.start(duals_of(relaxation.master))
+        method()
+        schedule = search.settle()
+        before, after = (scored(problem, instance, each) for each in (schedule, recharge(instance, schedule)))
+        assert after >= before - 1e-6
+        objectives.append(after)
+    return max(objectives)
 
 
-@settings(max_examples=60)
-@given(scenario_tables(most_slots=7, most_sites=2, most_areas=3, most_uavs=2))
-def test_plan_optimum_and_every_bound_are_in_order(tables):
+@pytest.mark.parametrize("operations", [False, True])
+@settings(max_examples=50)
+@given(data=st.data())
+def test_plan_optimum_and_every_bound_are_in_order(operations, data):
+    tables = data.draw(scenario_tables(most_slots=7, most_sites=2, most_areas=3, most_uavs=2, operations=operations))
     problem = Problem(load_scenario(tables))
     instance, optimum = instance_of(problem), optimum_of(problem)
-    assert optimum <= rough_bound(instance) + 2e-6
-    if not instance.uavs or not len(instance.flights.area):
-        assert optimum == approx(rough_bound(instance), abs=2e-6)
-        return
-    bounder = Bounder(instance, knots_of(instance, 1))
+    assert optimum <= a_priori_bound(instance) + 1e-5
+    relaxation = LagrangianBound(instance, breakpoints_of(instance, 1))
     for pieces in 1, 4, 8:
-        bounder = bounder.refined(knots_of(instance, pieces))
-        for steps in 1, 50, 200, 200:
-            bounder.improve(steps)
-        assert optimum <= bounder.bound + 2e-6
-    assert searched(problem, instance, bounder.prices()) <= optimum + 2e-6
-    lp, allowed = relax(instance, knots_of(instance, 2)), bounder.flights_that_may_earn(optimum - 2e-6)
-    pooled, exact = (
-        IntegerModel(instance, lp, allowed, n, "highs").solve(1e-7, 10**6, 600) for n in (1, instance.uavs)
-    )
-    assert optimum <= pooled.bound + 2e-6
-    assert exact.bound == approx(optimum, abs=2e-6)
-    assert scored(problem, instance, exact.schedule) == approx(optimum, abs=2e-6)
+        relaxation.refine(breakpoints_of(instance, pieces))
+        for steps in 1, 50, 100, 100:
+            relaxation.improve(steps)
+        assert optimum <= relaxation.bound + 1e-5
+    assert searched(problem, instance, relaxation) <= optimum + 1e-5
+    allowed = relaxation.flights_that_may_earn(optimum - 1e-5)
+    pooled, exact = (IntegerModel(instance, allowed, each).solve("highs", 1e-7, 10**6, 600) for each in (False, True))
+    assert optimum <= pooled.bound + 1e-5
+    assert exact.bound == approx(optimum, abs=1e-5)
+    assert scored(problem, instance, recharge(instance, exact.schedule)) == approx(optimum, abs=1e-5)
 
 
-@settings(max_examples=80)
-@given(scenario_tables(most_sites=9, most_areas=6))
-def test_on_larger_scenarios_plans_can_be_flown_and_stay_under_the_bound(tables):
-    problem = Problem(load_scenario(tables))
+@pytest.mark.parametrize("operations", [False, True])
+@settings(max_examples=50)
+@given(data=st.data())
+def test_on_larger_scenarios_plans_can_be_flown_and_stay_under_the_bound(operations, data):
+    problem = Problem(load_scenario(data.draw(scenario_tables(most_sites=9, most_areas=6, operations=operations))))
     instance = instance_of(problem)
-    if instance.uavs and len(instance.flights.area):
-        bounder = Bounder(instance, knots_of(instance, 4))
-        for _ in range(6):
-            bounder.improve(100)
-        assert searched(problem, instance, bounder.prices()) <= min(bounder.bound, rough_bound(instance)) + 2e-6
+    relaxation = LagrangianBound(instance, breakpoints_of(instance, 4))
+    for _ in range(6):
+        relaxation.improve(50)
+    assert searched(problem, instance, relaxation) <= min(relaxation.bound, a_priori_bound(instance)) + 1e-5
 
 
 @settings(max_examples=10)

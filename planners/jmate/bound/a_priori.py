@@ -1,30 +1,50 @@
-"""A bound that takes no search: every area at its best, and all energy at the lowest price of the horizon."""
+"""A bound that takes no search: every cell on, every area at its best, and all charging at the lowest price."""
 
 import numpy as np
 
-from planners.jmate.model.instance import Instance
+from planners.jmate.model.instance import NONE, Instance
+from planners.jmate.model.program import Program, reduced_costs
+from planners.jmate.model.radio import baseline_value, most_cover_gain
+from planners.jmate.model.sites import add_sites, meter_of
 
 
-def rough_bound(instance: Instance) -> float:
-    """Only each area's least energy for a covered slot counts, so the flights from its nearest site are enough."""
-    flights, links = instance.flights, instance.links
-    unloaded = instance.meter_earnings(np.zeros(instance.solar_wh.shape))
-    parked = instance.baseline_worth + float(unloaded.sum())
-    if not instance.uavs or not len(flights.area):
-        return parked
-    sell, buy = instance.sell_per_wh[:, None], instance.buy_per_wh[:, None]
-    lowest = np.where(instance.solar_wh > 0, np.minimum(sell, buy), buy)
-    paid_to_charge = instance.uavs * instance.slot_charge_wh * float(np.maximum(-lowest.min(axis=1), 0).sum())
-    price_per_wh = max(float(lowest.min()), 0.0)
-    given_wh = 0.0 if instance.closed else instance.uavs * instance.usable_wh
-    gain = instance.cover_worth.copy()
-    for start, end in zip(links.cell_start, links.cell_start[1:], strict=False):
-        best_per_mhz = links.worth_per_mhz[:, start:end].max(axis=1, initial=0.0, keepdims=True)
-        gain[:, links.area[start:end]] += best_per_mhz * links.bandwidth_mhz[start:end]
-    covers = flights.cover_slots > 0
-    slot_wh = np.full(instance.areas, np.inf)
-    np.minimum.at(slot_wh, flights.area[covers], flights.energy_wh[covers] / flights.cover_slots[covers])
-    reached = np.isfinite(slot_wh)
-    gain = np.maximum(gain[:, reached] - price_per_wh * slot_wh[reached], 0)
-    best_areas = -np.sort(-gain, axis=1)[:, : instance.uavs]
-    return parked + paid_to_charge + price_per_wh * given_wh + float(best_areas.sum())
+def a_priori_bound(instance: Instance) -> float:
+    """Only each area's least cost for a covered slot counts, so the flights from its nearest site are enough.
+
+    The fleet buys its charges from the sites at one price. Any price gives a bound, and two are tried.
+    """
+    power, meter, program = instance.power, meter_of(instance), Program()
+    add_sites(program, instance)
+    # The sites' duals are each meter's marginal price with idle pads, and the median of that for a battery.
+    is_passed = meter.least_wh[..., None] + meter.width_wh.cumsum(axis=2) <= power.load_wh[..., None]
+    segment = np.minimum(is_passed.sum(axis=2, keepdims=True), 2)
+    per_wh = np.take_along_axis(meter.envelope_per_wh, segment, axis=2)[..., 0]
+    y = np.zeros(len(program.rhs) + 1)
+    y[program.rows["power"]], y[program.rows["storage"]] = per_wh, np.median(per_wh, axis=0)
+    y = y[:NONE] * instance.usable_wh
+    objective, upper, _ = program.column_data()
+    sites = program.constant + y @ program.rhs + np.maximum(reduced_costs(objective, program.matrix(), y), 0) @ upper
+
+    charge_per_wh = per_wh[:, instance.pads > 0] / instance.charge_efficiency
+    most_wh = instance.pads[instance.pads > 0] * instance.slot_charge_wh
+    lowest = max(float(charge_per_wh.min()), 0.0) if most_wh.any() else 0.0
+    paid_to_charge = (np.maximum(-charge_per_wh, 0) @ most_wh).sum()
+    return float(
+        baseline_value(instance) + sites + paid_to_charge + min(_fleet(instance, price) for price in (0, lowest))
+    )
+
+
+def _fleet(instance: Instance, price_per_wh: float) -> float:
+    """The most that the UAVs can add, if each Wh that they charge costs at least this."""
+    flights, level_wh = instance.flights, instance.starts.level_wh[instance.starts.group]
+    covers, slot_cost = flights.cover_slots > 0, np.full(instance.areas, np.inf)
+    cost = (flights.cost + price_per_wh * flights.energy_wh)[covers]
+    np.minimum.at(slot_cost, flights.area[covers], cost / flights.cover_slots[covers])
+    gain = -np.sort(-np.maximum(most_cover_gain(instance, ~instance.power.down) - slot_cost, 0), axis=1)
+    covering = gain[np.arange(instance.areas) < instance.max_airborne[:, None]].sum()
+    # What is flown need not all be charged: batteries may end emptier, at the refill price.
+    most_lack_wh = (not instance.ends_full) * (instance.usable_wh - np.minimum(level_wh, 0))
+    uncharged = max(price_per_wh - instance.refill_per_wh, 0.0) * most_lack_wh - price_per_wh * (
+        instance.usable_wh - level_wh
+    )
+    return float(covering + uncharged.sum())

@@ -1,176 +1,114 @@
-"""Lower the bound step by step, on the few columns that matter, while checking the prices against them all."""
-
-from copy import copy
+"""A Lagrangian bound with column generation: PDHG seeks duals on a few columns, and the bound prices them all."""
 
 import numpy as np
 
-from planners.jmate.bound import pdhg
-from planners.jmate.model.instance import ALOFT, Instance
-from planners.jmate.model.moves import matching
+from planners.jmate.bound.master import Master
+from planners.jmate.bound.pricing import pack
+from planners.jmate.model.instance import ALOFT, NONE, Instance
+from planners.jmate.model.program import reduced_costs
 from planners.jmate.model.relaxation import relax
-from planners.jmate.model.schedule import NONE
-from planners.jmate.parallel.messages import Prices
+from planners.jmate.params import BOUND
 from radio.network import Bools, Floats, Ints
 
-_SHORTLIST = 10
-"""Flights for each area, slot and length of sortie."""
 
+class LagrangianBound:
+    """An upper bound on every plan's objective, which holds after any number of steps."""
 
-class Bounder:
-    def __init__(self, instance: Instance, knots: Floats) -> None:
-        self.instance, self.knots = instance, knots
-        self.lp = lp = relax(instance, knots)
+    def __init__(self, instance: Instance, breakpoints: Floats) -> None:
+        self.instance = instance
         self.bound = np.inf
-        self.estimate = -np.inf
-        """The relaxation's own objective, which the bound approaches."""
-        self.steps = 0
-        self._fixed = len(lp.worth)
-        self._start, self._row = lp.matrix.indptr.astype(np.int64), lp.matrix.indices.astype(np.int64)
-        self._group_moves()
-        self.y = np.zeros(lp.rows.count)
-        scale = float(np.abs(lp.worth[lp.worth != 0]).mean()) if lp.worth.any() else 1.0
-        self._weight = scale * 0.3
-        self._columns = self._first_columns()
-        self._x = np.zeros(self._fixed + len(self._columns))
+        self.primal_objective = -np.inf
+        """The relaxation's own objective, roughly, which the bound approaches."""
+        self._use(Master(instance, relax(instance), breakpoints))
 
-    def refined(self, knots: Floats) -> "Bounder":
-        """Carry on with more knots, among which are the present ones."""
-        finer, width = Bounder(self.instance, knots), self.instance.slots + 1
-        finer.bound, finer.steps, finer._weight = self.bound, self.steps, self._weight
-        old = self.lp.rows.parked
-        shares = np.array([np.interp(knots, self.knots, unit) for unit in np.eye(len(self.knots))])
-        parked = np.einsum("skt,kn->snt", self.y[old], shares)
-        finer.y = np.concatenate([self.y[:1], parked.ravel(), self.y[1 + old.size :]])
-        move, slot = np.divmod(self._columns, width)
-        same = matching(self.lp.moves, finer.lp.moves)[move]
-        carried = (same * width + slot)[same != NONE]
-        finer._columns = np.union1d(finer._columns, carried)
-        finer._x = np.concatenate([self._x[: self._fixed], np.zeros(len(finer._columns))])
-        finer._x[self._fixed + np.searchsorted(finer._columns, carried)] = self._x[self._fixed :][same != NONE]
-        return finer
+    def refine(self, breakpoints: Floats) -> None:
+        """Carry on with more breakpoints, among which are the present ones."""
+        finer = Master(self.instance, self.master.relaxation, breakpoints)
+        finer.start_from(self.master)
+        self._use(finer)
 
-    def _group_moves(self) -> None:
-        """Sorties by area and length, then what covers nothing by its origin."""
-        instance, moves, flights = self.instance, self.lp.moves, self.instance.flights
+    def _use(self, master: Master) -> None:
+        """Put the moves in groups: sorties by area and length, and what covers nothing by its site or start group."""
+        self.master, instance, flights, moves = master, self.instance, self.instance.flights, master.moves
         self._longest = int(flights.cover_slots.max(initial=1))
         self._sortie_groups = instance.areas * self._longest
         sortie = np.where(flights.cover_slots > 0, flights.area * self._longest + flights.cover_slots - 1, NONE)
-        aloft = (flights.origin == ALOFT) & (sortie != NONE)
-        sortie = np.append(sortie + aloft * self._sortie_groups, NONE)[moves.flight]
-        self._group = np.where(sortie == NONE, 2 * self._sortie_groups + 1 + moves.origin, sortie)
-        self._groups = 2 * self._sortie_groups + 1 + instance.sites
-
-    def _first_columns(self) -> Ints:
-        """A column is numbered move × (slots + 1) + start slot."""
-        moves, slots = self.lp.moves, np.arange(self.instance.slots + 1)
-        ground = np.flatnonzero(moves.flight == NONE)
-        move, slot = np.nonzero((moves.first_start[ground, None] <= slots) & (slots <= moves.last_start[ground, None]))
-        self._always = len(move)
-        return ground[move] * len(slots) + slot
-
-    def copy(self) -> "Bounder":
-        twin = copy(self)
-        twin._x, twin.y = self._x.copy(), self.y.copy()
-        return twin
-
-    def flows(self) -> tuple[Ints, Ints, Floats]:
-        """The flight (or NONE), start slot and number of UAVs of each move now in use."""
-        move, slot = np.divmod(self._columns, self.instance.slots + 1)
-        return self.lp.moves.flight[move], slot, self._x[self._fixed :]
+        sortie = np.append(sortie, NONE)[moves.flight]
+        other = np.where(moves.origin == ALOFT, instance.sites + moves.group, moves.origin)
+        self._group = np.where(sortie == NONE, self._sortie_groups + other, sortie)
+        self._groups = self._sortie_groups + instance.sites + len(instance.starts.site)
+        self._lead = np.append(flights.lead_slots, 0)[moves.flight] * (sortie != NONE)
+        leaders = master.choice_start[:-1]
+        cell_rows = master.matrix.row[master.matrix.start[leaders]]  # A choice's first entry is in its `cell` row.
+        self._cell_of_choice = np.unique(cell_rows, return_inverse=True)[1]
 
     def improve(self, steps: int, bonus: Floats | None = None) -> None:
-        """One round of steps, then a new bound and new columns. A bonus for each of the `flows` bends the steps."""
-        lp, x, y = self.lp, self._x, self.y
-        move, slot = np.divmod(self._columns, self.instance.slots + 1)
-        matrix = lp.matrix[np.concatenate([np.arange(self._fixed), self._fixed + move])]
-        start = matrix.indptr.astype(np.int64)
-        row = matrix.indices + np.repeat(np.concatenate([np.zeros(self._fixed, np.int64), slot]), np.diff(start))
-        size = np.abs(matrix.data)
-        column = np.repeat(np.arange(len(x)), np.diff(start))
-        x_scale = np.maximum(np.bincount(column, size, len(x)), 1e-3)
-        y_scale = np.maximum(np.bincount(row, size, len(y)), 1.0)
-        worth = np.concatenate([lp.worth, np.zeros(len(move)) if bonus is None else bonus])
-        most = np.concatenate([lp.most, np.full(len(move), float(self.instance.uavs))])
-        most[lp.choice_start[0] : self._fixed] = np.inf
-        work, row_work = np.array([x, x]), np.array([y, 0 * y])
-        x_step, y_step = 0.99 / (x_scale * self._weight), self._weight / y_scale
-        pdhg.iterate(
-            steps, start, row, matrix.data, worth, most, lp.choice_start, lp.rhs, x_step, y_step, x, y, work, row_work
-        )
-        self.steps += steps
-        x_moved, y_moved = ((x - work[0]) ** 2 * x_scale).sum(), ((y - row_work[0]) ** 2 * y_scale).sum()
-        if bonus is None and x_moved > 1e-18 and y_moved > 0:
-            self._weight *= (0.5 * np.sqrt(y_moved / x_moved) / self._weight) ** 0.3
-        self.estimate = lp.constant + float((worth * x).sum())
-        gain = worth - np.bincount(column, matrix.data * y[row], len(x))
-        best_gain, best_move = self._price(self._group, self._groups)
-        self._cover_gain = gain[: lp.rows.cover.size].reshape(lp.rows.cover.shape)
-        self._latest = self._proof(gain[: self._fixed], best_gain)
+        """One round: so many PDHG steps, then a new bound and new columns. `bonus` is as for `Master.step`."""
+        master = self.master
+        self.primal_objective, of_working_set = master.step(steps, bonus)
+        of_fixed = reduced_costs(master.objective[: master.fixed], master.matrix, master.y)
+        of_choices = self._best_of_choices(of_fixed)
+        of_groups, best_move = master.price(self._group, self._groups, self._lead)
+        self._of_covered = of_fixed[master.program.columns["covered"]]
+        self._latest = self._lagrangian(of_fixed, of_choices, of_groups)
         self.bound = min(self.bound, self._latest)
-        self._renew_columns(gain[self._fixed :], best_gain, best_move)
+        master.choice_in_use = (master.x_fixed[master.choice_start[:-1]] > 0) | (
+            of_choices > -BOUND.choice_slack * master.scale
+        )
+        self._renew_columns(of_working_set, of_groups, best_move)
 
-    def _price(self, group: Ints, groups: int) -> tuple[Floats, Ints]:
-        moves, width = self.lp.moves, self.instance.slots + 1
-        best_gain, best_move = np.full((groups, width), -np.inf), np.zeros((groups, width), np.int64)
-        templates = self._start[self._fixed :], self._row, self.lp.matrix.data, moves.first_start, moves.last_start
-        pdhg.price(*templates, group, self.y, np.empty(width), best_gain, best_move)
-        return best_gain, best_move
+    def _best_of_choices(self, of_fixed: Floats) -> Floats:
+        """Each choice's highest reduced cost: its leader's, and that of each follower that adds to it."""
+        leaders = self.master.choice_start[:-1]
+        taken = np.maximum(of_fixed, 0)
+        taken[leaders] = of_fixed[leaders]
+        return np.add.reduceat(taken, leaders)
 
-    def _proof(self, fixed_gain: Floats, best_gain: Floats) -> float:
-        """Any plan earns y·rhs plus its columns' gains. This adds the most that those gains can come to."""
-        instance, lp = self.instance, self.lp
-        areas, slots, choices = instance.areas, instance.slots, lp.choice_start
-        from_sites, aloft = best_gain[: 2 * self._sortie_groups].reshape(2, areas, self._longest, slots + 1)
-        packed = np.zeros((areas, slots + 1))
-        by_first_covered = np.concatenate([aloft[:, :, :1], from_sites[:, :, : slots - 1]], axis=2)
-        pdhg.pack(by_first_covered, self._cover_gain, packed)
-        entering, leaving = best_gain[2 * self._sortie_groups, 0], best_gain[2 * self._sortie_groups + 1 :]
-        each_uav = max(entering, 0.0) + leaving.max(axis=0, initial=0.0).sum()
-        meters_and_pads = (np.maximum(fixed_gain, 0) * lp.most)[areas * slots : choices[0]].sum()
-        taken = np.maximum(fixed_gain, 0)
-        taken[choices[:-1]] = fixed_gain[choices[:-1]]
-        cells = np.full(lp.rows.count, -np.inf)
-        np.maximum.at(cells, lp.choice_cell, np.add.reduceat(taken, choices[:-1]))
-        gains = packed[:, 0].sum() + instance.uavs * each_uav + meters_and_pads + cells[lp.rows.cell].sum()
-        return lp.constant + float((self.y * lp.rhs).sum() + gains)
+    def _lagrangian(self, of_fixed: Floats, of_choices: Floats, of_groups: Floats) -> float:
+        """Any plan earns at most y·rhs plus its columns' reduced costs. This adds the most that those can come to."""
+        instance, master, program = self.instance, self.master, self.master.program
+        of_sorties, of_sites, of_starts = np.split(
+            of_groups, [self._sortie_groups, self._sortie_groups + instance.sites]
+        )
+        # An area's sorties cannot overlap.
+        packed = np.zeros((instance.areas, instance.slots + 1))
+        pack(of_sorties.reshape(instance.areas, self._longest, -1), np.ascontiguousarray(self._of_covered), packed)
+        # A UAV enters the horizon once, and starts at most one other move in a slot.
+        others = np.maximum(of_starts[:, 0], 0)[instance.starts.group].sum()
+        others += instance.uavs * of_sites.max(axis=0, initial=0.0).sum()
+        # A cell makes one choice in a slot.
+        cells = np.full(self._cell_of_choice.max(initial=-1) + 1, -np.inf)
+        np.maximum.at(cells, self._cell_of_choice, of_choices)
+        # Every other column has an upper bound.
+        boxed = np.maximum(of_fixed, 0) * master.upper[: master.fixed]
+        boxed[program.columns["covered"]] = 0
+        total = packed[:, 0].sum() + others + cells.sum() + boxed[: master.choice_start[0]].sum()
+        return program.constant + float(master.y @ program.rhs + total)
 
-    def _renew_columns(self, gain: Floats, best_gain: Floats, best_move: Ints) -> None:
-        x = self._x[self._fixed :]
-        idle = np.flatnonzero((x <= 0) & (gain < 0))
-        idle = idle[idle >= self._always]
-        spare = self.lp.rows.cover.size
-        kept = np.ones(len(x), bool)
-        kept[idle[np.argsort(-gain[idle], kind="stable")[spare:]]] = False
-        group, slot = np.nonzero(best_gain > 0)
-        new = best_move[group, slot] * best_gain.shape[1] + slot
-        new = new[np.argsort(-best_gain[group, slot], kind="stable")]
-        new = new[~np.isin(new, self._columns[kept], assume_unique=True, kind="sort")][: spare * 3 // 2 + 20]
-        columns, x = np.concatenate([self._columns[kept], new]), np.concatenate([x[kept], np.zeros(len(new))])
-        order = np.argsort(columns)
-        self._columns, self._x = columns[order], np.concatenate([self._x[: self._fixed], x[order]])
-
-    def _flight_gain(self) -> Floats:
-        """[flight, start slot]: near 0 for a flight that the relaxation flies, and negative for a worse one."""
-        return self._price(self.lp.moves.flight + 1, len(self.instance.flights.area) + 1)[0][1:, :-1]
+    def _renew_columns(self, of_working_set: Floats, of_groups: Floats, best_move: Ints) -> None:
+        """Drop the worst unused columns, and bring in the best of those with a positive reduced cost."""
+        master, area_slots = self.master, self.instance.areas * self.instance.slots
+        is_idle = (master.x_moves <= 0) & (of_working_set < 0) & ~master.is_permanent[master.move_and_slot()[0]]
+        idle, kept = np.flatnonzero(is_idle), np.ones(len(is_idle), bool)
+        if len(idle) > (spare := int(BOUND.idle_columns * area_slots)):
+            kept[idle[np.argpartition(-of_working_set[idle], spare)[spare:]]] = False
+        group, slot = np.nonzero(of_groups > 0)
+        move = best_move[group, slot]
+        new = move * of_groups.shape[1] + slot - self._lead[move]
+        is_new = master.columns[np.searchsorted(master.columns, new).clip(max=len(kept) - 1)] != new
+        new, merit = new[is_new], of_groups[group, slot][is_new]
+        if len(new) > (most := int(BOUND.new_columns * area_slots) + 20):
+            new = new[np.argpartition(-merit, most)[:most]]
+        master.add_columns(new, kept)
 
     def flights_that_may_earn(self, objective: float) -> Bools:
-        """[flight, start slot]: no plan with any other flight earns this much.
+        """[flight, start slot], by reduced-cost fixing: no plan with any other flight earns this much.
 
-        Such a plan less that flight is within the proof, so it earns at most the bound and that flight's gain.
+        Such a plan less that flight is within the proof, so it earns at most the bound and that flight's reduced cost.
         """
         slots, flights = self.instance.slots, self.instance.flights
-        summed = np.pad(self._cover_gain.cumsum(axis=1), ((0, 0), (1, 0)))
+        summed = np.pad(self._of_covered.T.cumsum(axis=1), ((0, 0), (1, 0)))
         first = np.minimum(np.arange(slots) + flights.lead_slots[:, None], slots)
         last = np.minimum(first + flights.cover_slots[:, None], slots)
         of_cover = summed[flights.area[:, None], last] - summed[flights.area[:, None], first]
-        return self._latest + self._flight_gain() + of_cover >= objective - 1e-9
-
-    def prices(self) -> Prices:
-        instance, rows, y = self.instance, self.lp.rows, self.y
-        gain = self._flight_gain().ravel()
-        wanted = min(_SHORTLIST * self._sortie_groups * instance.slots, int(np.isfinite(gain).sum()))
-        best = np.argpartition(-gain, wanted - 1)[:wanted]
-        flight, start = np.divmod(best, instance.slots)
-        by_slot = -y[rows.cover], y[rows.meter] / instance.usable_wh, np.maximum(y[rows.pads], 0)
-        cover, energy, pad = (np.ascontiguousarray(price.T) for price in by_slot)
-        return Prices(cover, energy, pad, flight, start, gain[best], np.zeros(wanted))
+        return self._latest + self.master.flight_reduced_costs() + of_cover >= objective - 1e-9

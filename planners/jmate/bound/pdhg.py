@@ -1,108 +1,139 @@
-"""Compiled loops that improve the relaxation's prices, and turn any prices into a bound."""
+"""Compiled loops of the primal-dual hybrid gradient method (PDHG), for a linear programme in sparse columns."""
 
+from typing import NamedTuple
+
+import numpy as np
 from numpy import uint64 as at
+from numpy.typing import NDArray
 
-from planners.jmate.jit import compiled
+from planners.jmate.jit import compiled, subroutine
+from planners.jmate.model.program import SparseColumns
 from radio.network import Floats, Ints
 
 
+class WorkingSet(NamedTuple):
+    """The columns now in the restricted programme. Single precision serves, as no bound is worked out from these."""
+
+    start: NDArray[np.uint32]
+    row: NDArray[np.uint32]
+    value: NDArray[np.float32]
+    objective: Floats
+    upper: Floats
+    step: Floats
+    inverse_step: Floats
+    choice_start: Ints
+    """The first columns are the cells' choices: each a leader, then followers that may not exceed it."""
+
+
+class Rows(NamedTuple):
+    """Each row's right-hand side and its dual's lower bound, and the duals' step sizes as a matrix (L·D·Lᵀ)⁻¹.
+
+    That is diagonal but for the rows from `chain_start` on that have a `coupling`, which is minus L's subdiagonal.
+    """
+
+    rhs: Floats
+    least: Floats
+    step: Floats
+    """1 ÷ D."""
+    chain_start: int
+    coupling: Floats
+
+
 @compiled
-def iterate(
-    steps: int,
-    start: Ints,
-    row: Ints,
-    value: Floats,
-    worth: Floats,
-    most: Floats,
-    choice_start: Ints,
-    rhs: Floats,
-    x_step: Floats,
-    y_step: Floats,
-    x: Floats,
-    y: Floats,
-    work: Floats,
-    row_work: Floats,
+def factor(rows: Rows) -> None:
+    """Replace a tridiagonal matrix (diagonal in `step`, minus the subdiagonal in `coupling`) with its factors."""
+    for k in range(1, len(rows.coupling)):
+        i, beside = rows.chain_start + k, rows.coupling[k]
+        rows.coupling[k] = beside / rows.step[i - 1]
+        rows.step[i] -= beside * rows.coupling[k]
+    for i in range(len(rows.step)):
+        rows.step[i] = 1 / rows.step[i]
+
+
+@compiled
+def gather(
+    matrix: SparseColumns, column: Ints, shift: Ints, into: WorkingSet, row_scale: Floats, row_norm: Floats
 ) -> None:
-    """Reflected primal-dual hybrid gradient steps, anchored at the first point (Halpern). Overwrites x and y."""
-    x_first, x_next, y_first, used = work[0], work[1], row_work[0], row_work[1]
+    """Copy these columns, each shifted down by so many rows, and add up the weighted 1-norms of rows and columns.
+
+    `into.step` holds the columns' scales, and `into.inverse_step` gets their norms.
+    """
+    for j in range(len(column)):
+        entry, norm = at(into.start[j]), 0.0
+        for k in range(at(matrix.start[column[j]]), at(matrix.start[column[j] + 1])):
+            row = at(matrix.row[k] + shift[j])
+            into.row[entry], into.value[entry] = row, matrix.value[k]
+            norm += abs(matrix.value[k]) * row_scale[row]
+            row_norm[row] += abs(matrix.value[k]) * into.step[j]
+            entry += at(1)
+        into.inverse_step[j] = norm
+
+
+@compiled
+def iterate(steps: int, lp: WorkingSet, rows: Rows, xs: Floats, ys: Floats, moving: NDArray[np.uint32]) -> None:
+    """Reflected Halpern PDHG (Lu and Yang 2024): z ← (k + 1)/(k + 2)·(2·T(z) − z) + z₀/(k + 2), for PDHG's step T.
+
+    The rows of `xs` are x, its first value and room to work; those of `ys` are y, its first value and zeros. `moving`
+    is room for a number for each column.
+    """
+    x, x_first, x_next, y, y_first, used = xs[0], xs[1], xs[2], ys[0], ys[1], ys[2]
+    start, row, value, objective, upper, x_step = lp.start, lp.row, lp.value, lp.objective, lp.upper, lp.step
+    # The loops over columns have no branch that depends on the data, which makes them twice as fast.
     for step in range(steps):
-        for j in range(len(x)):
-            gain = worth[j]
-            for k in range(at(start[j]), at(start[j + 1])):
-                gain -= value[k] * y[at(row[k])]
-            x_next[j] = x[j] + x_step[j] * gain
-        for choice in range(len(choice_start) - 1):
-            # The nearest point at which no follower exceeds its leader.
-            leader, end = at(choice_start[choice]), at(choice_start[choice + 1])
-            level = max(x_next[leader], 0.0)
-            while True:
-                weight = 1 / x_step[leader]
-                total = x_next[leader] * weight
-                for k in range(leader + at(1), end):
-                    if x_next[k] > level:
-                        total += x_next[k] / x_step[k]
-                        weight += 1 / x_step[k]
-                if total <= (level + 1e-12) * weight:
-                    break
-                level = total / weight
-            x_next[leader] = level
-            for k in range(leader + at(1), end):
-                x_next[k] = min(x_next[k], level)
-        last = step == steps - 1
-        pull = 1 / (step + 2)
-        for j in range(len(x)):
-            moved = min(max(x_next[j], 0.0), most[j])
-            reflected = 2 * moved - x[j]
-            if reflected != 0:
-                for k in range(at(start[j]), at(start[j + 1])):
-                    used[at(row[k])] += value[k] * reflected
-            x[j] = moved if last else reflected + pull * (x_first[j] - reflected)
-        for i in range(len(y)):
-            change = y_step[i] * (used[i] - rhs[i])
-            y[i] = y[i] + change if last else (y[i] + 2 * change) * (1 - pull) + pull * y_first[i]
+        for j in range(at(len(x))):
+            reduced_cost = objective[j]
+            for k in range(at(start[j]), at(start[j + at(1)])):
+                reduced_cost -= value[k] * y[row[k]]
+            x_next[j] = x[j] + x_step[j] * reduced_cost
+        _project_choices(lp.choice_start, lp.inverse_step, x_next)
+        # The last step is a plain one, whose result keeps within the bounds.
+        reflection, pull = (1.0, 1 / (step + 2)) if step < steps - 1 else (0.0, 0.0)
+        for j in range(at(len(x))):
+            moved = min(max(x_next[j], 0.0), upper[j])
+            x_next[j] = 2 * moved - x[j]
+            x[j] = (moved + reflection * (moved - x[j])) * (1 - pull) + pull * x_first[j]
+        count = at(0)
+        for j in range(at(len(x))):
+            moving[count] = j
+            count += at(x_next[j] != 0)
+        for j in moving[:count]:
+            for k in range(at(start[j]), at(start[j + at(1)])):
+                used[row[k]] += value[k] * x_next[j]
+        _solve_chains(rows, used)
+        for i in range(at(len(y))):
+            moved = max(y[i] + rows.step[i] * (used[i] - rows.rhs[i]), rows.least[i])
+            y[i] = (moved + reflection * (moved - y[i])) * (1 - pull) + pull * y_first[i]
             used[i] = 0
 
 
-@compiled
-def price(
-    start: Ints,
-    row: Ints,
-    value: Floats,
-    first_start: Ints,
-    last_start: Ints,
-    group: Ints,
-    y: Floats,
-    gain: Floats,
-    best_gain: Floats,
-    best_move: Ints,
-) -> None:
-    """For each [group, start slot], the move that gains most at the prices y. `gain` is room for a slot each."""
-    for move in range(len(group)):
-        first, end = at(first_start[move]), at(last_start[move] + 1)
-        for slot in range(first, end):
-            gain[slot] = 0
-        for k in range(start[move], start[move + 1]):
-            offset, amount = at(row[k]), value[k]
-            for slot in range(first, end):
-                gain[slot] -= amount * y[offset + slot]
-        own = at(group[move])
-        for slot in range(first, end):
-            if gain[slot] > best_gain[own, slot]:
-                best_gain[own, slot] = gain[slot]
-                best_move[own, slot] = move
+@subroutine
+def _solve_chains(rows: Rows, used: Floats) -> None:
+    """Change the chained rows' use so that a diagonal step on it is the tridiagonal step on the true use."""
+    first, carried = rows.chain_start, 0.0
+    for k in range(len(rows.coupling)):
+        carried = used[at(first + k)] - rows.rhs[at(first + k)] + rows.coupling[k] * carried
+        used[at(first + k)] = carried
+    carried = 0.0
+    for k in range(len(rows.coupling) - 1, -1, -1):
+        i = at(first + k)
+        move = used[i] * rows.step[i] + carried
+        used[i], carried = rows.rhs[i] + move / rows.step[i], rows.coupling[k] * move
 
 
-@compiled
-def pack(gain: Floats, slot_gain: Floats, best: Floats) -> None:
-    """best[area, slot]: the most from sorties that do not overlap, from that slot on.
-
-    gain[area, length - 1, slot] is a sortie's by its first covered slot; each covered slot adds its `slot_gain`.
-    """
-    areas, longest, slots = gain.shape
-    for area in range(areas):
-        for slot in range(slots - 1, -1, -1):
-            most, covered = best[area, slot + 1], 0.0
-            for extra in range(min(longest, slots - slot)):
-                covered += slot_gain[area, slot + extra]
-                most = max(most, gain[area, extra, slot] + covered + best[area, slot + extra + 1])
-            best[area, slot] = most
+@subroutine
+def _project_choices(choice_start: Ints, weight: Floats, x: Floats) -> None:
+    """Move to the nearest point, in this weighted norm, at which no follower exceeds its leader."""
+    for choice in range(len(choice_start) - 1):
+        leader, end = at(choice_start[choice]), at(choice_start[choice + 1])
+        level = max(x[leader], 0.0)
+        while True:
+            weights, total = weight[leader], x[leader] * weight[leader]
+            for k in range(leader + at(1), end):
+                above = weight[k] * (x[k] > level)
+                weights, total = weights + above, total + above * x[k]
+            if total <= (level + 1e-12) * weights:
+                break
+            level = total / weights
+        x[leader] = level
+        for k in range(leader + at(1), end):
+            x[k] = min(x[k], level)

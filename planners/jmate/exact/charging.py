@@ -1,78 +1,89 @@
-"""The best charging for given flights, by one linear programme."""
+"""The best charging and dispatch for given flights and dark cells, by one linear programme."""
 
-from collections import defaultdict
-
-import mip
+import highspy
 import numpy as np
 
-from planners.jmate.exact.solvers import new_model
-from planners.jmate.model.instance import Instance
-from planners.jmate.model.schedule import NONE, Schedule, loads_wh
-from planners.jmate.parallel.messages import Solver
-from radio.network import Bools
+from planners.jmate.model.instance import NONE, Instance
+from planners.jmate.model.program import Program, values_of
+from planners.jmate.model.schedule import Schedule, pad_draw_wh
+from planners.jmate.model.sites import add_sites, dispatch_of, spare_wh
+from radio.network import Bools, Floats
 
 _DUST_WH = 1e-7
 
 
-def recharge(instance: Instance, schedule: Schedule, solver: Solver) -> Schedule | None:
-    """The same flights with the cheapest charging, or None if the solver finds none.
+def recharge(instance: Instance, schedule: Schedule) -> Schedule | None:
+    """The same flights at the least cost, or None if the solver finds no way.
 
-    Those on a pad keep it, and a meter that sells above the buy price keeps its direction, so it is never worse.
+    Those on a pad keep it, and a meter or battery that could gain by running both ways keeps its direction. So the
+    result is never worse.
     """
-    model, may_charge = new_model(solver), _pad_holders(instance, schedule)
-    unit_wh, slot_share = instance.usable_wh, instance.slot_charge_wh / instance.usable_wh
-    charges: dict[tuple[int, int], mip.Var] = {}
-    at_meter = defaultdict(list)
-    for uav, flown in enumerate(schedule.flight):
-        starts = np.flatnonzero(flown != NONE).tolist()
-        level, since = 1.0, 0
-        for start in [*starts, instance.slots] if starts else []:
-            stay = (since + np.flatnonzero(may_charge[uav, since:start])).tolist() if since else []
-            for slot in stay:
-                charges[uav, slot] = model.add_var(ub=slot_share)
-                at_meter[slot, int(schedule.site[uav, slot])].append(charges[uav, slot])
-            ends = start == instance.slots
-            used = 0.0 if ends else instance.flights.energy_wh[flown[start]] / unit_wh
-            landed = model.add_var(lb=float(ends and instance.closed), ub=1 - used)
-            model.add_constr(mip.xsum(charges[uav, slot] for slot in stay) + level - landed == used)
-            level, since = landed, start + 1
-    if not charges:
-        return schedule
-    model.objective = mip.maximize(-_cost(instance, model, at_meter, loads_wh(instance, schedule) > instance.solar_wh))
-    if model.optimize() != mip.OptimizationStatus.OPTIMAL:
+    program, unit_wh = Program(), instance.usable_wh
+    add_sites(program, instance, whole=True)
+    charge = _add_charging(program, instance, schedule)
+    objective, upper, _ = program.column_data()
+    lower = np.zeros(program.width)
+    spare = spare_wh(instance.power, pad_draw_wh(instance, schedule), *schedule[3:])
+    for name, chosen in ("dark", schedule.dark), ("buying", spare < 0), ("storing", schedule.battery_wh > 0):
+        there = program.columns[name] != NONE
+        lower[program.columns[name][there]] = upper[program.columns[name][there]] = chosen[there]
+    if (x := _solve(program, objective, lower, upper)) is None:
         return None
-    charge_wh = np.zeros(schedule.charge_wh.shape)
-    charge_wh[tuple(np.array(list(charges)).T)] = [charge.x * unit_wh for charge in charges.values()]
-    return schedule._replace(charge_wh=np.where(charge_wh > _DUST_WH, charge_wh.round(9), 0.0))
+    charge_wh = values_of(x, charge) * unit_wh
+    schedule = schedule._replace(charge_wh=np.where(charge_wh > _DUST_WH, charge_wh.round(9), 0.0))
+    return Schedule(*schedule[:3], *dispatch_of(program, instance, x, pad_draw_wh(instance, schedule)))
 
 
-def _cost(
-    instance: Instance, model: mip.Model, at_meter: dict[tuple[int, int], list[mip.Var]], buying: Bools
-) -> mip.LinExpr:
-    """In units of the dearest price, since solvers' tolerances are absolute."""
-    dearest = max(np.abs(instance.buy_per_wh).max(), instance.sell_per_wh.max()) or 1.0
-    terms = []
-    for (slot, site), charges in at_meter.items():
-        sell, buy = float(instance.sell_per_wh[slot] / dearest), float(instance.buy_per_wh[slot] / dearest)
-        sun, load = float(instance.solar_wh[slot, site] / instance.usable_wh), mip.xsum(charges)
-        if sell < buy and sun > 0:
-            bought = model.add_var()
-            model.add_constr(load - bought <= sun)
-            terms += [sell * load, (buy - sell) * bought]
-        else:
-            terms.append((buy if buying[slot, site] or sun <= 0 else sell) * load)
-    return mip.xsum(terms)
+def _add_charging(program: Program, instance: Instance, schedule: Schedule) -> np.ndarray:
+    """Add each UAV's charges, by [UAV, slot]. A *stay* ends with a take-off or the horizon:
+
+    stay:  what the battery lacks after the stay = what it lacked after the last + that flight's energy − Σ charges
+    """
+    unit_wh, flies = instance.usable_wh, schedule.flight != NONE
+    used = np.append(instance.flights.energy_wh, 0.0)[schedule.flight] / unit_wh
+    uav, slot = np.nonzero(np.column_stack([flies, np.ones(instance.uavs, bool)]))
+    next_flight, is_last = np.pad(used, ((0, 0), (0, 1)))[uav, slot], slot == instance.slots
+    is_first, start_lack = np.roll(is_last, 1), 1 - instance.starts.level_wh[instance.starts.group] / unit_wh
+    stay = program.add_rows("stay", np.where(is_first, start_lack[uav], np.roll(next_flight, 1)))
+    most_lack = np.where(is_last, (not instance.ends_full) * np.maximum(start_lack[uav], 1), 1 - next_flight)
+    lack = program.add_columns("lack", -instance.refill_per_wh * unit_wh * is_last, np.maximum(most_lack, 0))
+    program.enter(lack, stay, 1.0)
+    program.enter(lack[~is_last], stay[~is_first], -1.0)
+    charge = program.add_columns("charge", 0.0, instance.slot_charge_wh / unit_wh, _pad_holders(instance, schedule))
+    program.enter(charge, stay[np.flatnonzero(is_first)[:, None] + flies.cumsum(axis=1)], 1.0)
+    program.enter(
+        charge, program.rows["power"][np.arange(instance.slots), schedule.site], 1 / instance.charge_efficiency
+    )
+    return charge
 
 
 def _pad_holders(instance: Instance, schedule: Schedule) -> Bools:
     """[UAV, slot]: who charges now, and as many others as there are pads left, taking turns."""
-    holds = schedule.charge_wh > 0
-    has_flown = np.maximum.accumulate(schedule.flight != NONE, axis=1)
-    waiting = (schedule.site != NONE) & has_flown & ~holds
-    for slot in range(instance.slots):
-        free = instance.pads - np.bincount(schedule.site[holds[:, slot], slot], minlength=instance.sites)
-        for uav in np.roll(np.flatnonzero(waiting[:, slot]), slot):
-            site = schedule.site[uav, slot]
-            holds[uav, slot] = free[site] > 0
-            free[site] -= 1
+    is_low = (instance.starts.level_wh < instance.usable_wh)[instance.starts.group, None]
+    uav, slot = np.nonzero((schedule.site != NONE) & (is_low | np.maximum.accumulate(schedule.flight != NONE, axis=1)))
+    site = schedule.site[uav, slot]
+    queue = slot * instance.sites + site
+    order = np.lexsort(((uav + slot) % max(instance.uavs, 1), schedule.charge_wh[uav, slot] == 0, queue))
+    place = np.arange(len(order)) - np.searchsorted(queue[order], queue[order])
+    holds = np.zeros(schedule.site.shape, bool)
+    holds[uav[order], slot[order]] = place < instance.pads[site[order]]
     return holds
+
+
+def _solve(program: Program, objective: Floats, lower: Floats, upper: Floats) -> Floats | None:
+    """By HiGHS directly, since python-mip would take longer to build the model than HiGHS to solve it."""
+    if not program.width:
+        return np.empty(0)
+    solver, matrix = highspy.Highs(), program.matrix()
+    for option, value in ("output_flag", False), ("threads", 1), ("primal_feasibility_tolerance", 1e-9):
+        solver.setOptionValue(option, value)
+    sizes = program.width, len(program.rhs), len(matrix.row), highspy.MatrixFormat.kColwise.value, -1, 0.0
+    # Tolerances are absolute.
+    columns = objective * (100 / (np.abs(objective).max() or 1.0)), lower, upper
+    rows = np.where(program.at_most, -np.inf, program.rhs), program.rhs
+    entries = matrix.start.astype(np.int32), matrix.row.astype(np.int32), matrix.value
+    solver.passModel(*sizes, *columns, *rows, *entries, np.zeros(program.width, np.int32))
+    solver.run()
+    if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        return None
+    return np.clip(solver.getSolution().col_value, lower, upper)

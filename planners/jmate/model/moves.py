@@ -1,26 +1,26 @@
-"""The moves of the relaxed fleet: flights, stays and charges, at the battery levels where their worth can peak.
+"""The moves of the pooled fleet: flights, stays and charges, at the battery levels where their reduced cost can peak.
 
-The relaxation values a parked UAV by a function of its battery that is linear between a few knots. A move's gain
-is then piecewise linear in the levels before and after it, and peaks where one is on a knot or at a limit. So these
-moves stand for all others: any real move is a mixture of them.
+The relaxation values a parked UAV by a function of its battery that is linear between a few breakpoints. A move's
+reduced cost is then piecewise linear in the levels before and after it, and peaks where one is on a breakpoint or at a
+limit. So these moves stand for all others: any real move is a convex combination of them.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from planners.jmate.model.instance import ALOFT, Instance
-from planners.jmate.model.schedule import NONE
-from radio.network import Floats, Ints
+from planners.jmate.model.instance import ALOFT, ANYWHERE, NONE, Instance
+from radio.network import Bools, Floats, Ints
 
 _SAME = 1e-9
 
 
 class Moves(NamedTuple):
-    """Levels are shares of the usable battery. ALOFT as an origin or a destination enters or leaves the horizon."""
+    """Levels are shares of the usable battery. A move from ALOFT enters the horizon, and one to ALOFT leaves it."""
 
     flight: Ints
+    group: Ints
+    """The start group of a move that enters the horizon; else NONE."""
     origin: Ints
     destination: Ints
     slots: Ints
@@ -29,60 +29,71 @@ class Moves(NamedTuple):
     level_before: Floats
     level_after: Floats
 
+    @property
+    def charge(self) -> Floats:
+        return np.maximum(self.level_after - self.level_before, 0.0)
 
-def knots_of(instance: Instance, pieces: int) -> Floats:
-    """About so many pieces, a power of 2. Knots that lie whole charges below full give a much lower bound."""
-    if pieces == 1:
-        return np.array([0.0, 1.0])
+
+def breakpoints_of(instance: Instance, pieces: int) -> Floats:
+    """About so many pieces, a power of 2. Breakpoints that lie whole charges below full give a much lower bound."""
     charge = instance.slot_charge_wh / instance.usable_wh
-    step = charge * 2.0 ** np.round(np.log2(1 / (pieces * charge)))
-    return np.append(0.0, np.arange(1, 1e-3, -step)[::-1])
+    step = charge * 2.0 ** np.round(np.log2(1 / (pieces * charge))) if pieces > 1 else 1.0
+    return np.unique([instance.lowest_wh / instance.usable_wh, 0.0, *np.arange(1, 1e-3, -step)])
 
 
-def moves_of(instance: Instance, knots: Floats) -> Moves:
+def moves_of(instance: Instance, breakpoints: Floats) -> Moves:
     """Those on the ground first, then the flights."""
-    parts = zip(_on_the_ground(instance, knots), _flown(instance, knots), strict=True)
+    parts = zip(_on_the_ground(instance, breakpoints), _flown(instance, breakpoints), strict=True)
     return Moves._make(np.concatenate(part) for part in parts)
 
 
-def matching(moves: Moves, finer: Moves) -> Ints:
-    """For each move, the number of the same one among those for more knots, or NONE."""
-
-    def keys(of: Moves) -> Iterator[tuple[float, ...]]:
-        columns = of.flight, of.origin, of.destination, of.level_before.round(7), of.level_after.round(7)
-        return zip(*(column.tolist() for column in columns), strict=True)
-
-    numbers = {key: number for number, key in enumerate(keys(finer))}
-    return np.array([numbers.get(key, NONE) for key in keys(moves)])
-
-
-def _on_the_ground(instance: Instance, knots: Floats) -> Moves:
+def _on_the_ground(instance: Instance, levels: Floats) -> Moves:
     end, most = instance.slots, instance.slot_charge_wh / instance.usable_wh
-    charges = [(low, high) for low in knots for high in knots if low < high <= low + most + _SAME]
-    charges += [(low, low + most) for low in knots if low + most < 1 and _between(low + most, knots)]
-    charges += [(high - most, high) for high in knots if high > most and _between(high - most, knots)]
+    charges = [(low, high) for low in levels for high in levels if low < high <= low + most + _SAME]
+    charges += [(low, low + most) for low in levels if low + most < 1 and _between(low + most, levels)]
+    charges += [(high - most, high) for high in levels if high - most > levels[0] and _between(high - most, levels)]
+    starts = list(enumerate(zip(instance.starts.site, instance.starts.level_wh / instance.usable_wh, strict=True)))
+    last_levels = [1.0] if instance.ends_full else levels
     rows = []
     for site in range(instance.sites):
-        rows.append((NONE, ALOFT, site, 0, 0, 0, 1.0, 1.0))
-        rows += [(NONE, site, ALOFT, 0, end, end, level, level) for level in ([1.0] if instance.closed else knots)]
-        rows += [(NONE, site, site, 1, 0, end - 1, level, level) for level in knots]
-        rows += [(NONE, site, site, 1, 0, end - 1, *levels) for levels in charges if instance.pads[site]]
+        rows += [(NONE, g, ALOFT, site, 0, 0, 0, level, level) for g, (at, level) in starts if at in (site, ANYWHERE)]
+        rows += [(NONE, NONE, site, ALOFT, 0, end, end, level, level) for level in last_levels]
+        rows += [(NONE, NONE, site, site, 1, 0, end - 1, level, level) for level in levels]
+        rows += [(NONE, NONE, site, site, 1, 0, end - 1, *pair) for pair in charges if instance.pads[site]]
     return Moves(*map(np.array, zip(*rows, strict=True)))
 
 
-def _flown(instance: Instance, knots: Floats) -> Moves:
+def _flown(instance: Instance, levels: Floats) -> Moves:
     flights = instance.flights
     used = flights.energy_wh[:, None] / instance.usable_wh
-    before = np.hstack([np.broadcast_to(knots, (len(used), len(knots))), knots + used])
+    before = np.hstack([np.broadcast_to(levels, (len(used), len(levels))), levels + used])
     possible = (before >= used - _SAME) & (before <= 1)
-    possible[:, len(knots) :] &= _between(knots + used, knots)
-    possible[flights.origin == ALOFT] = np.arange(2 * len(knots)) == len(knots) - 1
+    possible[:, len(levels) :] &= _between(levels + used, levels)
+    enters = flights.origin == ALOFT
+    before[enters] = instance.starts.level_wh[flights.group[enters], None] / instance.usable_wh
+    possible[enters] = np.arange(2 * len(levels)) == 0
     flight, variant = np.nonzero(possible)
     level = before[flight, variant]
-    same = flights.origin, flights.destination, flights.slots, flights.first_start, flights.last_start
+    same = flights.group, flights.origin, flights.destination, flights.slots, flights.first_start, flights.last_start
     return Moves._make([flight, *(column[flight] for column in same), level, level - used[flight, 0]])
 
 
-def _between(level: Floats, knots: Floats) -> np.ndarray:
-    """Whether a level is on no knot."""
-    return np.abs(np.asarray(level)[..., None] - knots).min(axis=-1) > _SAME
+def _between(level: Floats, breakpoints: Floats) -> Bools:
+    """Whether a level is on no breakpoint."""
+    return np.abs(np.asarray(level)[..., None] - breakpoints).min(axis=-1) > _SAME
+
+
+def matching(keys: Floats, others: Floats) -> Ints:
+    """For each row of `keys`, the number of an equal row of `others`, or NONE. It goes by a hash, and may err."""
+    weights = np.random.default_rng(0).integers(2**62, size=keys.shape[1])
+    hashes, other_hashes = ((rows * 1e6).round().astype(np.int64) @ weights for rows in (keys, others))
+    order = np.append(np.argsort(other_hashes), NONE)
+    found = order[np.searchsorted(other_hashes[order[:-1]], hashes)]
+    return np.where(np.append(other_hashes, 0)[found] == hashes, found, NONE)
+
+
+def flight_keys(instance: Instance) -> Floats:
+    """[flight + 1, field]: what identifies a flight in any instance of one town. The last row stands for NONE."""
+    flights = instance.flights
+    fields = flights.group, flights.origin, flights.area, flights.cover_slots, flights.destination, flights.slots
+    return np.vstack([np.column_stack(fields), np.full(len(fields), -1.0)])

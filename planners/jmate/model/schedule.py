@@ -1,37 +1,42 @@
-"""A plan as arrays: what the searches pass around."""
+"""A plan as arrays, and its objective as J-MATE sees it. What users see comes from the simulator."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from planners.jmate.model.instance import Instance
+from planners.jmate.model.instance import NONE, Instance
+from planners.jmate.model.radio import radio_value
+from planners.jmate.model.sites import site_values
 from radio.network import Bools, Floats, Ints
-
-NONE = -1
 
 
 class Schedule(NamedTuple):
-    """Each array is [UAV, slot]."""
+    """Missions by [UAV, slot], and the dispatch by [slot, site]."""
 
     flight: Ints
     """The flight that starts in the slot, or NONE."""
     site: Ints
     """Where the UAV is parked, or NONE."""
     charge_wh: Floats
+    battery_wh: Floats
+    """Into the site's battery, or out of it if negative."""
+    generator_wh: Floats
+    dark: Bools
+    """Where a switchable cell is off."""
 
     def copy(self) -> "Schedule":
-        return Schedule(self.flight.copy(), self.site.copy(), self.charge_wh.copy())
+        return Schedule._make(array.copy() for array in self)
 
 
-def parked(instance: Instance) -> Schedule:
-    """Nobody flies, and the fleet is spread over the sites."""
-    shape = instance.uavs, instance.slots
-    site = np.repeat(np.arange(instance.uavs) % instance.sites, instance.slots).reshape(shape)
-    return Schedule(np.full(shape, NONE), site, np.zeros(shape))
+def empty_schedule(instance: Instance) -> Schedule:
+    """One to be filled in, in which no UAV does anything or is anywhere."""
+    by_uav, by_site = (instance.uavs, instance.slots), (instance.slots, instance.sites)
+    missions = np.full(by_uav, NONE), np.full(by_uav, NONE), np.zeros(by_uav)
+    return Schedule(*missions, np.zeros(by_site), np.zeros(by_site), np.zeros(by_site, bool))
 
 
 def coverage(instance: Instance, schedule: Schedule) -> Bools:
-    """[slot, area]"""
+    """[slot, area]: where a UAV covers."""
     flights = instance.flights
     uav, start = np.nonzero(schedule.flight != NONE)
     flown = schedule.flight[uav, start]
@@ -42,15 +47,21 @@ def coverage(instance: Instance, schedule: Schedule) -> Bools:
     return change.cumsum(axis=0)[:-1] > 0
 
 
-def loads_wh(instance: Instance, schedule: Schedule) -> Floats:
-    """[slot, site]"""
+def pad_draw_wh(instance: Instance, schedule: Schedule) -> Floats:
+    """[slot, site]: what the pads draw."""
     uav, slot = np.nonzero(schedule.charge_wh)
-    load_wh = np.zeros(instance.solar_wh.shape)
-    np.add.at(load_wh, (slot, schedule.site[uav, slot]), schedule.charge_wh[uav, slot])
-    return load_wh
+    drawn_wh = np.zeros((instance.slots, instance.sites))
+    np.add.at(drawn_wh, (slot, schedule.site[uav, slot]), schedule.charge_wh[uav, slot])
+    return drawn_wh / instance.charge_efficiency
 
 
-def earnings(instance: Instance, schedule: Schedule) -> float:
-    """The objective as the search sees it. What users see comes from the simulator."""
-    meters = instance.meter_earnings(loads_wh(instance, schedule))
-    return instance.radio_earnings(coverage(instance, schedule)) + float(meters.sum())
+def objective(instance: Instance, schedule: Schedule) -> float:
+    """What the schedule earns with the best grants; minus infinity if a site cannot supply its pads."""
+    flights, starts = instance.flights, instance.starts
+    flown = schedule.flight[schedule.flight != NONE]
+    lack_wh = (instance.usable_wh - starts.level_wh[starts.group]).sum()
+    lack_wh += flights.energy_wh[flown].sum() - schedule.charge_wh.sum()
+    dispatch = schedule.battery_wh, schedule.generator_wh, schedule.dark
+    sites = site_values(instance.power, pad_draw_wh(instance, schedule), *dispatch).sum()
+    radio = radio_value(instance, coverage(instance, schedule), schedule.dark)
+    return float(radio + sites - flights.cost[flown].sum() - instance.refill_per_wh * lack_wh)

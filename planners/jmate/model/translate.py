@@ -1,83 +1,125 @@
 """From a problem to J-MATE's arrays, and from its schedules back to plans."""
 
-from itertools import product
-
 import numpy as np
 
-from energy.battery import TOLERANCE_WH
-from planners.jmate.model.instance import ALOFT, Flights, Instance, Links
-from planners.jmate.model.schedule import NONE, Schedule
-from radio.network import rates_mbps
-from sim.plan import Plan, Step
+from planners.jmate.model.flights import list_flights
+from planners.jmate.model.instance import ALOFT, ANYWHERE, NONE, Instance, Radio, Sites, Starts
+from planners.jmate.model.schedule import Schedule
+from sim.plan import Dispatch, Plan, Step
 from sim.problem import Problem
+from sim.state import UavState
+
+_UNLIMITED_WH = 1e13
 
 
 def instance_of(problem: Problem, nearest: int | None = None) -> Instance:
-    """With flights from and to each area's `nearest` sites, or all in range."""
-    network, worth, uavs = problem.network, problem.worth_per_mbps, len(problem.uavs)
-    usable_wh = problem.battery_wh - problem.reserve_wh
-    baseline_mbps = rates_mbps(network, np.zeros((1, network.areas), bool), np.zeros((1, len(network.area))))
-    order = np.concatenate(network.cell_links)
+    """The problem's arrays, with flights from and to each area's `nearest` sites, or all in range."""
+    uavs, usable_wh = len(problem.uavs), problem.battery_wh - problem.reserve_wh
+    starts, groups = _starts(problem)
     return Instance(
-        uavs=uavs,
-        closed=problem.closed,
+        starts=starts,
+        ends_full=problem.boundary == "closed",
         usable_wh=usable_wh,
-        slot_charge_wh=min(problem.slot_charge_wh, usable_wh),
+        slot_charge_wh=min(problem.slot_charge_wh, usable_wh - float(starts.level_wh.min(initial=0.0))),
+        charge_efficiency=problem.charge_efficiency,
+        refill_per_wh=problem.refill_per_kwh / 1000 / problem.charge_efficiency * (problem.boundary == "refill"),
         pads=np.array([uavs if pads is None else min(pads, uavs) for pads in problem.pads], dtype=np.int64),
-        buy_per_wh=problem.buy_per_kwh / 1000,
-        sell_per_wh=np.maximum(problem.sell_per_kwh, 0.0) / 1000,
-        solar_wh=np.ascontiguousarray(problem.solar_kwh * 1000),
-        baseline_worth=float((worth * baseline_mbps).sum()),
-        cover_worth=np.ascontiguousarray(worth * (network.uav_rate_mbps - baseline_mbps)),
-        flights=_flights(problem, usable_wh, nearest),
-        links=Links(
-            np.cumsum([0, *map(len, network.cell_links)]),
-            network.area[order],
-            network.bandwidth_mhz[order],
-            np.ascontiguousarray((worth[:, network.area] * network.spectral_efficiency * network.overhead)[:, order]),
-        ),
+        max_airborne=np.array(problem.max_airborne),
+        flights=list_flights(problem, groups, nearest),
+        radio=_radio(problem),
+        power=_sites(problem),
     )
 
 
-def _flights(problem: Problem, usable_wh: float, nearest: int | None) -> Flights:
-    index = {site: s for s, site in enumerate(problem.sites)}
-    aloft = [] if problem.closed else [(ALOFT, 0.0)]
-    trips = []
-    for a, area in enumerate(problem.areas):
-        sites = problem.sites_in_range(area)[:nearest]
-        outs = [(index[site], problem.energy_wh("MOV", site, area)) for site in sites] + aloft
-        backs = [(index[site], problem.energy_wh("MOV", area, site)) for site in sites] + aloft
-        cover_wh = problem.energy_wh("COV", area, area)
-        trips += [(o, a, d, out_wh + back_wh, cover_wh) for (o, out_wh), (d, back_wh) in product(outs, backs)]
-    table = np.array(trips).reshape(-1, 5)
-    legs = (table[:, 0] != ALOFT).astype(np.int64) + (table[:, 2] != ALOFT)
-    longest = np.floor((usable_wh + TOLERANCE_WH * 0.999 - table[:, 3]) / table[:, 4])
-    lengths = np.clip(longest, -1, np.maximum(problem.slots - legs, -1)).astype(np.int64) + 1
-    trip = np.repeat(np.arange(len(table)), lengths)
-    cover_slots = np.arange(len(trip)) - np.repeat(lengths.cumsum() - lengths, lengths)
-    origin, area_of, destination = table[trip, :3].astype(np.int64).T
-    slots = legs[trip] + cover_slots
-    first = np.where(destination == ALOFT, problem.slots - slots, 0)
-    last = np.where(origin == ALOFT, 0, problem.slots - slots)
-    energy_wh = np.minimum(table[trip, 3] + cover_slots * table[trip, 4], usable_wh)
-    columns = origin, area_of, cover_slots, destination, energy_wh, slots, first, last
-    return Flights._make(column[first <= last] for column in columns)
+def _starts(problem: Problem) -> tuple[Starts, list[UavState]]:
+    """The start groups, and the first UAV of each."""
+    firsts: dict[tuple[object, ...], UavState] = {}
+    for uav in problem.start.uavs:
+        firsts.setdefault(uav[1:], uav)
+    numbers = {key: number for number, key in enumerate(firsts)}
+    sites = {None: ANYWHERE} | {site: s for s, site in enumerate(problem.sites)}
+    starts = Starts(
+        group=np.array([numbers[uav[1:]] for uav in problem.start.uavs], np.int64),
+        site=np.array([ALOFT if uav.slots_left else sites.get(uav.place, ALOFT) for uav in firsts.values()], np.int64),
+        level_wh=np.array([uav.battery_wh - problem.reserve_wh for uav in firsts.values()], float),
+    )
+    return starts, list(firsts.values())
+
+
+def _radio(problem: Problem) -> Radio:
+    network, per_mbps = problem.network, problem.worth_per_mbps
+    order = np.concatenate(network.cell_links)
+    site, area = network.site[order], network.area[order]
+    per_mhz = per_mbps[:, area] * network.spectral_efficiency[order] * network.overhead
+    return Radio(
+        cover_value=np.ascontiguousarray(
+            per_mbps * network.cover_rate_mbps - problem.unserved_cost * ~network.uav_serves
+        ),
+        unserved_cost=np.array(problem.unserved_cost, order="C"),
+        cell_start=np.cumsum([0, *map(len, network.cell_links)]),
+        site=site,
+        area=area,
+        bandwidth_mhz=network.bandwidth_mhz[order].astype(float),
+        serves=network.link_serves[order],
+        value_per_mhz=np.ascontiguousarray(per_mhz * ~problem.power.cell_down[:, site]),
+    )
+
+
+def _sites(problem: Problem) -> Sites:
+    power, sells = problem.power, problem.sell_per_kwh >= 0
+    rate_kwh = np.minimum(power.battery_rate_kwh, power.battery_kwh / power.battery_efficiency)
+    sites = Sites(
+        buy_per_wh=problem.buy_per_kwh / 1000,
+        sell_per_wh=problem.sell_per_kwh * sells / 1000,
+        solar_wh=power.solar_kwh * 1000,
+        load_wh=power.load_kwh * ~power.cell_down * 1000,
+        import_wh=np.minimum(power.import_kwh * 1000, _UNLIMITED_WH),
+        export_wh=np.minimum(power.export_kwh, power.solar_kwh + rate_kwh + power.generator_kwh)
+        * sells[:, None]
+        * 1000,
+        down=power.cell_down,
+        switchable=~power.cell_down & ~power.must_run,
+        battery_wh=power.battery_kwh * 1000,
+        start_wh=np.array(problem.start.site_battery_kwh) * 1000,
+        rate_wh=rate_kwh * 1000,
+        efficiency=power.battery_efficiency,
+        refill_per_wh=problem.refill_per_kwh / 1000 / power.battery_efficiency * problem.closed,
+        generator_wh=power.generator_kwh * 1000,
+        fuel_per_wh=power.fuel_per_kwh / 1000,
+    )
+    # Compiled loops are specialised to an array's layout, and to whether it can be written to.
+    return Sites._make(np.array(array, order="C") for array in sites)
 
 
 def plan_of(problem: Problem, instance: Instance, schedule: Schedule) -> Plan:
-    flights, sites = instance.flights, problem.sites
+    """A step for each UAV and slot, and the dispatch of each site that has something to decide."""
     missions = {}
-    for uav, *rows in zip(problem.uavs, *(array.tolist() for array in schedule), strict=True):
+    rows = zip(schedule.flight.tolist(), schedule.site.tolist(), schedule.charge_wh.tolist(), strict=True)
+    for uav, (flights, sites, charges_wh) in zip(problem.start.uavs, rows, strict=True):
         steps: list[Step] = []
-        for slot, (flight, site, charge_wh) in enumerate(zip(*rows, strict=True)):
+        for slot, (flight, site, charge_wh) in enumerate(zip(flights, sites, charges_wh, strict=True)):
             if site != NONE:
-                steps.append(Step(slot, "REC" if charge_wh else "STAY", sites[site], sites[site], charge_wh))
+                steps.append(
+                    Step(slot, "REC" if charge_wh else "STAY", problem.sites[site], problem.sites[site], charge_wh)
+                )
             elif flight != NONE:
-                origin, area = flights.origin[flight], problem.areas[flights.area[flight]]
-                if origin != ALOFT:
-                    steps.append(Step(slot, "MOV", sites[origin], area))
-                steps += [Step(len(steps) + n, "COV", area, area) for n in range(flights.cover_slots[flight])]
-                if (destination := flights.destination[flight]) != ALOFT:
-                    steps.append(Step(len(steps), "MOV", area, sites[destination]))
-        missions[uav] = steps
-    return Plan(missions)
+                steps += (Step(slot + n, *arc) for n, arc in enumerate(_arcs(problem, instance, uav, flight)))
+        missions[uav.id] = steps
+    battery_kwh, generator_kwh = (schedule.battery_wh / 1000).tolist(), (schedule.generator_wh / 1000).tolist()
+    cell_on = (~schedule.dark & ~instance.power.down).tolist()
+    dispatch = [
+        Dispatch(slot, problem.sites[s], battery_kwh[slot][s], generator_kwh[slot][s], cell_on[slot][s])
+        for s in np.flatnonzero(problem.power.dispatchable).tolist()
+        for slot in range(problem.slots)
+    ]
+    return Plan(missions, dispatch=dispatch or None)
+
+
+def _arcs(problem: Problem, instance: Instance, uav: UavState, number: int) -> list[tuple[str, str, str]]:
+    """A flight's action, origin and destination in each of its slots."""
+    flights = instance.flights
+    origin, area = flights.origin[number], problem.areas[flights.area[number]]
+    lead, cover = int(flights.lead_slots[number]), int(flights.cover_slots[number])
+    out = ("MOV", uav.origin or "", uav.place or "") if origin == ALOFT else ("MOV", problem.sites[origin], area)
+    back = ("MOV", area, problem.sites[flights.destination[number]])
+    return [out] * lead + [("COV", area, area)] * cover + [back] * (int(flights.slots[number]) - lead - cover)

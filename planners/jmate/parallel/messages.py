@@ -1,15 +1,16 @@
-"""What passes between the planner and its worker processes."""
+"""What passes between the planner and its workers. Each message goes with the number of its job."""
 
 from typing import Any, Literal, NamedTuple
 
 from planners.jmate.model.instance import Instance
-from radio.network import Floats, Ints
+from planners.jmate.params import Solver
 
-Solver = Literal["highs", "cbc"]
 Role = Literal["alone", "prover", "searcher"]
 
 
 class Job(NamedTuple):
+    """Plan this instance until told to stop."""
+
     instance: Instance
     role: Role
     solver: Solver
@@ -22,6 +23,8 @@ class Job(NamedTuple):
 
 
 class PaperJob(NamedTuple):
+    """Solve the paper's formulation."""
+
     problem: Any
     """A Problem, which other workers have no need to import."""
     solver: Solver
@@ -39,24 +42,24 @@ class Found(NamedTuple):
 
 
 class Proved(NamedTuple):
+    """An upper bound on every plan's objective."""
+
     bound: float
 
 
-class Prices(NamedTuple):
-    """What the relaxation would pay for the things that UAVs compete for, by [slot, area] or [slot, site]."""
+class Priced(NamedTuple):
+    """The relaxation's Duals, for the searchers."""
 
-    cover: Floats
-    energy_per_wh: Floats
-    pad: Floats
-    flight: Ints
-    start: Ints
-    gain: Floats
-    """With `flight` and `start`, the flights that lose least at these prices."""
-    share: Floats
-    """From 0 to 1: how firmly a dive came to fly each."""
+    duals: Any
 
 
-class Stopped(NamedTuple):
-    """A worker's last word."""
+class Started(NamedTuple):
+    """The worker has compiled its loops, and from now on heeds a Stop promptly."""
 
-    fault: str | None
+
+class Stop(NamedTuple):
+    """Leave the job."""
+
+
+class Finished(NamedTuple):
+    """The worker has left the job, and waits for the next."""

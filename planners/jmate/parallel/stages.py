@@ -1,173 +1,171 @@
 """What a worker does, and in which order. A lone worker counts work, never time, so it always goes the same way."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import count
-from queue import Empty, SimpleQueue
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from planners.jmate.bound.lagrangian import Bounder
+from planners.jmate import warm
+from planners.jmate.bound.duals import Duals, duals_of
+from planners.jmate.bound.lagrangian import LagrangianBound
+from planners.jmate.bound.master import Master
 from planners.jmate.exact.charging import recharge
-from planners.jmate.exact.milp import IntegerModel, Outcome
 from planners.jmate.model.instance import Instance
-from planners.jmate.model.moves import knots_of
-from planners.jmate.model.relaxation import relax
-from planners.jmate.model.schedule import Schedule, earnings
-from planners.jmate.parallel.messages import Found, Job, Prices, Proved
-from planners.jmate.search.diving import dive, leaning_to
-from planners.jmate.search.price_directed import Negotiation
-from planners.jmate.warm import warm_negotiation
+from planners.jmate.model.moves import breakpoints_of
+from planners.jmate.model.schedule import Schedule, objective
+from planners.jmate.parallel.messages import Found, Job, Priced, Proved, Started
+from planners.jmate.params import BOUND, EXACT
+from planners.jmate.search.diving import dive
+from planners.jmate.search.price_directed import PriceDirected
 from radio.network import Bools
 
-_PIECES = 1, 1, 4, 8, 8, 16
-"""Of the battery's worth, in the bound's first stages."""
-_STEPS = 300, 900, 1200, 1800, 3000
-_DIVING_STAGE = 2
-_MOST_COLUMNS = 500_000
-_CLOSED_WITHIN = 2e-7
+if TYPE_CHECKING:
+    from planners.jmate.exact.milp import Outcome
+    from planners.jmate.parallel.worker import Link
 
 
-class Search:
-    def __init__(self, job: Job, post: Callable[[object], None], inbox: SimpleQueue[object]) -> None:
-        self.job, self.instance, self.post, self.inbox = job, job.instance, post, inbox
+class WarmStart(NamedTuple):
+    """What a worker keeps of one plan for the next."""
+
+    master: Master
+    schedule: Schedule | None
+
+
+class Stages:
+    """One worker's part in one plan."""
+
+    def __init__(self, job: Job, link: "Link", kept: WarmStart | None) -> None:
+        self.job, self.instance, self.link, self.kept = job, job.instance, link, kept
         self.best, self.bound = job.floor, np.inf
         self.schedule: Schedule | None = None
-        self.prices: Prices | None = None
-        self.prices_are_new = False
+        self.duals: Duals | None = None
+        self.relaxation: LagrangianBound | None = None
         self.sweeps = 0
 
+    def warm_start(self) -> WarmStart | None:
+        """What may speed up the next plan."""
+        return WarmStart(self.relaxation.master, self.schedule) if self.relaxation else None
+
     def run(self) -> None:
-        """Until the process is ended."""
-        plans = self._plan()
-        if self.job.role == "searcher":
-            warm_negotiation()
-            while True:
+        """Until the planner says stop."""
+        role, plans = self.job.role, self._search()
+        if role != "searcher":
+            warm.compile_bound()
+        if role != "prover":
+            warm.compile_search()
+        self.link.send(Started())
+        while role == "searcher":
+            next(plans)
+        for stage, relaxation in enumerate(self._prove()):
+            duals = duals_of(relaxation.master)
+            if stage > 1 and stage % 2 == 0 and self.instance.uavs:
+                duals = dive(relaxation, duals, 20 + 5 * stage)
+            self.duals = duals
+            if role == "prover":
+                self.link.send(Priced(duals))
+            if role == "alone" or stage >= len(BOUND.stages):
                 next(plans)
-        for stage, bounder in enumerate(self._prove()):
-            if stage == _DIVING_STAGE:
-                diver = bounder.copy()
-            if stage < _DIVING_STAGE:
-                self._quote(bounder.prices())
-            elif stage % 2 == 0:
-                self._quote(dive(diver, bounder.prices(), 20 + 5 * stage))
-            if self.job.role == "alone" or stage >= len(_PIECES):
-                next(plans)
-            if stage >= _DIVING_STAGE:
-                self._branch(bounder)
+            if stage > 1 or not self.instance.uavs:
+                self._branch(relaxation)
 
-    def _quote(self, prices: Prices) -> None:
-        self.prices, self.prices_are_new = prices, True
-        if self.job.role == "prover":
-            self.post(prices)
-
-    def _listen(self) -> None:
-        """Take in what other workers have found. A searcher waits for its first prices."""
-        while True:
-            try:
-                message = self.inbox.get(block=self.prices is None)
-            except Empty:
-                return
-            if isinstance(message, Prices):
-                self._quote(message)
+    def _listen(self, wait: bool = False) -> None:
+        """Take in what other workers have found, and leave if the job is over."""
+        while (message := self.link.receive(wait and self.duals is None)) is not None:
+            if isinstance(message, Priced):
+                self.duals = message.duals
             elif isinstance(message, Found) and message.claimed > self.best:
                 self.schedule, self.best = message
 
     def _offer(self, schedule: Schedule | None) -> None:
-        if schedule is not None and (earned := earnings(self.instance, schedule)) > self.best + 1e-9:
+        if schedule is not None and (earned := objective(self.instance, schedule)) > self.best + 1e-9:
             self.schedule, self.best = schedule, earned
-            self.post(Found(schedule, earned))
+            self.link.send(Found(schedule, earned))
 
     def _lower(self, bound: float) -> None:
         if bound < self.bound:
             self.bound = bound
-            self.post(Proved(bound))
+            self.link.send(Proved(bound))
 
-    def _plan(self) -> Iterator[None]:
-        """Ever slower anneals, from new prices or near the best plan. In a crew, the last one fills the time."""
-        random = np.random.default_rng(self.job.seed)
-        negotiation = Negotiation(self.instance, random)
-        sweep_s = finish_s = 0.0
+    def _search(self) -> Iterator[None]:
+        search = PriceDirected(self.instance, np.random.default_rng(self.job.seed), self._listen)
         for stage in count():
-            self._listen()
-            assert self.prices
-            prices, is_new, self.prices_are_new = self.prices, self.prices_are_new, False
-            if self.schedule is not None and stage > 2 and not is_new and random.random() < 0.75:
-                prices = leaning_to(self.schedule, prices, random.choice([0.1, 0.2, 0.4]))
-                negotiation.adopt(self.schedule)
-            sweeps, start = min(6 * 2 ** min(stage, 20), 30 + 8 * stage + stage**2 // 4), time.time()
-            left_s = self.job.deadline - start - 1.5 * finish_s - 0.1
-            fills = self.job.role != "alone" and stage > 0 and left_s < 2 * sweeps * sweep_s
-            progress = _by_clock(left_s) if fills else np.linspace(0, 1, sweeps)
-            done = negotiation.anneal(prices, progress, random.choice([0.15, 0.3, 0.5]) if stage > 3 else 0.4)
-            self.sweeps += done
-            annealed = time.time()
-            schedule = negotiation.settle()
+            self._listen(wait=True)
+            assert self.duals
+            search.start(self.duals)
+            if stage % 2:
+                search.roll(1 + stage / 2, 10)
+            else:
+                search.anneal(np.linspace(0, 1, min(6 * 2 ** min(stage, 20), 30 + 8 * stage + stage**2 // 4)))
+            self.sweeps += 20
+            schedule = search.settle()
             self._offer(schedule)
-            self._offer(recharge(self.instance, schedule, self.job.solver))
-            sweep_s, finish_s = (annealed - start) / done, time.time() - annealed
+            self._offer(recharge(self.instance, schedule))
             yield
 
-    def _prove(self) -> Iterator[Bounder]:
-        """Stages of ever more knots, and then more steps for as long as they pay."""
-        instance, steps, unsettled = self.instance, 40.0, np.inf
-        bounder = Bounder(instance, knots_of(instance, _PIECES[0]))
+    def _prove(self) -> Iterator[LagrangianBound]:
+        """Stages of ever more breakpoints, and then more steps for as long as they pay."""
+        instance, unsettled = self.instance, np.inf
+        self.relaxation = relaxation = LagrangianBound(instance, breakpoints_of(instance, 1))
         for stage in count():
-            knots = knots_of(instance, _PIECES[min(stage, len(_PIECES) - 1)])
-            if len(knots) > len(bounder.knots) and _columns(instance, len(knots)) <= _MOST_COLUMNS:
-                bounder = bounder.refined(knots)
-            if stage < len(_PIECES) or unsettled > 0.01 * (self.bound - self.best):
-                before, end = bounder.bound, bounder.steps + _STEPS[min(stage, len(_STEPS) - 1)]
-                while bounder.steps < end:
-                    bounder.improve(int(steps))
-                    steps = min(steps * 1.1, 200)
-                    self._lower(bounder.bound)
-                unsettled = max(before - bounder.bound, abs(bounder.bound - bounder.estimate) / 3)
-            yield bounder
+            pieces, rounds = BOUND.stages[min(stage, len(BOUND.stages) - 1)]
+            breakpoints = breakpoints_of(instance, pieces)
+            if (
+                len(breakpoints) > len(relaxation.master.breakpoints)
+                and _columns(instance, len(breakpoints)) <= BOUND.most_columns
+            ):
+                relaxation.refine(breakpoints)
+            if stage < len(BOUND.stages) or unsettled > 0.01 * (self.bound - self.best):
+                before = relaxation.bound
+                for _ in range(rounds):
+                    self._listen()
+                    relaxation.improve(BOUND.round_steps)
+                    self._lower(relaxation.bound)
+                unsettled = max(before - relaxation.bound, abs(relaxation.bound - relaxation.primal_objective) / 3)
+            yield relaxation
 
-    def _branch(self, bounder: Bounder) -> None:
+    def _branch(self, relaxation: LagrangianBound) -> None:
         """Where few flights could still be in a better plan, search among them with whole numbers.
 
-        A solve cannot be paused, so the size that it may have grows with the work that the anneals have had.
+        A solve cannot be paused, so the size that it may have grows with the work that the search has had.
         """
         self._listen()
         instance, alone = self.instance, self.job.role == "alone"
-        within = max(0.9 * self.job.gap * abs(self.best), _CLOSED_WITHIN)
+        within = max(0.9 * self.job.gap * abs(self.best), EXACT.closed_within)
         enough = self.best + within
-        most_integers = 300 + (8 if alone else 20) * np.sqrt(self.sweeps)
+        most_integers = 300 + (8 if alone else 20) * np.sqrt(self.sweeps) if instance.uavs else np.inf
         others = instance.slots * (instance.sites + instance.areas) / 4
-        if others > most_integers:
+        if others > most_integers or self.bound <= enough:
             return
-        allowed = bounder.flights_that_may_earn(enough)
+        from planners.jmate.exact.milp import IntegerModel
 
-        def solve(flights: Bools, pools: int) -> Outcome | None:
-            if (flights.sum() + others) * pools > most_integers:
+        allowed = relaxation.flights_that_may_earn(enough)
+
+        def solve(flights: Bools, per_uav: bool) -> "Outcome | None":
+            if (flights.sum() + others) * (instance.uavs if per_uav else 1) > most_integers:
                 return None
-            model = IntegerModel(instance, relax(instance, knots_of(instance, 2)), flights, pools, self.job.solver)
+            self._listen()
             seconds = np.inf if alone else max(self.job.deadline - time.time() - 0.5, 0.1)
-            outcome = model.solve(within, min(200 + self.sweeps, 2**30), seconds)
+            outcome = IntegerModel(instance, flights, per_uav).solve(
+                self.job.solver, within, min(200 + self.sweeps, 2**30), seconds
+            )
+            if outcome.schedule is not None:
+                self._offer(outcome.schedule)
+                self._offer(recharge(instance, outcome.schedule))
             if flights is allowed:
                 self._lower(max(outcome.bound, enough))
-            if outcome.schedule is not None:
-                self._offer(recharge(instance, outcome.schedule, self.job.solver))
             return outcome
 
-        pooled = solve(allowed, 1)
+        pooled = solve(allowed, per_uav=False)
         if pooled and instance.uavs > 1:
             if pooled.flown is not None:
-                solve(pooled.flown, instance.uavs)
+                solve(pooled.flown, per_uav=True)
             if pooled.finished and self.bound > self.best + 1.1 * within:
-                solve(allowed, instance.uavs)
+                solve(allowed, per_uav=True)
 
 
-def _columns(instance: Instance, knots: int) -> float:
-    """Roughly what a step of the bound costs: the charges between knots, and a share of pricing the flights."""
-    charges = knots * (3 + knots * instance.slot_charge_wh / instance.usable_wh) / 2
-    return instance.slots * (instance.sites * charges + knots * len(instance.flights.area) / 200)
-
-
-def _by_clock(seconds: float) -> Iterator[float]:
-    start = time.time()
-    while (passed_s := time.time() - start) < seconds:
-        yield passed_s / seconds
-    yield 1.0
+def _columns(instance: Instance, breakpoints: int) -> float:
+    """Roughly what a step of the bound costs: the charges between breakpoints, and a share of pricing the flights."""
+    charges = breakpoints * (3 + breakpoints * instance.slot_charge_wh / instance.usable_wh) / 2
+    return instance.slots * (instance.sites * charges + breakpoints * len(instance.flights.area) / 200)

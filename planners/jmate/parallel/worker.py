@@ -1,49 +1,61 @@
-"""A worker process: reads a job from standard input, and writes what it finds to standard output, as pickles."""
+"""A worker's life: it waits for a job, works until it is told to stop, and waits again."""
 
-import os
-import pickle
-import signal
-import sys
-import threading
-import traceback
-from queue import SimpleQueue
-from typing import BinaryIO
+from contextlib import suppress
 
-from planners.jmate.parallel.messages import Job, Stopped
+from planners.jmate.parallel.messages import Finished, Found, Job, PaperJob, Proved, Stop
+from planners.workers import Channel
 
 
-def _listen(source: BinaryIO, inbox: SimpleQueue[object]) -> None:
-    """The pipe closes when the planner dies, however it dies, and no solver may outlive it."""
-    try:
-        while True:
-            inbox.put(pickle.load(source))
-    finally:
-        os._exit(0)
+class StoppedError(Exception):
+    """The planner has told this worker to leave its job."""
 
 
-def main() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    channel = os.fdopen(os.dup(1), "wb")
-    # Solvers print from C.
-    os.dup2(2, 1)
+class Link:
+    """A worker's channel, for one job."""
 
-    def post(message: object) -> None:
-        pickle.dump(message, channel)
-        channel.flush()
+    def __init__(self, channel: Channel, number: int) -> None:
+        self._channel, self._number = channel, number
 
-    try:
-        job, inbox = pickle.load(sys.stdin.buffer), SimpleQueue[object]()
-        threading.Thread(target=_listen, args=(sys.stdin.buffer, inbox), daemon=True).start()
-        if isinstance(job, Job):
-            from planners.jmate.parallel.stages import Search
+    def send(self, message: object) -> None:
+        """To the planner, which passes plans and prices on to the other workers."""
+        self._channel.send((self._number, message))
 
-            Search(job, post, inbox).run()
+    def receive(self, wait: bool = False) -> object:
+        """The next message from another worker, or None. Raises StoppedError once the job is over."""
+        while received := self._channel.receive(None if wait else 0):
+            number, message = received
+            if number == self._number and isinstance(message, Stop):
+                raise StoppedError
+            if number == self._number:
+                return message
+        return None
+
+
+def main(channel: Channel) -> None:
+    """Serve jobs until the planner's process ends."""
+    kept = None
+    while True:
+        number, job = channel.receive()
+        link = Link(channel, number)
+        if isinstance(job, PaperJob):
+            _solve_paper(job, link)
+        elif isinstance(job, Job):
+            from planners.jmate.parallel.stages import Stages
+
+            stages = Stages(job, link, kept)
+            with suppress(StoppedError):
+                stages.run()
+            kept = stages.warm_start()
+            del stages
         else:
-            from planners.jmate.exact.paper import solve
+            continue
+        link.send(Finished())
 
-            solve(job, post)
-        post(Stopped(None))
-    except Exception as error:
-        traceback.print_exc()
-        post(Stopped(f"{type(error).__name__}: {error}"))
-    os._exit(0)
+
+def _solve_paper(job: PaperJob, link: Link) -> None:
+    from planners.jmate.exact.paper import solve_paper
+
+    for plan, claimed, bound in solve_paper(*job):
+        if plan is not None:
+            link.send(Found(plan, claimed))
+        link.send(Proved(bound))

@@ -1,57 +1,56 @@
-"""The flights that UAVs choose from in one sweep: a few of the many, drawn afresh each time."""
+"""The candidate flights of one sweep: a few of the many, drawn afresh each time."""
 
 import numpy as np
 
+from planners.jmate.bound.duals import Duals
 from planners.jmate.model.instance import ALOFT, Instance
-from planners.jmate.parallel.messages import Prices
-from planners.jmate.search import shortest_path
-from radio.network import Floats, Ints
-
-_OPTIONS = 1.0
-"""For each area, slot and length of sortie."""
-_SPREAD = 1.0
+from planners.jmate.params import SEARCH
+from planners.jmate.search.shortest_path import LEVELS, Candidates, Graph, Paths
+from planners.jmate.search.sweep import Window
+from radio.network import Floats
 
 
-class Menu:
-    def __init__(self, instance: Instance, prices: Prices, table: Ints, level_wh: float, energy_price: Floats) -> None:
+class CandidatePool:
+    """The flights that the relaxation lists, in the order of their take-off slot and site."""
+
+    def __init__(self, instance: Instance, graph: Graph, duals: Duals, random: np.random.Generator) -> None:
         flights, slots = instance.flights, instance.slots
-        node = prices.start * (instance.sites + 1) + table[prices.flight, shortest_path.ORIGIN]
-        key = node * len(table) + prices.flight
+        self._instance, self._duals, self._random = instance, duals, random
+        node = duals.start * instance.sites + flights.origin[duals.flight]
+        key = node * len(flights.area) + duals.flight
         order = np.argsort(key)
-        self._key, self._node, self._gain = key[order], node[order], prices.gain[order]
-        self._flight, start = prices.flight[order], prices.start[order]
-        flight = self._flight
-        self._instance, self._table, self._cover_price = instance, table, prices.cover
-        self._first = flights.area[flight] * (slots + 1) + start + flights.lead_slots[flight]
-        self._end = self._first + flights.cover_slots[flight]
-        # Routing rounds a flight's energy up to a whole level, which the UAV will not in fact have to buy.
-        rounded_wh = table[flight, shortest_path.LEVELS] * level_wh - flights.energy_wh[flight]
+        self._key, self._node, flight, start = key[order], node[order], duals.flight[order], duals.start[order]
+        self._flight, self._slot_start = flight, np.searchsorted(start, np.arange(slots + 1))
+        self._first = (start + flights.lead_slots[flight]) * instance.areas + flights.area[flight]
+        self._end = self._first + flights.cover_slots[flight] * instance.areas
+        self._guide = duals.scale * duals.share[order] * flights.cover_slots[flight]
+        self._merit = duals.reduced_cost[order] + SEARCH.guide_merit * self._guide
+        self._noise = SEARCH.merit_noise * duals.scale * random.standard_exponential(2 * len(key) + 1000)
+        # The path rounds a flight's energy up to a whole level, which the UAV will not in fact have to buy.
+        rounded_wh = (
+            graph.flights[flight, LEVELS] * graph.level_wh - flights.energy_wh[flight]
+        ) / instance.charge_efficiency
         landed, site = np.minimum(start + flights.slots[flight], slots - 1), flights.destination[flight]
-        self._refund = (site != ALOFT) * rounded_wh * energy_price[landed, site]
-        self._share = prices.share[order] * flights.cover_slots[flight]
-        self._wanted = min(max(int(_OPTIONS * instance.areas * slots * flights.cover_slots.max()), 300), len(key))
+        self._gain = (site != ALOFT) * rounded_wh * duals.energy_per_wh[landed, site] - flights.cost[flight]
+        self._per_slot = SEARCH.drawn_flights * instance.areas * flights.cover_slots.max(initial=1)
 
-    def draw(
-        self, flown: Ints, cover_price: Floats, scale: float, favour: float, random: np.random.Generator
-    ) -> tuple[Ints, Ints, Floats]:
-        """Where each [slot, site]'s options start, their flights and their refunds.
+    def draw(self, paths: Paths, cover_value: Floats, bonus: float, window: Window) -> Candidates:
+        """The flights now flown, and those that gain most if covering has this value, give or take chance.
 
-        They are the [UAV, slot] flights now flown, and those that gain most at the present prices, give or take luck.
+        Each earns a `bonus` for each covered slot, times its share in the relaxation.
         """
-        instance = self._instance
-        risen = np.pad((cover_price - self._cover_price).T.cumsum(axis=1), ((0, 0), (1, 0))).ravel()
-        merit = self._gain + risen[self._end] - risen[self._first]
-        merit += _SPREAD * scale * random.standard_exponential(len(merit))
-        merit += 10 * scale * self._share
-        uav, slot = np.nonzero(flown >= 0)
-        node = slot * (instance.sites + 1) + self._table[flown[uav, slot], shortest_path.ORIGIN]
-        key = node * len(self._table) + flown[uav, slot]
-        chosen = merit >= np.partition(merit, -self._wanted)[-self._wanted]
-        chosen[np.searchsorted(self._key, key).clip(max=len(merit) - 1)] = True
-        chosen = np.flatnonzero(chosen)
-        per_node = np.bincount(self._node[chosen], minlength=instance.slots * (instance.sites + 1))
-        return (
-            np.append(0, per_node.cumsum()),
-            self._flight[chosen],
-            self._refund[chosen] + favour * scale * self._share[chosen],
-        )
+        instance, (first, end, last) = self._instance, window
+        listed = slice(self._slot_start[first], self._slot_start[end])
+        count, risen = listed.stop - listed.start, np.zeros((instance.slots + 1, instance.areas))
+        np.cumsum(cover_value - self._duals.cover[first:last], axis=0, out=risen[first + 1 : last + 1])
+        merit = self._merit[listed] + risen.take(self._end[listed]) - risen.take(self._first[listed])
+        merit += self._noise[self._random.integers(len(self._noise) - count) :][:count]
+        wanted = max(int(self._per_slot * (end - first)), 300)
+        is_drawn = merit >= (np.partition(merit, -wanted)[-wanted] if wanted < count else -np.inf)
+        uav, slot = np.nonzero(paths.flight[:, first:end] >= 0)
+        node = (slot + first) * instance.sites + paths.site[uav, slot + first]
+        key = node * len(instance.flights.area) + paths.flight[uav, slot + first]
+        is_drawn[np.searchsorted(self._key[listed], key).clip(max=count - 1) if count else []] = True
+        drawn = listed.start + np.flatnonzero(is_drawn)
+        start = np.append(0, np.bincount(self._node[drawn], minlength=instance.slots * instance.sites).cumsum())
+        return Candidates(start, self._flight[drawn], self._gain[drawn] + bonus * self._guide[drawn])

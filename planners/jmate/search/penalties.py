@@ -1,139 +1,192 @@
-"""Compiled loops that keep the books of what UAVs use, and quote one UAV the prices that the others leave it."""
+"""The augmented Lagrangian: each shared limit has a multiplier, and a penalty that depends on what the others use.
+
+With no penalty a UAV sees the relaxation's prices, and ignores the others. With an infinite one it sees the true
+objective, and can break no limit.
+"""
+
+from typing import NamedTuple
 
 from numpy import uint64 as at
 
-from planners.jmate.jit import compiled
-from planners.jmate.search.shortest_path import AREA, COVER, LEAD, NEVER, Singles
+from planners.jmate.jit import subroutine
+from planners.jmate.model.instance import Radio
+from planners.jmate.search.shortest_path import Quotes
+from planners.jmate.search.usage import Usage, marginal_value
 from radio.network import Bools, Floats, Ints
 
 
-@compiled
-def charge_to_levels(
-    flight_row: Ints,
-    level_row: Ints,
-    energy_wh: Floats,
-    usable_wh: float,
-    level_wh: float,
-    most_wh: float,
-    charge_row: Floats,
+class Multipliers(NamedTuple):
+    """Prices by slot, and then by area or site."""
+
+    cover: Floats
+    airborne: Floats
+    pad: Floats
+    energy_per_wh: Floats
+    stored_per_wh: Floats
+    """What a Wh in a site's battery is worth."""
+
+
+class Penalties(NamedTuple):
+    """How far quotes may stray from the multipliers."""
+
+    conflict: Floats
+    """[slot]: for an area, a pad or a pilot."""
+    stiffness: Floats
+    """[slot]: the share of a step in a site's supply curve by which its price moves, for each Wh drawn."""
+    shortage_per_wh: float
+    """The size of the step at the end of a supply curve."""
+    least_step_per_wh: float
+
+
+class Limits(NamedTuple):
+    """What UAVs share besides the areas."""
+
+    max_airborne: Ints
+    pads: Ints
+    level_draw_wh: float
+    """What a site gives for one battery level."""
+
+
+class Supply(NamedTuple):
+    """Each site's supply curve for its pads, by [slot, site, step]. The last step is a shortage, and has no price."""
+
+    steps: Ints
+    """[slot, site]"""
+    start_wh: Floats
+    price_per_wh: Floats
+    convex: Bools
+    """[slot, site]"""
+
+
+@subroutine
+def _limit_price(price: float, penalty: float, is_full: bool) -> float:
+    return price + penalty if is_full else max(price - penalty, 0.0)
+
+
+@subroutine
+def _excess_value(usage: Usage, prices: Multipliers, penalty: float, slot: int, area: int) -> float:
+    """How far covering an area is worth more than its price, up to the penalty either way."""
+    return min(max(marginal_value(usage, slot, area) - prices.cover[slot, area], -penalty), penalty)
+
+
+@subroutine
+def quote_flying(
+    quotes: Quotes,
+    usage: Usage,
+    prices: Multipliers,
+    penalties: Penalties,
+    limits: Limits,
+    areas: Bools,
+    first: int,
+    end: int,
 ) -> None:
-    """The real charges that follow a day planned in levels, whose flights were rounded up."""
-    battery_wh = usable_wh
-    for slot in range(len(flight_row)):
-        if flight_row[slot] >= 0:
-            battery_wh -= energy_wh[flight_row[slot]]
-        charge_row[slot] = max(0.0, min(level_row[slot] * level_wh - battery_wh, most_wh))
-        battery_wh += charge_row[slot]
+    """Covering earns its true worth, but no further than the penalty from its price. A second UAV earns the least."""
+    for area in range(at(len(areas))):
+        if areas[area]:
+            total = quotes.cover[area, first] = 0.0
+            for slot in range(at(first), at(end)):
+                penalty = penalties.conflict[slot]
+                beyond = -penalty if usage.covering[slot, area] else _excess_value(usage, prices, penalty, slot, area)
+                total += prices.cover[slot, area] + beyond
+                quotes.cover[area, slot + at(1)] = total
+    quotes.airborne[first] = 0.0
+    for slot in range(first, end):
+        is_full = usage.airborne[slot] >= limits.max_airborne[slot]
+        price = _limit_price(prices.airborne[slot], penalties.conflict[slot], is_full)
+        quotes.airborne[slot + 1] = quotes.airborne[slot] + price
 
 
-@compiled
-def book(
-    sign: int,
-    flight_row: Ints,
-    site_row: Ints,
-    charge_row: Floats,
-    flights: Ints,
-    covering: Ints,
-    stale: Bools,
-    load_wh: Floats,
-    on_pads: Ints,
-) -> None:
-    """Add one UAV's day to the books, or take it out. Marks the [slot, area] whose coverage changes."""
-    for slot in range(len(flight_row)):
-        if charge_row[slot] > 0:
-            load_wh[slot, site_row[slot]] += sign * charge_row[slot]
-            on_pads[slot, site_row[slot]] += sign
-        flight = flight_row[slot]
-        if flight >= 0:
-            first = slot + flights[flight, LEAD]
-            for covered in range(first, first + flights[flight, COVER]):
-                covering[covered, flights[flight, AREA]] += sign
-                stale[covered, flights[flight, AREA]] = True
+@subroutine
+def _energy_price(supply: Supply, prices: Multipliers, penalties: Penalties, slot: int, site: int, wh: float) -> float:
+    """The supply curve's price at a draw, with each step made a ramp through the multiplier.
+
+    A curve that is not convex is left as it is, since ramps would hold the draw between its two best values.
+    """
+    start_wh, per_wh, last = supply.start_wh[slot, site], supply.price_per_wh[slot, site], supply.steps[slot, site] - 1
+    multiplier, stiffness, price = prices.energy_per_wh[slot, site], penalties.stiffness[slot], per_wh[0]
+    for step in range(1, last):
+        if supply.convex[slot, site]:
+            slope = stiffness * max(per_wh[step] - per_wh[step - 1], penalties.least_step_per_wh)
+            price = max(price, min(per_wh[step], multiplier + slope * (wh - start_wh[step])))
+        elif wh > start_wh[step]:
+            price = per_wh[step]
+    return max(price, multiplier + stiffness * penalties.shortage_per_wh * (wh - start_wh[last]))
 
 
-@compiled
-def revalue(
-    cells: Ints,
-    cell_start: Ints,
-    area: Ints,
-    mhz: Floats,
-    worth_per_mhz: Floats,
-    covering: Ints,
-    stale: Bools,
-    link_worth: Floats,
-    marginal: Floats,
-) -> None:
-    """Keep marginal[slot, area] at what covering it adds, given which others are covered."""
-    for slot in range(len(covering)):
-        for cell in cells:
-            start, end = at(cell_start[cell]), at(cell_start[cell + 1])
-            changed = False
-            for link in range(start, end):
-                changed |= stale[slot, at(area[link])]
-            if not changed:
-                continue
-            released = best = second = 0.0
-            for link in range(start, end):
-                if covering[slot, at(area[link])]:
-                    released += mhz[link]
-                else:
-                    second = max(second, min(best, worth_per_mhz[slot, link]))
-                    best = max(best, worth_per_mhz[slot, link])
-            for link in range(start, end):
-                own, covered = worth_per_mhz[slot, link], covering[slot, at(area[link])] > 0
-                by_others = released - mhz[link] * covered
-                taker = second if own == best and not covered else best
-                worth = (by_others + mhz[link]) * taker - by_others * max(taker, own)
-                marginal[slot, at(area[link])] += worth - link_worth[slot, link]
-                link_worth[slot, link] = worth
-
-
-@compiled
-def quote_cover(areas: Ints, price: Floats, marginal: Floats, covering: Ints, reach: float, cover_gain: Floats) -> None:
-    """Covering earns its true worth, but no further than `reach` from its price; a second UAV earns the least."""
-    for area in areas:
-        total = 0.0
-        for slot in range(len(price)):
-            beyond = (
-                -reach if covering[slot, area] else min(max(marginal[slot, area] - price[slot, area], -reach), reach)
-            )
-            total += price[slot, area] + beyond
-            cover_gain[area, slot + 1] = total
-
-
-@compiled
+@subroutine
 def quote_charging(
+    quotes: Quotes,
+    usage: Usage,
+    prices: Multipliers,
+    penalties: Penalties,
+    limits: Limits,
+    supply: Supply,
     allowed: Bools,
-    price_per_wh: Floats,
-    sell_per_wh: Floats,
-    buy_per_wh: Floats,
-    sun_wh: Floats,
-    load_wh: Floats,
-    stiffness: float,
-    level_wh: float,
-    pad_price: Floats,
-    pads: Ints,
-    on_pads: Ints,
-    pad_reach: float,
-    charge_cost: Singles,
+    first: int,
+    end: int,
 ) -> None:
-    """A Wh costs its price where the load meets the sun, and from there slopes away to the sell and buy prices."""
-    slots, sites, choices = charge_cost.shape
-    for slot in range(slots):
-        sell, buy = sell_per_wh[slot], buy_per_wh[slot]
+    """What it costs to take a pad and gain so many levels, where that has changed."""
+    _, sites, charges = quotes.charge.shape
+    for slot in range(first, end):
         for site in range(sites):
-            if not allowed[site]:
+            if not (usage.stale_quote[slot, site] and allowed[site]):
                 continue
-            price = pad_price[slot, site]
-            total = price + pad_reach if on_pads[slot, site] >= pads[site] else max(price - pad_reach, 0.0)
-            if pads[site] == 0:
-                total = -NEVER
-            over_wh = load_wh[slot, site] - sun_wh[slot, site] + level_wh / 2
-            price = price_per_wh[slot, site]
-            for gained in range(at(1), at(choices)):
-                if sell <= buy:
-                    total += level_wh * min(max(price + stiffness * over_wh, sell), buy)
-                else:
-                    total += level_wh * (sell if over_wh < 0 else buy)
-                charge_cost[slot, site, gained] = total
-                over_wh += level_wh
+            usage.stale_quote[slot, site] = False
+            penalty, is_full = penalties.conflict[slot], usage.on_pads[slot, site] >= limits.pads[site]
+            total = _limit_price(prices.pad[slot, site], penalty, is_full) if limits.pads[site] else 1e30
+            most_wh = supply.start_wh[slot, site, supply.steps[slot, site] - 1] + 1e-6
+            for gained in range(1, charges):
+                drawn_wh = (usage.charged[slot, site] + gained) * limits.level_draw_wh
+                price = _energy_price(supply, prices, penalties, slot, site, drawn_wh - limits.level_draw_wh / 2)
+                total += limits.level_draw_wh * price + penalty / charges * (drawn_wh > most_wh)
+                quotes.charge[slot, site, gained] = -total
+
+
+@subroutine
+def quote_cell(usage: Usage, radio: Radio, prices: Multipliers, penalty: float, slot: int, site: int) -> float:
+    """What a switchable cell earns by being on: its throughput, and each area's price for the service that it gives."""
+    total = released_mhz = best_per_mhz = 0.0
+    for link in range(radio.cell_start[site], radio.cell_start[site + 1]):
+        area = radio.area[link]
+        covered = usage.covering[slot, area] > 0
+        if covered:
+            released_mhz += radio.bandwidth_mhz[link]
+        else:
+            total += radio.bandwidth_mhz[link] * radio.value_per_mhz[slot, link]
+            best_per_mhz = max(best_per_mhz, radio.value_per_mhz[slot, link])
+        if radio.serves[link]:
+            is_needed = not covered and usage.serving[slot, area] + usage.dark[slot, site] == 1
+            price = prices.cover[slot, area] - usage.throughput[slot, area] + (penalty if is_needed else -penalty)
+            total += min(max(price, 0.0), usage.at_stake[slot, area])
+    return total + released_mhz * best_per_mhz
+
+
+@subroutine
+def update_multipliers(
+    usage: Usage,
+    prices: Multipliers,
+    penalties: Penalties,
+    limits: Limits,
+    supply: Supply,
+    rates: tuple[float, float],
+    first: int,
+    end: int,
+) -> None:
+    """Move each price towards what would clear its market, at one of the `rates`: for conflicts, and for energy."""
+    rate, energy_rate = rates
+    for slot in range(first, end):
+        penalty = penalties.conflict[slot]
+        for area in range(usage.covering.shape[1]):
+            excess, covering = _excess_value(usage, prices, penalty, slot, area), usage.covering[slot, area]
+            if covering > 1:
+                prices.cover[slot, area] -= rate * penalty
+            elif (excess > 0) == (covering == 0) or (excess < 0 and usage.serving[slot, area] > 1):
+                prices.cover[slot, area] += rate * excess
+        over = min(max(usage.airborne[slot] - limits.max_airborne[slot], -1), 1)
+        prices.airborne[slot] = max(prices.airborne[slot] + rate * penalty * over, 0.0)
+        for site in range(len(limits.pads)):
+            over = min(max(usage.on_pads[slot, site] - limits.pads[site], -1), 1)
+            prices.pad[slot, site] = max(prices.pad[slot, site] + rate * penalty * over, 0.0)
+            drawn_wh = usage.charged[slot, site] * limits.level_draw_wh
+            price = _energy_price(supply, prices, penalties, slot, site, drawn_wh)
+            prices.energy_per_wh[slot, site] += energy_rate * (price - prices.energy_per_wh[slot, site])

@@ -1,106 +1,256 @@
-"""Compiled loops that find one UAV's best day, by dynamic programming over slot, site and battery level."""
+"""One UAV's best mission at quoted prices: a shortest path over slots, sites and battery levels.
+
+Dynamic programming gives each node the most that can be earned from it on:
+
+    value[t, s, b] = max( value[t + 1, s, b + g] − the price of charging g levels,
+                          value[t + slots, destination, b − levels] + a flight's gain )
+
+A flight's energy is rounded up to whole levels, so every path can be flown.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy import uint64 as at
-from numpy.typing import NDArray
 
-from planners.jmate.jit import compiled
-from planners.jmate.search.simd import BLOCK, filled_block, raised_block, store_block
+from planners.jmate.jit import subroutine
+from planners.jmate.model.instance import ALOFT, ANYWHERE, NONE, Instance
+from planners.jmate.params import BLOCK, SEARCH
+from planners.jmate.search.max_plus import Singles, max_plus
 from radio.network import Bools, Floats, Ints
 
-Singles = NDArray[np.float32]
-
 NEVER = np.float32(-1e30)
+IN_FLIGHT = -2
+"""In place of a flight's number, in each of its slots but the first."""
 
-# Columns of the table of flights.
-ORIGIN, AREA, LEAD, COVER, DESTINATION, SLOTS, LEVELS = range(7)
+# The columns of `Graph.flights`.
+AREA, LEAD, COVER, DESTINATION, SLOTS, EXEMPT, LEVELS = range(7)
 
 
-@compiled
-def route(
-    flights: Ints,
-    option_start: Ints,
-    option_flight: Ints,
-    option_gain: Floats,
-    cover_gain: Floats,
-    charge_cost: Singles,
-    allowed: Bools,
-    closed: bool,
-    top: int,
-    worth: Singles,
-    flight_row: Ints,
-    site_row: Ints,
-    level_row: Ints,
-) -> None:
-    """Write the best day into the rows: the flight that starts, the site parked at, and the level charged to.
+class Graph(NamedTuple):
+    """The nodes and their values. The site after the last stands for being aloft as the horizon ends."""
 
-    The flights that may start at [slot, site] are the options from `option_start` on; site number `sites` is aloft.
-    cover_gain[area, slot] sums the gains of all earlier slots, and charge_cost is by [slot, site, levels gained].
-    `worth` is room for [slot, site, level], NEVER past the `top` level.
+    flights: Ints
+    """[flight, column]. For one that enters the horizon, LEVELS is how far below full it lands."""
+    cost: Floats
+    entering_start: Ints
+    """[start group + 1]: where each group's flights start in `entering`."""
+    entering: Ints
+    group: Ints
+    """[UAV]"""
+    start_site: Ints
+    """[start group], as is the next."""
+    start_level: Ints
+    level_wh: float
+    reserve: int
+    """The level at which the battery holds just its reserve."""
+    full: int
+    values: Singles
+    """By [slot, site, level], with as many NEVER before each site's levels as it has levels."""
+    landing: int
+    """Where the values for landing start. They differ only if a UAV can be under its reserve, which none may land."""
+    counting: Ints
+    """0, 1, 2 and so on."""
+    offsets: Ints
+    """Room to work, as is the next."""
+    gains: Singles
+
+
+class Candidates(NamedTuple):
+    """The flights that may be taken, and what each earns besides its coverage."""
+
+    start: Ints
+    """[slot × sites + site]: where those from that node start."""
+    flight: Ints
+    gain: Floats
+
+
+class Quotes(NamedTuple):
+    """The prices that one UAV faces. The first two are running totals over the slots."""
+
+    cover: Floats
+    """[area, slot + 1]"""
+    airborne: Floats
+    """[slot + 1]"""
+    charge: Singles
+    """[slot, site, levels gained]: negative where it costs."""
+
+
+class Paths(NamedTuple):
+    """The fleet's missions, by [UAV, slot]."""
+
+    flight: Ints
+    """The flight that starts, IN_FLIGHT, or NONE on the ground."""
+    site: Ints
+    """Where the UAV is as the slot starts, or in flight, where it will land."""
+    level: Ints
+    """As the slot starts."""
+    gained: Ints
+
+
+def graph_of(instance: Instance) -> Graph:
+    """The graph, with the values at the horizon's end."""
+    flights, starts, sites = instance.flights, instance.starts, instance.sites
+    lanes, steps = _levels(instance)
+    level_wh, full = instance.usable_wh / steps, lanes - 1
+    enters = flights.origin == ALOFT
+    lack_wh = flights.energy_wh + enters * (instance.usable_wh - starts.level_wh[flights.group])
+    levels = np.minimum(np.ceil(lack_wh / level_wh - 1e-9), steps).astype(np.int64)
+    destination = np.where(flights.destination == ALOFT, sites, flights.destination)
+    columns = flights.area, flights.lead_slots, flights.cover_slots, destination, flights.slots, flights.exempt_slots
+    entering = np.flatnonzero(enters)[np.argsort(flights.group[enters], kind="stable")]
+
+    copies, shape = 1 + (instance.lowest_wh < 0), (instance.slots + 1, sites + 1, 2, lanes)
+    values = _aligned(copies * np.prod(shape) + lanes)
+    nodes = values[:-lanes].reshape(copies, *shape)
+    lacking = np.arange(full, -1, -1)
+    at_end = np.where(instance.ends_full & (lacking > 0), NEVER, -instance.refill_per_wh * level_wh * lacking)
+    nodes[:, -1, :, 1] = at_end
+    nodes[-1, -1, :, 1, : full - steps] = NEVER
+    most = max(np.bincount(flights.origin[~enters]).max(initial=0), 1)
+    return Graph(
+        flights=np.column_stack([*columns, levels]),
+        cost=flights.cost,
+        entering_start=np.searchsorted(flights.group[entering], np.arange(len(starts.site) + 1)),
+        entering=entering,
+        group=starts.group,
+        start_site=starts.site,
+        start_level=full - np.ceil((instance.usable_wh - starts.level_wh) / level_wh - 1e-9).astype(np.int64),
+        level_wh=level_wh,
+        reserve=full - steps,
+        full=full,
+        values=values,
+        landing=(copies - 1) * int(np.prod(shape)),
+        counting=np.arange(lanes),
+        offsets=np.zeros(most, np.int64),
+        gains=np.zeros(most, np.float32),
+    )
+
+
+def _levels(instance: Instance) -> tuple[int, int]:
+    """How many levels there are, in whole blocks, and how many steps lie between the reserve and full.
+
+    The steps are as fine as fit, or coarser where a slot's charge is then nearer a whole number of them.
     """
-    slots, sites, choices = charge_cost.shape
-    width = len(worth) // ((slots + 1) * (sites + 1) + 1)
-    blocks = top // BLOCK + 1
-    for site in range(sites + 1):
-        for level in range(top + 1):
-            ends_well = allowed[site] and (not closed or level == top)
-            worth[(slots * (sites + 1) + site) * width + BLOCK + level] = 0 if ends_well else NEVER
-    for slot in range(slots - 1, -1, -1):
-        for site in range(sites + (slot == 0)):
+    share, span = instance.slot_charge_wh / instance.usable_wh, 1 - instance.lowest_wh / instance.usable_wh
+    lanes = BLOCK * int(np.clip(np.ceil(span * SEARCH.levels_per_charge / max(share, 1e-9) / BLOCK), 1, 32))
+    lanes = max(lanes, BLOCK * int(np.ceil(8 * span / BLOCK)))
+    most = int((lanes - 1) / span)
+    steps = np.arange(most, most * 2 // 3, -1)
+    lost = 1 - np.floor(steps * share + 1e-9) / np.maximum(steps * share, 1e-9) + 0.5 / steps
+    return lanes, int(steps[lost.argmin()])
+
+
+def _aligned(length: int) -> Singles:
+    """An array of NEVER whose blocks start on cache lines."""
+    room = np.full(length + BLOCK, NEVER, np.float32)
+    start = -room.ctypes.data % 64 // room.itemsize
+    return room[start : start + length]
+
+
+@subroutine
+def _node(graph: Graph, sites: int, slot: int, site: int) -> int:
+    return (2 * (slot * (sites + 1) + site) + 1) * (graph.full + 1)
+
+
+@subroutine
+def _gain(graph: Graph, quotes: Quotes, flight: int, slot: int) -> float:
+    """What a flight's coverage earns, less the price of its time in the air."""
+    table, row = graph.flights, at(flight)
+    area, first = at(table[row, AREA]), at(slot + table[row, LEAD])
+    covering = quotes.cover[area, first + at(table[row, COVER])] - quotes.cover[area, first]
+    return covering - quotes.airborne[at(slot + table[row, SLOTS])] + quotes.airborne[at(slot + table[row, EXEMPT])]
+
+
+@subroutine
+def _list_flights(graph: Graph, candidates: Candidates, quotes: Quotes, allowed: Bools, slot: int, site: int) -> int:
+    """Put in the graph's `offsets` and `gains` each candidate from a node, and return their number."""
+    sites = quotes.charge.shape[1]
+    first, end = candidates.start[slot * sites + site], candidates.start[slot * sites + site + 1]
+    for k in range(at(end - first)):
+        flight = at(candidates.flight[at(first) + k])
+        destination = graph.flights[flight, DESTINATION]
+        there = _node(graph, sites, slot + graph.flights[flight, SLOTS], destination)
+        graph.offsets[k] = graph.landing + there - graph.flights[flight, LEVELS]
+        gain = candidates.gain[at(first) + k] + _gain(graph, quotes, flight, slot)
+        graph.gains[k] = gain if allowed[at(destination)] else NEVER
+    return end - first
+
+
+@subroutine
+def evaluate(graph: Graph, candidates: Candidates, quotes: Quotes, allowed: Bools, first: int, end: int) -> None:
+    """Work out the values of the `allowed` sites from slot `first` up to `end`. Later values stand as they are."""
+    values, lanes = graph.values, graph.full + 1
+    _, sites, charges = quotes.charge.shape
+    for slot in range(end - 1, first - 1, -1):
+        for site in range(sites):
             if not allowed[site]:
                 continue
-            node = slot * (sites + 1) + site
-            here, later = node * width + BLOCK, (node + sites + 1) * width + BLOCK
-            for block in range(0, top + 1, BLOCK):
-                best_block = filled_block(NEVER)
-                for gained in range(min(choices, top + 1 - block) if site < sites else 0):
-                    best_block = raised_block(
-                        best_block, worth, later + block + gained, -charge_cost[slot, site, at(gained)]
-                    )
-                for option in range(at(option_start[node]), at(option_start[node + 1])):
-                    f = at(option_flight[option])
-                    used, destination = flights[f, LEVELS], flights[f, DESTINATION]
-                    if allowed[at(destination)] and used < block + BLOCK:
-                        area, first = at(flights[f, AREA]), at(slot + flights[f, LEAD])
-                        gain = (
-                            option_gain[option]
-                            + cover_gain[area, first + at(flights[f, COVER])]
-                            - cover_gain[area, first]
-                        )
-                        there = ((slot + flights[f, SLOTS]) * (sites + 1) + destination) * width + BLOCK
-                        best_block = raised_block(best_block, worth, there + block - used, np.float32(gain))
-                store_block(best_block, worth, here + block)
-            for beyond in range(top + 1, blocks * BLOCK):
-                worth[here + beyond] = NEVER
-    worth = worth[BLOCK:]
-    site, slot, level = -1, 0, top
-    for other in range(sites + 1):
-        if allowed[other] and (site < 0 or worth[other * width + top] > worth[site * width + top]):
-            site = other
-    while slot < slots:
-        node = slot * (sites + 1) + site
-        best, chosen, gained = 2.0 * NEVER, -1, 0
-        for more in range(min(choices, top + 1 - level) if site < sites else 0):
-            total = worth[(node + sites + 1) * width + level + more] - charge_cost[slot, site, more]
-            if total > best:
-                best, gained = total, more
-        for option in range(option_start[node], option_start[node + 1]):
-            g = option_flight[option]
-            if allowed[flights[g, DESTINATION]] and flights[g, LEVELS] <= level:
-                area_, first_ = flights[g, AREA], slot + flights[g, LEAD]
-                gain = option_gain[option] + cover_gain[area_, first_ + flights[g, COVER]] - cover_gain[area_, first_]
-                there = ((slot + flights[g, SLOTS]) * (sites + 1) + flights[g, DESTINATION]) * width
-                total = worth[there + level - flights[g, LEVELS]] + np.float32(gain)
+            here, later = _node(graph, sites, slot, site), _node(graph, sites, slot + 1, site)
+            count = _list_flights(graph, candidates, quotes, allowed, slot, site)
+            for lane in range(at(here), at(here + lanes)):
+                values[lane] = NEVER
+            for block in range(0, lanes, BLOCK):
+                useful = min(charges, lanes - block)
+                max_plus(values, here + block, later + block, graph.counting, quotes.charge[slot, site], useful)
+                max_plus(values, here + block, block, graph.offsets, graph.gains, count)
+            for lane in range(at(here), at(here + lanes * (graph.landing > 0))):
+                values[at(graph.landing) + lane] = values[lane]
+            for lane in range(at(graph.landing + here), at(graph.landing + here + graph.reserve)):
+                values[lane] = NEVER
+
+
+@subroutine
+def trace(
+    graph: Graph, candidates: Candidates, quotes: Quotes, allowed: Bools, paths: Paths, uav: int, slot: int, end: int
+) -> None:
+    """Follow the values from where the UAV is in `slot` until it has passed `end`, and write its path."""
+    values, (_, sites, charges) = graph.values, quotes.charge.shape
+    site, level = paths.site[uav, slot], paths.level[uav, slot]
+    flight = NONE
+    if slot == 0:
+        site, flight = _best_start(graph, quotes, allowed, graph.group[uav])
+        level = graph.full if flight != NONE else graph.start_level[graph.group[uav]]
+    while slot < end:
+        gained = 0
+        if flight == NONE:
+            best, later = 2.0 * NEVER, _node(graph, sites, slot + 1, site) + level
+            for more in range(min(charges, graph.full + 1 - level)):
+                total = values[later + more] + quotes.charge[slot, site, more]
                 if total > best:
-                    best, chosen = total, g
-        if chosen < 0:
-            level += gained
-            flight_row[slot], site_row[slot], level_row[slot] = -1, site, level if gained else 0
-            slot += 1
-        else:
-            for aloft in range(slot, slot + flights[chosen, SLOTS]):
-                flight_row[aloft], site_row[aloft], level_row[aloft] = -1, -1, 0
-            flight_row[slot] = chosen
-            level -= flights[chosen, LEVELS]
-            site = flights[chosen, DESTINATION]
-            slot += flights[chosen, SLOTS]
+                    best, gained = total, more
+            for k in range(_list_flights(graph, candidates, quotes, allowed, slot, site)):
+                total = values[graph.offsets[k] + level] + graph.gains[k]
+                if total > max(best, NEVER / 2):
+                    best, gained, flight = total, 0, candidates.flight[candidates.start[slot * sites + site] + k]
+        paths.flight[uav, slot], paths.site[uav, slot] = flight, site
+        paths.level[uav, slot], paths.gained[uav, slot] = level, gained
+        slot, level = slot + 1, level + gained
+        if flight != NONE:
+            site, level = graph.flights[flight, DESTINATION], level - graph.flights[flight, LEVELS]
+            for _ in range(graph.flights[flight, SLOTS] - 1):
+                paths.flight[uav, slot], paths.site[uav, slot], paths.gained[uav, slot] = IN_FLIGHT, site, 0
+                slot += 1
+            flight = NONE
+    for later in range(slot, paths.flight.shape[1]):
+        paths.flight[uav, later], paths.site[uav, later] = NONE, site
+        paths.level[uav, later], paths.gained[uav, later] = level, 0
+
+
+@subroutine
+def _best_start(graph: Graph, quotes: Quotes, allowed: Bools, group: int) -> tuple[int, int]:
+    """A site to start at and NONE, or a flight with which to enter the horizon and its destination."""
+    values, sites = graph.values, quotes.charge.shape[1]
+    best, start = 2.0 * NEVER, (0, NONE)
+    for site in range(sites):
+        may_start = graph.start_site[group] == site or (graph.start_site[group] == ANYWHERE and allowed[site])
+        total = values[_node(graph, sites, 0, site) + graph.start_level[group]] + 0.0
+        if may_start and total > best:
+            best, start = total, (site, NONE)
+    for flight in graph.entering[graph.entering_start[group] : graph.entering_start[group + 1]]:
+        site = graph.flights[flight, DESTINATION]
+        there = graph.landing + _node(graph, sites, graph.flights[flight, SLOTS], site) + graph.full
+        total = values[there - graph.flights[flight, LEVELS]] + _gain(graph, quotes, flight, 0) - graph.cost[flight]
+        if allowed[site] and total > best:
+            best, start = total, (site, flight)
+    return start

@@ -1,21 +1,19 @@
-"""Blocks of single floats that compiled loops hold in vector registers.
+"""Blocks of single floats that compiled loops hold in vector registers, written as LLVM IR.
 
-Left to itself the compiler makes the routing loops five times slower. Nothing here checks an array's bounds.
+Nothing here checks an array's bounds. `max_plus` is its only user, and does without it if it fails to compile.
 """
 
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, register_model
-from numpy.typing import NDArray
+
+from planners.jmate.params import BLOCK
 
 # Callers leave out the first argument, which type checkers cannot know.
 _intrinsic: Any = intrinsic
 
-BLOCK = 64
-_CACHE_LINE_BYTES = 64
 _VECTOR = ir.VectorType(ir.FloatType(), BLOCK)
 
 
@@ -41,8 +39,13 @@ def _address(context: Any, builder: Any, array: Any, start: Any) -> Any:
 
 
 @_intrinsic
-def filled_block(typing: Any, value: Any) -> Any:
-    return _Block()(types.float32), lambda context, builder, signature, values: _spread(builder, values[0])
+def load_block(typing: Any, array: Any, start: Any) -> Any:
+    """array[start : start + BLOCK]"""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, *values), align=4)
+
+    return _Block()(types.float32[::1], types.int64), generate
 
 
 @_intrinsic
@@ -65,10 +68,3 @@ def store_block(typing: Any, block: Any, array: Any, start: Any) -> Any:
         builder.store(values[0], _address(context, builder, values[1], values[2]), align=4)
 
     return types.void(_Block(), types.float32[::1], types.int64), generate
-
-
-def aligned(length: int, value: np.float32) -> NDArray[np.float32]:
-    """An array whose blocks start on cache lines."""
-    room = np.full(length + BLOCK, value, np.float32)
-    start = -room.ctypes.data % _CACHE_LINE_BYTES // room.itemsize
-    return room[start : start + length]

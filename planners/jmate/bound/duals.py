@@ -1,0 +1,78 @@
+"""What the relaxation tells the search: its prices, and the flights that lose least at them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planners.jmate.bound.master import Master
+from planners.jmate.model.instance import ALOFT, NONE
+from planners.jmate.model.program import values_of
+from planners.jmate.model.relaxation import FLEET_COUNT_WEIGHT
+from planners.jmate.params import SEARCH
+from radio.network import Floats, Ints
+
+
+class Duals(NamedTuple):
+    """The first six are by slot, and then by area or site. The next four are by flight and take-off slot, in a list."""
+
+    cover: Floats
+    airborne: Floats
+    pad: Floats
+    energy_per_wh: Floats
+    stored_per_wh: Floats
+    pads_wh: Floats
+    """What the relaxation's pads draw."""
+    flight: Ints
+    start: Ints
+    reduced_cost: Floats
+    share: Floats
+    """From 0 to 1: how much of it the relaxation flies."""
+    scale: float
+    """The mean price of a slot that the relaxation covers."""
+
+
+def duals_of(master: Master) -> Duals:
+    """The master's present solution. The price of a UAV's time is taken out, since each UAV has that to itself."""
+    instance, flights = master.instance, master.instance.flights
+    airborne = master.dual("airborne")
+    cover = (FLEET_COUNT_WEIGHT * master.dual("fleet count") + airborne)[:, None] - master.dual("cover")
+    covered = values_of(master.x_fixed, master.program.columns["covered"])
+    scale = float((np.abs(cover) * (covered + 1e-3)).sum() / (covered + 1e-3).sum())
+
+    reduced = master.flight_reduced_costs()
+    reduced[flights.origin == ALOFT] = -np.inf
+    kept = int(SEARCH.listed_flights * SEARCH.drawn_flights * instance.areas * flights.cover_slots.max(initial=1)) + 50
+    if kept < len(reduced):
+        reduced[reduced < np.partition(reduced, -kept, axis=0)[-kept]] = -np.inf
+    start, flight = np.nonzero(-np.inf < reduced.T)
+
+    move, slot = master.move_and_slot()
+    charges = master.moves.charge[move] > 0
+    pads_wh = np.zeros((instance.slots, instance.sites))
+    drawn_wh = master.x_moves * master.moves.charge[move] * instance.usable_wh / instance.charge_efficiency
+    np.add.at(pads_wh, (slot[charges], master.moves.origin[move[charges]]), drawn_wh[charges])
+    energy, stored = (master.dual(name) / instance.usable_wh for name in ("power", "storage"))
+    listed = flight, start, reduced[flight, start], np.zeros(len(flight))
+    return with_shares(Duals(cover, airborne, master.dual("pads"), energy, stored, pads_wh, *listed, scale), master)
+
+
+def with_shares(duals: Duals, master: Master) -> Duals:
+    """The same prices, with the shares of the flights that this master flies."""
+    (move, slot), instance = master.move_and_slot(), master.instance
+    shares = np.zeros((len(instance.flights.area) + 1, instance.slots + 1), np.float32)
+    shares[master.moves.flight[move], slot] = flown_shares(master)
+    return duals._replace(share=shares[duals.flight, duals.start].astype(float))
+
+
+def flown_shares(master: Master) -> Floats:
+    """For each move column: half is how much of its flight is flown, and half of all that cover the same slots."""
+    flights, width = master.instance.flights, master.instance.slots + 1
+    move, slot = master.move_and_slot()
+    flight, share = master.moves.flight[move], np.zeros(len(move))
+    flies = flight != NONE
+    flight, slot = flight[flies], slot[flies]
+    covers = (flights.area[flight] * width + flights.cover_slots[flight]) * width + flights.lead_slots[flight]
+    for key in flight * width + slot, covers + slot:
+        group = np.unique(key, return_inverse=True)[1]
+        share[flies] += np.minimum(np.bincount(group, master.x_moves[flies]), 1)[group] / 2
+    return share

@@ -1,0 +1,177 @@
+"""The restricted master problem of column generation: the relaxation on the few columns that matter."""
+
+from copy import copy
+
+import numpy as np
+
+from planners.jmate.bound import pdhg
+from planners.jmate.bound.pricing import Templates, price
+from planners.jmate.model.instance import ALOFT, NONE, Instance
+from planners.jmate.model.moves import flight_keys, matching
+from planners.jmate.model.program import SparseColumns, values_of
+from planners.jmate.model.relaxation import Relaxation, add_flow
+from planners.jmate.params import BOUND
+from radio.network import Bools, Floats, Ints
+
+
+class Master:
+    """The relaxation at given breakpoints, its working set of columns, and the current primal and dual solutions.
+
+    A *fixed* column is any but a move's. A move's column is numbered move × (slots + 1) + start slot.
+    """
+
+    def __init__(self, instance: Instance, relaxation: Relaxation, breakpoints: Floats) -> None:
+        self.instance, self.relaxation, self.breakpoints = instance, relaxation, breakpoints
+        self.program = program = relaxation.program.copy()
+        self.fixed = fixed = program.width
+        self.moves = moves = add_flow(program, instance, breakpoints, np.bincount(instance.starts.group))
+        self.objective, self.upper, _ = program.column_data()
+        self.matrix = matrix = program.matrix()
+        airborne_slots = moves.slots * ((moves.flight != NONE) & (moves.origin != ALOFT))
+        when = moves.first_start, moves.last_start, airborne_slots, instance.flyable_slots
+        self._templates = Templates(SparseColumns(matrix.start[fixed:], *matrix[1:]), self.objective[fixed:], *when)
+        leaders = np.concatenate([*(choice[:, 0] for choice in relaxation.choices), [fixed]]).astype(np.int64)
+        self.choice_start: Ints = leaders
+        """The last fixed columns are the cells' choices. This has the first column of each, and then `fixed`."""
+
+        self.y, self.x_fixed = np.zeros(len(program.rhs)), np.zeros(fixed)
+        self.choice_in_use: Bools = np.ones(len(leaders) - 1, bool)
+        self.is_permanent = (moves.flight == NONE) & (moves.charge == 0)
+        """[move]: those that are always in the working set."""
+        move, slot = np.nonzero(self.may_start(np.flatnonzero(self.is_permanent)))
+        self.columns: Ints = np.flatnonzero(self.is_permanent)[move] * (instance.slots + 1) + slot
+        self.x_moves = np.zeros(len(self.columns))
+        sizes = np.abs(instance.radio.cover_value) + instance.radio.unserved_cost
+        self.scale = float(sizes.mean()) or float(np.abs(self.objective).max()) or 1.0
+        """The size of a typical dual."""
+        self.primal_weight = BOUND.first_primal_weight * self.scale
+
+    def copy(self) -> "Master":
+        """A twin that can be stepped without changing this one."""
+        twin = copy(self)
+        twin.x_fixed = self.x_fixed.copy()
+        return twin
+
+    def may_start(self, move: Ints) -> Bools:
+        """[move, slot]: where each of these moves can start."""
+        moves, slots = self._templates, np.arange(self.instance.slots + 1)
+        within = (moves.first_start[move, None] <= slots) & (slots <= moves.last_start[move, None])
+        return within & (moves.airborne_slots[move, None] <= moves.flyable_slots)
+
+    def move_and_slot(self) -> tuple[Ints, Ints]:
+        """Those of each move column in the working set."""
+        return np.divmod(self.columns, self.instance.slots + 1)
+
+    def add_columns(self, columns: Ints, kept: Bools | slice = slice(None), x: Floats | float = 0.0) -> None:
+        """Bring these move columns into the working set, and drop the present ones that are not `kept`."""
+        merged = np.concatenate([columns, self.columns[kept]])
+        self.columns, first = np.unique(merged, return_index=True)
+        self.x_moves = np.concatenate([np.broadcast_to(x, len(columns)), self.x_moves[kept]])[first]
+
+    def start_from(self, other: "Master", shift: int = 0) -> None:
+        """Take over the solution of another master, with other breakpoints or a horizon `shift` slots earlier."""
+        self.primal_weight = other.primal_weight
+        for mine, theirs, into, values in (
+            (self.program.rows, other.program.rows, self.y, np.append(other.y, 0.0)),
+            (self.relaxation.program.columns, other.program.columns, self.x_fixed, np.append(other.x_fixed, 0.0)),
+        ):
+            for name, block in mine.items():
+                if name in theirs and (old := theirs[name][shift:]).shape == block.shape and name != "parked":
+                    into[block[block != NONE]] = values[old[block != NONE]]
+        shares = np.array(
+            [np.interp(self.breakpoints, other.breakpoints, unit) for unit in np.eye(len(other.breakpoints))]
+        )
+        self.y[self.program.rows["parked"]] = other.y[other.program.rows["parked"][shift:]] @ shares
+        move, slot = other.move_and_slot()
+        move, slot = matching(other._move_keys(), self._move_keys())[move], slot - shift
+        possible = (move != NONE) & (slot >= 0)
+        possible[possible] = self.may_start(np.arange(len(self.moves.flight)))[move[possible], slot[possible]]
+        self.add_columns((move * (self.instance.slots + 1) + slot)[possible], x=other.x_moves[possible])
+
+    def _move_keys(self) -> Floats:
+        moves = self.moves
+        fields = moves.group, moves.origin, moves.destination, moves.level_before, moves.level_after
+        return np.column_stack([flight_keys(self.instance)[moves.flight], *fields])
+
+    def step(self, steps: int, bonus: Floats | None = None) -> tuple[float, Floats]:
+        """Run PDHG from the current solution, with a `bonus` on each move column's objective coefficient.
+
+        Returns the primal objective, which may be of a solution that is not quite feasible, and the move columns'
+        reduced costs.
+        """
+        move, slot = self.move_and_slot()
+        sizes = np.diff(self.choice_start)
+        choices = self.choice_start[0] + np.flatnonzero(np.repeat(self.choice_in_use, sizes))
+        fixed = np.concatenate([choices, np.arange(self.choice_start[0])])
+        column, shift = np.concatenate([fixed, self.fixed + move]), np.concatenate([0 * fixed, slot])
+        start = np.append(0, np.diff(self.matrix.start)[column].cumsum()).astype(np.uint32)
+        entries = np.empty(start[-1], np.uint32), np.empty(start[-1], np.float32)
+        data = self.objective[column], self.upper[column], np.empty(len(column)), np.empty(len(column))
+        lp = pdhg.WorkingSet(start, *entries, *data, np.append(0, sizes[self.choice_in_use].cumsum()))
+        rows, x_norm, y_norm = self._precondition(lp, column, shift, len(choices))
+        lp.upper[: len(choices)] = np.inf
+        if bonus is not None:
+            lp.objective[len(fixed) :] += bonus
+        x = np.concatenate([self.x_fixed[fixed], self.x_moves])
+        xs, ys = np.array([x, x, x]), np.array([self.y, self.y, 0 * self.y])
+        pdhg.iterate(steps, lp, rows, xs, ys, np.empty(len(x) + 1, np.uint32))
+        x_moved, y_moved = (xs[0] - x) ** 2 @ x_norm, (ys[0] - self.y) ** 2 @ y_norm
+        if bonus is None and x_moved > 1e-18 and y_moved > 0:
+            balanced = BOUND.primal_weight_bias * np.sqrt(y_moved / x_moved)
+            balanced = np.clip(balanced, *(self.scale * limit for limit in BOUND.primal_weight_range))
+            self.primal_weight *= (balanced / self.primal_weight) ** BOUND.primal_weight_smoothing
+        self.x_fixed[fixed], self.x_moves, self.y = xs[0, : len(fixed)], xs[0, len(fixed) :], ys[0]
+        first = start[len(fixed) : -1].astype(np.int64)
+        priced = lp.value[start[len(fixed)] :] * self.y[lp.row[start[len(fixed)] :]]
+        reduced = lp.objective[len(fixed) :] - np.add.reduceat(priced, first - first[0])
+        return self.program.constant + float(lp.objective @ xs[0]), reduced
+
+    def _precondition(
+        self, lp: pdhg.WorkingSet, column: Ints, shift: Ints, choices: int
+    ) -> tuple[pdhg.Rows, Floats, Floats]:
+        """Fill in the working set and the step sizes. Also returns the weights of the norms that PDHG works in.
+
+        The steps are diagonal (Pock and Chambolle 2011), after scaling each site's and area's rows to the size of their
+        duals. But a site's battery links all slots, and its dual would spread along them by only one slot a step. So
+        its levels take long steps, and its rows one tridiagonal step together.
+        """
+        program, weight = self.program, self.primal_weight
+        row_scale, y_norm = np.ones(len(self.y) + 1), np.zeros(len(self.y))
+        for name in "power", "storage", "service":
+            size = np.abs(self.dual(name)).sum(axis=0) / np.maximum((program.rows[name] != NONE).sum(axis=0), 1)
+            row_scale[program.rows[name]] = np.maximum(BOUND.dual_scaling * size / self.scale, 1.0)
+        storage = program.rows["storage"].T[program.rows["storage"].T != NONE]
+        level = choices + program.columns["level"].T[program.columns["level"].T != NONE]
+        lp.step[:] = x_scale = np.clip(lp.upper, BOUND.least_scale, 1.0)
+        lp.step[level] = 0.0
+        pdhg.gather(self.matrix, column, shift, lp, row_scale, y_norm)
+        x_norm, y_norm = (
+            np.maximum(lp.inverse_step, 1e-3) / x_scale,
+            np.maximum(y_norm, BOUND.least_scale) / row_scale[:-1],
+        )
+        stiffness = BOUND.storage_slots**2 * y_norm[storage]
+        x_norm[level] = 1 / stiffness
+        lp.step[:] = 0.99 / (x_norm * weight)
+        lp.inverse_step[:] = 1 / lp.step
+        coupling, diagonal = np.roll(stiffness, 1) * (np.arange(len(storage)) % self.instance.slots > 0), y_norm.copy()
+        diagonal[storage] += stiffness + coupling
+        least = np.where(program.at_most, 0.0, -np.inf)
+        rows = pdhg.Rows(program.rhs, least, diagonal / weight, int(storage.min(initial=len(least))), coupling / weight)
+        pdhg.factor(rows)
+        return rows, x_norm, y_norm
+
+    def price(self, group: Ints, groups: int, lead: Ints) -> tuple[Floats, Ints]:
+        """For each [group, start slot + lead], the highest reduced cost among all moves, and which move has it."""
+        width = self.instance.slots + 1
+        best, best_move = np.full((groups, width), -1e300), np.zeros((groups, width), np.int64)
+        price(self._templates, group, lead, self.y, np.empty(width), best, best_move)
+        return np.where(best > -1e299, best, -np.inf), best_move
+
+    def flight_reduced_costs(self) -> Floats:
+        """[flight, start slot]: near 0 for a flight that the relaxation flies, and negative for a worse one."""
+        flights = len(self.instance.flights.area)
+        return self.price(self.moves.flight + 1, flights + 1, 0 * self.moves.flight)[0][1:, :-1]
+
+    def dual(self, name: str) -> Floats:
+        """The duals of a block of rows."""
+        return values_of(self.y, self.program.rows[name])

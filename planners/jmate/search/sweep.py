@@ -1,0 +1,106 @@
+"""One pass of block coordinate ascent: each UAV in turn takes its best path, and then each site its best dispatch."""
+
+from typing import NamedTuple
+
+from planners.jmate.jit import compiled
+from planners.jmate.model.instance import Radio
+from planners.jmate.search.dispatch import Dispatcher, dispatch_site, list_supply
+from planners.jmate.search.penalties import (
+    Limits,
+    Multipliers,
+    Penalties,
+    Supply,
+    quote_cell,
+    quote_charging,
+    quote_flying,
+    update_multipliers,
+)
+from planners.jmate.search.shortest_path import IN_FLIGHT, Candidates, Graph, Paths, Quotes, evaluate, trace
+from planners.jmate.search.usage import Usage, book, revalue, switch_cell
+from radio.network import Bools, Floats, Ints
+
+
+class Window(NamedTuple):
+    """The slots in which actions are chosen anew, and the slot by which all of those have ended."""
+
+    first: int
+    end: int
+    last: int
+
+
+class Turns(NamedTuple):
+    """The order in which UAVs choose, and the sites and areas that each looks at, by [UAV, site or area]."""
+
+    order: Ints
+    sites: Bools
+    areas: Bools
+
+
+@compiled
+def route_fleet(
+    graph: Graph,
+    paths: Paths,
+    usage: Usage,
+    radio: Radio,
+    limits: Limits,
+    supply: Supply,
+    prices: Multipliers,
+    penalties: Penalties,
+    quotes: Quotes,
+    candidates: Candidates,
+    turns: Turns,
+    window: Window,
+    rates: tuple[float, float],
+) -> None:
+    """Each UAV gives up its path within the window, and takes the best that the others leave. Then prices move."""
+    first, end, last = window
+    for uav in turns.order:
+        slot, allowed = first, turns.sites[uav]
+        while slot < end and paths.flight[uav, slot] == IN_FLIGHT:
+            slot += 1
+        if slot == end:
+            continue
+        book(usage, graph, paths, uav, slot, end, -1)
+        revalue(usage, radio, slot, last)
+        quote_flying(quotes, usage, prices, penalties, limits, turns.areas[uav], slot, last)
+        quote_charging(quotes, usage, prices, penalties, limits, supply, allowed, slot, end)
+        evaluate(graph, candidates, quotes, allowed, slot, end)
+        trace(graph, candidates, quotes, allowed, paths, uav, slot, end)
+        book(usage, graph, paths, uav, slot, end, 1)
+    revalue(usage, radio, first, last)
+    update_multipliers(usage, prices, penalties, limits, supply, rates, first, end)
+
+
+@compiled
+def dispatch_sites(
+    sites: Dispatcher,
+    chosen: Ints,
+    pads_wh: Floats,
+    shortage_per_wh: Floats,
+    usage: Usage,
+    radio: Radio,
+    supply: Supply,
+    prices: Multipliers,
+    penalties: Penalties,
+    window: Window,
+    rate: float,
+    is_fixed: bool,
+    room: Floats,
+    dark: Bools,
+) -> None:
+    """Dispatch the chosen sites for these draws, by [site, slot], and list their supply curves within the window."""
+    cell_value, stored_per_wh, slots = room[0], room[1], len(dark)
+    for site in chosen:
+        revalue(usage, radio, window.first, slots)
+        for slot in range(window.first, slots):
+            if sites.power.switchable[slot, site]:
+                cell_value[slot] = quote_cell(usage, radio, prices, penalties.conflict[slot], slot, site)
+        stored_per_wh[window.first] = prices.stored_per_wh[window.first, site]
+        dispatch_site(sites, site, pads_wh[site], cell_value, shortage_per_wh[site], window.first, dark, stored_per_wh)
+        for slot in range(window.first, slots):
+            switch_cell(usage, radio, slot, site, dark[slot])
+        for slot in range(window.first, window.end):
+            prices.stored_per_wh[slot, site] += rate * (stored_per_wh[slot] - prices.stored_per_wh[slot, site])
+            list_supply(
+                sites, supply, slot, site, cell_value[slot], dark[slot], prices.stored_per_wh[slot, site], is_fixed
+            )

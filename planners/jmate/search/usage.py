@@ -1,0 +1,121 @@
+"""What the missions and the dispatch use of everything that is shared, and what service is then worth."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy import uint64 as at
+
+from planners.jmate.jit import subroutine
+from planners.jmate.model.instance import Instance, Radio
+from planners.jmate.model.radio import serving_cells
+from planners.jmate.search.shortest_path import AREA, COVER, EXEMPT, LEAD, SLOTS, Graph, Paths
+from radio.network import Bools, Floats, Ints
+
+
+class Usage(NamedTuple):
+    """Arrays are by slot, and then by area, site or link."""
+
+    covering: Ints
+    """How many UAVs cover an area. More than one is a conflict."""
+    airborne: Ints
+    on_pads: Ints
+    charged: Ints
+    """The battery levels that a site's pads give."""
+    dark: Bools
+    serving: Ints
+    """How many switchable cells are on and serve an area."""
+    at_stake: Floats
+    """What an area loses with neither a UAV nor a switchable cell."""
+    throughput: Floats
+    """What covering an area adds in throughput, given which others are covered."""
+    by_link: Floats
+    """Each link's part of that."""
+    stale_cell: Bools
+    """Where `by_link` is out of date."""
+    stale_quote: Bools
+    """Where a site's quote for charging is."""
+    area_start: Ints
+    """[area + 1]: where each area's cells start in `area_cells`."""
+    area_cells: Ints
+
+
+def empty_usage(instance: Instance) -> Usage:
+    """Nothing flies, and no cell is switched off."""
+    radio, power = instance.radio, instance.power
+    by_area, by_site, order = radio.cover_value.shape, power.down.shape, np.argsort(radio.area, kind="stable")
+    return Usage(
+        covering=np.zeros(by_area, np.int64),
+        airborne=np.zeros(instance.slots, np.int64),
+        on_pads=np.zeros(by_site, np.int64),
+        charged=np.zeros(by_site, np.int64),
+        dark=np.zeros(by_site, bool),
+        serving=np.array(serving_cells(instance, power.switchable), np.int64, order="C"),
+        at_stake=np.array(
+            radio.unserved_cost * (serving_cells(instance, ~power.down & ~power.switchable) == 0), order="C"
+        ),
+        throughput=radio.cover_value.copy(),
+        by_link=np.zeros(radio.value_per_mhz.shape),
+        stale_cell=np.ones(by_site, bool),
+        stale_quote=np.ones(by_site, bool),
+        area_start=np.searchsorted(radio.area[order], np.arange(instance.areas + 1)),
+        area_cells=radio.site[order],
+    )
+
+
+@subroutine
+def book(usage: Usage, graph: Graph, paths: Paths, uav: int, first: int, end: int, sign: int) -> None:
+    """Add what a UAV starts from slot `first` up to `end`, or with a `sign` of −1 take it out."""
+    for slot in range(first, end):
+        if paths.gained[uav, slot]:
+            site = paths.site[uav, slot]
+            usage.charged[slot, site] += sign * paths.gained[uav, slot]
+            usage.on_pads[slot, site] += sign
+            usage.stale_quote[slot, site] = True
+        if paths.flight[uav, slot] >= 0:
+            flight = graph.flights[paths.flight[uav, slot]]
+            for aloft in range(slot + flight[EXEMPT], slot + flight[SLOTS]):
+                usage.airborne[aloft] += sign
+            for covered in range(slot + flight[LEAD], slot + flight[LEAD] + flight[COVER]):
+                usage.covering[covered, flight[AREA]] += sign
+                for link in range(usage.area_start[flight[AREA]], usage.area_start[flight[AREA] + 1]):
+                    usage.stale_cell[covered, usage.area_cells[link]] = True
+
+
+@subroutine
+def switch_cell(usage: Usage, radio: Radio, slot: int, site: int, dark: bool) -> None:
+    """Switch a cell off or on."""
+    if dark != usage.dark[slot, site]:
+        usage.dark[slot, site], usage.stale_cell[slot, site] = dark, True
+        for link in range(radio.cell_start[site], radio.cell_start[site + 1]):
+            usage.serving[slot, radio.area[link]] += radio.serves[link] * (-1 if dark else 1)
+
+
+@subroutine
+def revalue(usage: Usage, radio: Radio, first: int, end: int) -> None:
+    """Bring `throughput` up to date. A covered area gives up its baseline, which the cell's best other link gets."""
+    covering, mhz, area = usage.covering, radio.bandwidth_mhz, radio.area
+    for slot in range(at(first), at(end)):
+        for cell in range(at(usage.dark.shape[1])):
+            if not usage.stale_cell[slot, cell]:
+                continue
+            usage.stale_cell[slot, cell] = False
+            start, stop = at(radio.cell_start[cell]), at(radio.cell_start[cell + at(1)])
+            released = best = second = 0.0
+            for link in range(start, stop):
+                covered = covering[slot, at(area[link])] > 0
+                open_per_mhz = 0.0 if covered else radio.value_per_mhz[slot, link]
+                released += mhz[link] * covered
+                second, best = max(second, min(best, open_per_mhz)), max(best, open_per_mhz)
+            for link in range(start, stop):
+                own, covered = radio.value_per_mhz[slot, link], covering[slot, at(area[link])] > 0
+                by_others, taker = released - mhz[link] * covered, second if own == best and not covered else best
+                gain = (by_others + mhz[link]) * taker - by_others * max(taker, own) - mhz[link] * own
+                gain *= not usage.dark[slot, cell]
+                usage.throughput[slot, at(area[link])] += gain - usage.by_link[slot, link]
+                usage.by_link[slot, link] = gain
+
+
+@subroutine
+def marginal_value(usage: Usage, slot: int, area: int) -> float:
+    """What covering an area adds to the objective, given all else."""
+    return usage.throughput[slot, area] + usage.at_stake[slot, area] * (usage.serving[slot, area] == 0)
