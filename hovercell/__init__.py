@@ -1,6 +1,6 @@
 """Simulate and plan a day of drone-borne cells. The names in `__all__` are the public API.
 
-Inside, and free to change except for `plot`:
+Inside, and free to change except for `plot` and `gym`:
 
     api       load_scenario, run, compare and validate
     results   Result, Comparison and load_result
@@ -8,6 +8,7 @@ Inside, and free to change except for `plot`:
     sweeps    a grid of runs, on this machine's cores or a Dask cluster
     storage   run folders, GeoJSON and atomic writing
     plot      matplotlib figures
+    gym       the Gymnasium environment
     reports   the HTML report
     paper     the paper's experiments
     cli       the command line
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from hovercell.results import Comparison, Result, load_result
     from hovercell.sweeps.api import sweep
     from scenarios.errors import HovercellWarning, InputError
+    from scenarios.random_town import random_town
     from scenarios.scenario import Scenario
     from sim.plan import Dispatch, Grant, Plan, Step
     from sim.problem import Limits, Planner, Problem, Score
@@ -56,6 +58,7 @@ __all__ = [
     "load_scenario",
     "plan_from_sorties",
     "plot",
+    "random_town",
     "report",
     "run",
     "sweep",
@@ -69,6 +72,7 @@ _HOMES = {
     "hovercell.sweeps.api": ("sweep",),
     "hovercell.reports": ("report",),
     "scenarios.errors": ("HovercellWarning", "InputError"),
+    "scenarios.random_town": ("random_town",),
     "scenarios.scenario": ("Scenario",),
     "sim.plan": ("Dispatch", "Grant", "Plan", "Step"),
     "sim.problem": ("Limits", "Planner", "Problem", "Score"),

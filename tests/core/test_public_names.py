@@ -21,6 +21,7 @@ PARAMETERS = {
     "validate": "scenario plan grants sells dispatch",
     "sweep": f"scenario vary planners {PLANNING} runs out jobs scheduler progress {AS_FLOWN}",
     "report": "folder",
+    "random_town": "seed storm sites areas uavs slots",
     "load_result": "folder",
     "plan_from_sorties": "problem sorties sells grants",
     "Problem": "scenario",
