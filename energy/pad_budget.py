@@ -36,6 +36,11 @@ class PadBudget:
         self._promised_until = max(self._promised_until, slot + 1)
         del self._needed_kwh[self._promised_until - slot :]
 
+    def resume(self, slot: int, level_kwh: float) -> None:
+        """Carry on from the level that the battery truly has as a slot begins."""
+        if abs(self.level_kwh(slot) - level_kwh) > _ROUNDING_KWH:
+            self._levels_kwh[slot:] = [level_kwh]
+
     def spare_kwh(self, slot: int, level_kwh: float) -> float:
         """The most that the pads can draw besides, in a slot that begins at this level."""
         site, surplus_kwh = self._slots[slot], self._surplus_kwh[slot] - self._drawn_kwh[slot]

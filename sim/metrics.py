@@ -32,6 +32,7 @@ class Metrics:
     refill_cost: float
     aborted_sorties: int
     cancelled_sorties: int
+    gained_area_slots: int
     lost_area_slots: int
     changed_dispatch_slots: int
     replans: int
@@ -120,6 +121,7 @@ def measure(logs: Logs) -> dict[str, float | None]:
         refill_cost=logs.refill_cost,
         aborted_sorties=events["aborted"],
         cancelled_sorties=events["cancelled"],
+        gained_area_slots=int(((planned.covered_by < 0) & covered).sum()),
         lost_area_slots=int(((planned.covered_by >= 0) & ~covered).sum()),
         changed_dispatch_slots=int(redispatched.sum()),
         replans=events["replan"],

@@ -128,6 +128,13 @@ def execute_as_planned(scenario: Scenario, planned: Planned) -> Result:
     return Result(scenario, summary, planned.plan, logs)
 
 
+def execute_flown(scenario: Scenario, planned: Planned, flown: Logs, seed: int) -> Result:
+    """Sum up a day that has been flown already, beside its plan's planned day."""
+    summary, flown.planned = _judge(scenario, planned)
+    summary |= _as_flown(flown) | next(nc_figures(scenario, [seed])) | {"seed": seed}
+    return Result(scenario, summary, planned.plan, flown)
+
+
 def _as_flown(logs: Logs) -> dict[str, Any]:
     """UAVs protect themselves, so a breach on this day is the simulator's own, and must not pass unseen."""
     breaches = [asdict(found) | {"message": f"as flown, {found.message}"} for found in logs.violations]

@@ -43,7 +43,7 @@ def files_of(summary: Mapping[str, Any]) -> list[str]:
     redispatched = summary.get("changed_dispatch_slots")
     optional = {
         SORTIES: "sorties" in summary,
-        PLANNED_GRANTS: summary.get("lost_area_slots") or redispatched or summary.get("replans_kept"),
+        PLANNED_GRANTS: redispatched or any(map(summary.get, ("lost_area_slots", "gained_area_slots", "replans_kept"))),
         DISPATCH: summary.get("has_dispatch"),
         PLANNED_DISPATCH: redispatched,
     }
