@@ -8,6 +8,7 @@ from copy import deepcopy
 from dataclasses import asdict, dataclass, field, replace
 from functools import cache
 from importlib.metadata import version
+from itertools import tee
 from pathlib import Path
 from typing import Any
 
@@ -96,11 +97,12 @@ def execute_seeds(
         summary |= {"replan": str(replanning.triggers), "replan_time_limit_s": replanning.limits.time_limit_s}
     if plan is not None and logs is not None and (replanning or may_differ(scenario)):
         if not logs.violations:
-            for seed in seeds:
+            seeds, nc_seeds = tee(seeds)
+            for seed, nc in zip(seeds, nc_figures(scenario, nc_seeds), strict=True):
                 day, stopped = flown_day(plan, logs, seed), plan.interrupted
                 if replanning and not stopped:
                     stopped = Replanner(day, _asker(replanning, planned.planner_object)).run(replanning.triggers)
-                figures = _as_flown(day.finish()) | {"seed": int(seed), "interrupted": stopped}
+                figures = _as_flown(day.finish()) | nc | {"seed": int(seed), "interrupted": stopped}
                 yield Result(scenario, deepcopy(summary) | figures, plan, day.logs)
             return
         summary |= dict.fromkeys(SETBACKS)
