@@ -93,7 +93,8 @@ class Shield:
         flags, width = bytearray(), len(routes.places)
         if state.uavs[0].place is None:
             served = (self._first_sortie(0, area, routes.planned_factor_at) is not None for area in routes.flights_back)
-            return bytearray([True] * (1 + len(routes.flights_out)) + list(served)) * len(state.uavs)
+            first = bytes([True] * (1 + len(routes.flights_out)) + list(served))
+            return bytearray().join(_row(width) if uav.id in state.failed else first for uav in state.uavs)
         for uav, (name, place, level_wh, _, slots_left) in enumerate(state.uavs):
             if slots_left or name in state.failed or not place:
                 flags += _row(width)
@@ -119,12 +120,8 @@ class Shield:
 
         Where choices compete, those aloft go first, then take-offs, then charging; and in each, the fullest battery.
         """
-        uavs, failed, places, areas = (
-            self._state.uavs,
-            self._state.failed,
-            self._routes.places,
-            self._routes.flights_back,
-        )
+        uavs, failed = self._state.uavs, self._state.failed
+        places, areas = self._routes.places, self._routes.flights_back
         steps: dict[int, Step] = {}
         queue, resting, overruled = [], [], set()
         for uav, (name, place, level_wh, _, slots_left) in enumerate(uavs):
@@ -159,9 +156,9 @@ class Shield:
                 return None
             self.factors[uav] = self._flight_factor(wanted, -1)
         if place in routes.flights_out:
-            return (
-                self._charge(uav, place, level_wh) if wanted == place else self._take_off(uav, place, wanted, level_wh)
-            )
+            if wanted == place:
+                return self._charge(uav, place, level_wh)
+            return self._take_off(uav, place, wanted, level_wh)
         if wanted == place:
             if not (fallback := self._after_cover(uav, place, level_wh, self.factors[uav])):
                 return None
@@ -188,11 +185,9 @@ class Shield:
         slot, routes = self._state.slot, self._routes
         if area not in routes.flights_out[site]:
             return None
-        factor = self._flight_factor(area, slot)
+        factor, planned = self._flight_factor(area, slot), routes.planned_factor
         # The masks know only the forecast, and what they forbid is never flown.
-        if factor < routes.planned_factor and not self._after_take_off(
-            uav, site, area, level_wh, routes.planned_factor
-        ):
+        if factor < planned and not self._after_take_off(uav, site, area, level_wh, planned):
             return None
         if not (fallback := self._after_take_off(uav, site, area, level_wh, factor)):
             return None

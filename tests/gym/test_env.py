@@ -96,6 +96,17 @@ def test_a_seed_gives_the_day_that_a_planner_meets():
     assert (rested[0].events["event"] == "failure").any()
 
 
+@pytest.mark.parametrize(("at", "slot"), [("10:00", 0), ("10:30", 3)])
+def test_a_failed_uav_can_only_rest(at, slot):
+    env = make(scenario=midday(failures=[{"uav": "u2", "at": at}]))
+    observation, _ = env.reset()
+    for _ in range(slot):
+        assert not env.unflatten(observation)["failed"].any()
+        observation, *_ = env.step([8] * 40)
+    assert list(np.flatnonzero(env.unflatten(observation)["failed"])) == [1]
+    assert list(np.flatnonzero(env.action_masks().reshape(40, -1)[1])) == [0]
+
+
 def test_nothing_of_the_future_leaks():
     """The two days part in slot 12, though both lose the grid before that."""
     days = [
@@ -153,3 +164,10 @@ def test_a_missing_extra_says_how_to_install_it():
 def test_the_examples_rule_does_as_well_as_bbsr(name, keys):
     scenario = load_scenario(name, keys)
     assert EXAMPLE["fly"](make(scenario=scenario), scenario).objective >= hovercell.run(scenario, "bbsr").objective
+
+
+def test_the_example_scores_its_rule_between_nc_and_the_bound():
+    table = EXAMPLE["score"](range(2), time_limit_s=2, sites=3, areas=4, uavs=3, slots=36)
+    assert list(table.index) == ["storm-0", "storm-1"] and table.notna().all(axis=None)
+    assert (table["nc"] < table["rule"]).all()
+    assert (table[["bbsr", "rule", "jmate"]].max(axis=1) <= table["bound"] + 1e-6).all()
