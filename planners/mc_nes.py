@@ -4,9 +4,12 @@ No rota is sure to gain from a larger fleet or a looser boundary, as with Graham
 MC-NES takes the best of a set of rotas, and that set only grows with the fleet and with the boundary's freedom.
 """
 
+import math
+import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -29,6 +32,8 @@ _BUILDERS: tuple[Callable[[Rota, Sequence[str], Sequence[str]], list[Trip]], ...
 
 _AREA_SLOTS_TO_DOUBLE = 60_000
 """The size of problem from which one fleet size that is tried may be twice the last. Smaller ones try more sizes."""
+_POWER_LIMITS_WORK = 5
+"""How many times as large a problem counts where power is limited, since its rotas are that much slower to build."""
 _ROUND_STEPS = [digit * 10**power for power in range(6) for digit in (1, 2, 5)]
 
 
@@ -36,37 +41,46 @@ class MaxCoverage:
     """Covers as much as it can whatever the cost, and sells nothing."""
 
     def plan(self, problem: Problem, limits: Limits) -> Plan:
-        """The rota that covers most, of those for each boundary, fleet size and builder. Ties go to the first."""
+        """The rota that covers most, of those for each boundary, fleet size and builder. Ties go to the first.
+
+        Past the time limit it stops, once each builder has had a turn.
+        """
+        deadline = time.monotonic() + limits.time_limit_s
         best: list[Trip] = []
-        covered = 0
+        covered = built = 0
         for boundary, homes in _settings(problem):
             # Where UAVs or pilots are few, the shortest flights leave them the most time to cover.
             flights = {area: problem.flight_slots(homes[area][0], area) for area in problem.areas if homes[area]}
             areas = sorted(flights, key=flights.__getitem__)
             upper_bound = _CoverageBound(problem, boundary, homes)
-            needed = dict.fromkeys(_BUILDERS, np.inf)
-            for size in _fleet_sizes(problem):
-                for build in _BUILDERS:
-                    if size >= needed[build] or upper_bound(min(size, len(problem.uavs))) <= covered:
-                        continue
-                    spares = [f"spare {number}" for number in range(len(problem.uavs), size)]
-                    trips = build(rota := Rota(problem, boundary, homes), areas, [*problem.uavs[:size], *spares])
-                    if not rota.model.starts:
-                        # Among UAVs that are alike, those left idle made no difference to the rota.
-                        needed[build] = len({trip.sortie.uav for trip in trips})
-                    if spares:
-                        trips = _busiest(trips, problem.uavs)
-                    if (count := sum(len(trip.covers) for trip in trips)) > covered:
-                        best, covered = trips, count
+            needed = dict.fromkeys(_BUILDERS, math.inf)
+            for size, build in product(_fleet_sizes(problem), _BUILDERS):
+                out_of_time = built >= len(_BUILDERS) and time.monotonic() > deadline
+                if out_of_time or size >= needed[build] or upper_bound(min(size, len(problem.uavs))) <= covered:
+                    continue
+                spares = [f"spare {number}" for number in range(len(problem.uavs), size)]
+                trips = build(rota := Rota(problem, boundary, homes), areas, [*problem.uavs[:size], *spares])
+                built += 1
+                if not rota.model.starts:
+                    # Among UAVs that are alike, those left idle made no difference to the rota.
+                    needed[build] = len({trip.sortie.uav for trip in trips})
+                if spares:
+                    trips = _busiest(trips, problem.uavs)
+                if (count := sum(len(trip.covers) for trip in trips)) > covered:
+                    best, covered = trips, count
         return Plan(missions_of(problem, best), sells=False)
 
 
 def _settings(problem: Problem) -> Iterator[tuple[str, Homes]]:
-    """The problem's boundary and each stricter one that it allows, with and without sites that strand a UAV."""
+    """The problem's boundary and each stricter one that it allows, with the sites that serve each area.
+
+    Where some area is in reach only of sites that cannot recharge a UAV, it is tried both with them and without.
+    """
     safe, all_homes = home_sites(problem)
+    strands = any(all_homes[area] and not safe[area] for area in problem.areas)
     given_start = any(uav.place is not None for uav in problem.start.uavs)
     for boundary in _BOUNDARIES[_BOUNDARIES.index(problem.boundary) : -1 if given_start else None]:
-        if boundary != "closed" and all_homes != safe:
+        if boundary != "closed" and strands:
             yield boundary, all_homes
         yield boundary, safe
 
@@ -75,9 +89,11 @@ def _fleet_sizes(problem: Problem) -> list[int]:
     """The fleet sizes to try, largest first, from a series that does not depend on the fleet.
 
     The series has the default fleet and round numbers, which thin out geometrically, the faster the larger the
-    problem. Where UAVs are alike, its first size past the fleet is tried too, and the busiest UAVs are kept.
+    problem. Where UAVs are alike, its first size past the fleet is tried too, and the busiest UAVs are kept. With a
+    given start they are not, and the whole fleet is tried instead.
     """
-    fleet, growth = len(problem.uavs), min(1.0, problem.slots * len(problem.areas) / _AREA_SLOTS_TO_DOUBLE)
+    work = problem.slots * len(problem.areas) * (_POWER_LIMITS_WORK if problem.power.import_kwh.min() < math.inf else 1)
+    fleet, growth = len(problem.uavs), min(1.0, work / _AREA_SLOTS_TO_DOUBLE)
     series, size = {2 * len(problem.areas)}, 0
     while size < fleet:
         step = max(step for step in _ROUND_STEPS if step <= max(1.0, size * growth))
@@ -85,7 +101,7 @@ def _fleet_sizes(problem: Problem) -> list[int]:
         series.add(size)
     alike = all(uav.place is None for uav in problem.start.uavs)
     largest = min((size for size in series if size >= fleet), default=0) if alike else fleet
-    return sorted((size for size in series if size <= largest), reverse=True)
+    return [largest, *sorted((size for size in series if size < largest), reverse=True)]
 
 
 def _busiest(trips: list[Trip], uavs: Sequence[str]) -> list[Trip]:

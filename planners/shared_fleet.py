@@ -69,6 +69,11 @@ class _Scheduler:
         self.covered_until: defaultdict[str, int] = defaultdict(int)
         self.waiting: defaultdict[str, dict[int, int]] = defaultdict(dict)
         """By site: the UAVs' latest trips that could end there, each with the soonest that it could be full."""
+        self.exhausted: set[tuple[str, int, bool]] = set()
+        """(site, slots of flight, for a fresh UAV): where no power is left to refill a UAV by the horizon's end.
+
+        Fresh UAVs keep their own list, so that those which never fly have no effect on the others.
+        """
         for trip in rota.carry_on(uavs):
             self._record(trip)
         flying = {trip.sortie.uav for trip in self.trips}
@@ -108,12 +113,30 @@ class _Scheduler:
         self.covered_until[area] = until = max(self.covered_until[area], trip.covers.stop)
         self.due[area] = max(until - problem.flight_slots(sortie.destination, area), 0)
 
+    def _open_homes(self, area: str, slot: int, fresh: bool) -> Sequence[str]:
+        """The area's homes from which a sortie might leave in this slot."""
+        rota, homes = self.rota, self.rota.homes[area]
+        if not (self.exhausted or rota.air.limited):
+            return homes
+        flight = self.problem.flight_slots(homes[0], area)
+        if slot >= 0 and not rota.air.is_free(range(slot, slot + 2 * flight + 1)):
+            return ()
+        return [site for site in homes if (site, flight, fresh) not in self.exhausted]
+
+    def _longest_trip(self, wish: Sortie, fresh: bool) -> Trip | None:
+        """On a full battery. A site that lacks the power now will lack it later too, and is slow to ask again."""
+        rota, site = self.rota, wish.site
+        trip = rota.longest_trip(wish, self.problem.battery_wh)
+        if trip is None and rota.boundary == "closed" and rota.calendar.limits_power(site):
+            self.exhausted.add((site, self.problem.flight_slots(site, wish.area), fresh))
+        return trip
+
     def _launch(self, area: str, slot: int) -> Trip | None:
         """The first trip of a UAV that has not flown."""
         problem, rota = self.problem, self.rota
         most = self.staggers[area].first_cover_slots if slot <= 0 and area in self.staggers else problem.slots
-        for site in rota.homes[area] if self.fresh else ():
-            if trip := rota.longest_trip(Sortie(self.fresh[-1], site, area, slot, most), problem.battery_wh):
+        for site in self._open_homes(area, slot, fresh=True) if self.fresh else ():
+            if trip := self._longest_trip(Sortie(self.fresh[-1], site, area, slot, most), fresh=True):
                 self.fresh.pop()
                 return trip
         for site in self.sites_in_range(area) if self.fresh_at else ():
@@ -130,11 +153,7 @@ class _Scheduler:
     def _reuse(self, area: str, slot: int, last_area: str | None = None) -> Trip | None:
         """The next trip of a UAV that has flown, over `last_area` if that is given."""
         problem, rota, calendar = self.problem, self.rota, self.rota.calendar
-        if rota.air.limited:
-            shortest = 2 * problem.flight_slots(rota.homes[area][0], area) + 1
-            if not rota.air.is_free(range(slot, slot + shortest)):
-                return None
-        for site in rota.homes[area]:
+        for site in self._open_homes(area, slot, fresh=False):
             for index, full_slot in self.waiting[site].items():
                 if full_slot > slot:
                     continue
@@ -146,7 +165,7 @@ class _Scheduler:
                 if ready := landed.ready_slot <= slot:
                     calendar.book(site, landed.charges)
                     wish = Sortie(last.sortie.uav, site, area, slot, problem.slots)
-                    if trip := rota.longest_trip(wish, problem.battery_wh):
+                    if trip := self._longest_trip(wish, fresh=False):
                         self.trips[index] = landed
                         for other in rota.homes[last.sortie.area]:
                             self.waiting[other].pop(index, None)

@@ -30,6 +30,10 @@ class ChargingCalendar:
             if limited[index] and self._pads[site] != 0
         }
 
+    def limits_power(self, site: str) -> bool:
+        """Whether a site's pads may be short of power."""
+        return site in self._budgets
+
     def can_charge(self, site: str) -> bool:
         """Whether a site has a pad, and at some time power for it."""
         return self._pads[site] != 0 and (site not in self._budgets or self._budgets[site].ever_spare)
