@@ -51,4 +51,4 @@ def score(seeds: Iterable[int] = range(5), time_limit_s: float = 10, **sizes: in
 
 
 if __name__ == "__main__":
-    print(score().round().to_string())
+    print(score(slots=96).round().to_string())
