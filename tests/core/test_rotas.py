@@ -12,6 +12,7 @@ from pytest import approx
 from hovercell import Limits, Problem, Sortie, load_scenario, plan_from_sorties, run
 from planners.bbsr import Bbsr
 from planners.mc_nes import MaxCoverage
+from tests.core.test_plugins import SUNSHINE
 from tests.core.test_properties import BBSR_OPTIONS
 from tests.core.towns import town
 from tests.strategies import scenario_tables
@@ -184,3 +185,9 @@ def test_a_sortie_that_fits_the_battery_and_the_horizon_is_flyable_wherever_it_n
     plan = plan_from_sorties(problem, sorties)
     assert problem.score(plan).violations == ()
     assert covered_slots(plan) == sum(sortie.cover_slots for sortie in sorties)
+
+
+@settings(max_examples=20)
+@given(scenario_tables(operations=True))
+def test_the_example_planner_is_feasible_under_every_key(tables):
+    assert run(tables, SUNSHINE).status == "feasible"

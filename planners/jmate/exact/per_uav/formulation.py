@@ -30,7 +30,7 @@ class Formulation:
             terms.append(Radio(problem, model, slot, covering, [site.on[slot] for site in self.sites]).earnings)
         earned = mip.xsum(terms) - mip.xsum(mission.cost() for mission in fleet.missions) - tolerance.cost()
         # As a variable, the constant counts alike in both solvers. As an integer, it makes every model a MIP.
-        one = model.add_var(lb=1, ub=1, var_type=mip.INTEGER)
+        one = model.add_var("constant", lb=1, ub=1, var_type=mip.INTEGER)
         model.objective = mip.maximize((earned - earned.const + earned.const * one) * (1 / MONEY_UNIT))
 
     def plan(self) -> Plan:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import mip
 
 from energy.battery import TOLERANCE_WH
+from planners.jmate.exact.per_uav.block import Block
 from planners.jmate.exact.per_uav.tolerance import Tolerance
 from sim.plan import Step
 from sim.problem import Problem
@@ -35,15 +36,17 @@ class Mission:
     | `level_wh[slot]`, b | its battery after the slot |
     """
 
-    def __init__(self, problem: Problem, model: mip.Model, start: UavState, tolerance: Tolerance) -> None:
-        self.problem, self.model, self.start = problem, model, start
-        self.takes = {arc: model.add_var(var_type=mip.BINARY) for arc in self._arcs()}
+    def __init__(self, problem: Problem, block: Block, start: UavState, tolerance: Tolerance) -> None:
+        self.problem, self.block, self.start = problem, block, start
+        self.takes = {arc: block.binary("takes") for arc in self._arcs()}
         self.during: defaultdict[int, list[Arc]] = defaultdict(list)
         """The arcs that occupy each slot."""
         for arc in self.takes:
             for slot in range(arc.slot, arc.slot + arc.slots):
                 self.during[slot].append(arc)
-        self.charge_wh = {(arc.slot, arc.origin): model.add_var() for arc in self.takes if arc.action == "REC"}
+        self.charge_wh = {
+            (arc.slot, arc.origin): block.variable("charge_wh") for arc in self.takes if arc.action == "REC"
+        }
         self.way_home = problem.way_home(start.id)
         self.opening_wh = 0.0
         """What it takes in each slot of a flight that is under way at the start."""
@@ -89,11 +92,11 @@ class Mission:
             arriving[arc.destination, arc.slot + arc.slots].append(taken)
         first, places = self.start.slots_left, list(self.problem.graph)
         if first < self.problem.slots:
-            self.model.add_constr(mip.xsum(taken for place in places for taken in leaving[place, first]) == 1)
+            self.block.constraint("start", mip.xsum(taken for place in places for taken in leaving[place, first]) == 1)
         for slot in range(first + 1, self.problem.slots):
             for node in ((place, slot) for place in places):
                 if leaving[node] or arriving[node]:
-                    self.model.add_constr(mip.xsum(leaving[node]) == mip.xsum(arriving[node]))
+                    self.block.constraint("flow_conservation", mip.xsum(leaving[node]) == mip.xsum(arriving[node]))
 
     def define_battery_constraints(self, tolerance: Tolerance) -> list[mip.Var]:
         """The battery along the path (Eq. 7 to 9). A flight's energy is spread evenly over its slots.
@@ -102,22 +105,22 @@ class Mission:
         b[t] ≥ the reserve, but for a UAV that starts under it, in the slots that it spends on the ground
         b[t] ≤ full, with equality at the end of a closed horizon
         """
-        problem, model, start = self.problem, self.model, self.start
-        full_wh, reserve_wh, leeway = problem.battery_wh, problem.reserve_wh, tolerance.leeway()
+        problem, block, start = self.problem, self.block, self.start
+        full_wh, reserve_wh, slack = problem.battery_wh, problem.reserve_wh, tolerance.slack()
         floor_wh = min(reserve_wh, start.battery_wh)
         before, levels = mip.LinExpr(const=start.battery_wh), []
         for slot in range(problem.slots):
             arcs = self.during[slot]
             must_be_full = problem.boundary == "closed" and slot == problem.slots - 1
-            level = model.add_var(lb=full_wh if must_be_full else floor_wh - TOLERANCE_WH, ub=full_wh)
+            level = block.variable("level_wh", lb=full_wh if must_be_full else floor_wh - TOLERANCE_WH, ub=full_wh)
             charges = []
             for arc in arcs:
                 if arc.action == "REC":
                     charges.append(self.charge_wh[slot, arc.origin])
-                    model.add_constr(charges[-1] <= problem.slot_charge_wh * self.takes[arc])
-            model.add_constr(level == before + mip.xsum(charges) - self.used_wh(slot))
+                    block.constraint("charge_rate", charges[-1] <= problem.slot_charge_wh * self.takes[arc])
+            block.constraint("battery_balance", level == before + mip.xsum(charges) - self.used_wh(slot))
             aloft = mip.xsum(self.takes[arc] for arc in arcs if arc.action in ("MOV", "COV"))
-            model.add_constr(level + leeway >= floor_wh + (reserve_wh - floor_wh) * aloft)
+            block.constraint("reserve", level + slack >= floor_wh + (reserve_wh - floor_wh) * aloft)
             levels.append(level)
             before = mip.xsum([level])
         return levels
@@ -151,7 +154,7 @@ class Mission:
                 after_wh = min(after_wh, (problem.slots - 1 - arc.slot) * cover_wh)
             longest = min(int((usable_wh - out_wh - after_wh) // cover_wh), arc.slot)
             recent = (each for slot in range(arc.slot - longest + 1, arc.slot + 1) for each in arrivals[area, slot])
-            self.model.add_constr(taken <= mip.xsum(recent))
+            self.block.constraint("endurance_cut", taken <= mip.xsum(recent))
 
     def used_wh(self, slot: int) -> mip.LinExpr:
         """What the UAV takes from its battery in a slot."""
@@ -191,8 +194,11 @@ class Fleet:
     """Every UAV's mission, and the rows that tie them together."""
 
     def __init__(self, problem: Problem, model: mip.Model, tolerance: Tolerance) -> None:
-        self.problem, self.model = problem, model
-        self.missions = [Mission(problem, model, start, tolerance) for start in problem.start.uavs]
+        self.problem, self.block = problem, Block(model, "fleet")
+        self.missions = [
+            Mission(problem, Block(model, f"uav{number}"), start, tolerance)
+            for number, start in enumerate(problem.start.uavs)
+        ]
         self._doing: defaultdict[tuple[int, str, str], list[mip.Var]] = defaultdict(list)
         for mission in self.missions:
             for arc, taken in mission.takes.items():
@@ -213,7 +219,7 @@ class Fleet:
         for site, pads in zip(self.problem.sites, self.problem.pads, strict=True):
             for slot in range(self.problem.slots):
                 if pads is not None and pads < len(self._doing[slot, "REC", site]):
-                    self.model.add_constr(self.count(slot, "REC", site) <= pads)
+                    self.block.constraint("pad_capacity", self.count(slot, "REC", site) <= pads)
 
     def define_airborne_constraints(self) -> None:
         """Σ x[MOV or COV] ≤ max_airborne in each slot, leaving out the UAVs that have flown only their way home."""
@@ -226,4 +232,4 @@ class Fleet:
                     if arc.action in ("MOV", "COV") and not mission.is_way_home(arc)
                 ]
             ):
-                self.model.add_constr(mip.xsum(aloft) <= most)
+                self.block.constraint("airborne_limit", mip.xsum(aloft) <= most)

@@ -5,6 +5,7 @@ from typing import TypeAlias
 
 import mip
 
+from planners.jmate.exact.per_uav.block import Block
 from sim.problem import Problem
 
 Indicator: TypeAlias = mip.Var | int
@@ -24,7 +25,8 @@ class Radio:
     def __init__(
         self, problem: Problem, model: mip.Model, slot: int, covering: Sequence[mip.LinExpr], on: Sequence[Indicator]
     ) -> None:
-        self.problem, self.model, self.network, self.slot = problem, model, problem.network, slot
+        self.problem, self.network, self.slot = problem, problem.network, slot
+        self.block = Block(model, f"radio{slot}")
         self.covered = self.define_coverage_constraints(covering)
         ends = list(zip(self.network.area.tolist(), self.network.site.tolist(), strict=True))
         self.released = [self.define_release_constraints(self.covered[area], on[site]) for area, site in ends]
@@ -34,19 +36,19 @@ class Radio:
 
     def define_coverage_constraints(self, covering: Sequence[mip.LinExpr]) -> list[mip.Var]:
         """y = Σ x[COV] ≤ 1 for each area."""
-        covered = [self.model.add_var(ub=1) for _ in covering]
+        covered = [self.block.variable("covered", ub=1) for _ in covering]
         for uavs, cover in zip(covering, covered, strict=True):
-            self.model.add_constr(uavs == cover)
+            self.block.constraint("coverage", uavs == cover)
         return covered
 
     def define_release_constraints(self, covered: mip.Var, on: Indicator) -> mip.LinExpr:
         """r = y · on, by McCormick's inequalities where the dispatch decides whether the cell is on."""
         if isinstance(on, int):
             return mip.xsum([covered] * on)
-        released = self.model.add_var(ub=1)
-        self.model.add_constr(released <= covered)
-        self.model.add_constr(released <= on)
-        self.model.add_constr(released >= covered + on - 1)
+        released = self.block.variable("released", ub=1)
+        self.block.constraint("mccormick", released <= covered)
+        self.block.constraint("mccormick", released <= on)
+        self.block.constraint("mccormick", released >= covered + on - 1)
         return mip.xsum([released])
 
     def define_throughput_constraints(self) -> mip.LinExpr:
@@ -55,18 +57,19 @@ class Radio:
         Σ g ≤ Σ baseline · r over a cell's links,   g ≤ the baselines of the cell's other links · carries
         rate = the UAV's rate · y + overhead · Σ efficiency · (baseline · carries + g)
         """
-        model, network = self.model, self.network
+        block, network = self.block, self.network
         per_mbps = self.problem.worth_per_mbps[self.slot]
         per_cover = (per_mbps * network.cover_rate_mbps).tolist()
         terms = [each * cover for each, cover in zip(per_cover, self.covered, strict=True)]
         baselines = network.bandwidth_mhz.tolist()
         per_mhz = (per_mbps[network.area] * network.overhead * network.spectral_efficiency).tolist()
         for links in (links.tolist() for links in network.cell_links if len(links)):
-            grants = {link: model.add_var() for link in links}
-            model.add_constr(mip.xsum(grants.values()) <= mip.xsum(baselines[k] * self.released[k] for k in links))
+            grants = {link: block.variable("granted_mhz") for link in links}
+            released_mhz = mip.xsum(baselines[link] * self.released[link] for link in links)
+            block.constraint("bandwidth_budget", mip.xsum(grants.values()) <= released_mhz)
             total_mhz = sum(baselines[link] for link in links)
             for link, grant in grants.items():
-                model.add_constr(grant <= (total_mhz - baselines[link]) * self.carries[link])
+                block.constraint("grant_limit", grant <= (total_mhz - baselines[link]) * self.carries[link])
                 terms.append(per_mhz[link] * (baselines[link] * self.carries[link] + grant))
         return mip.xsum(terms)
 
@@ -78,9 +81,10 @@ class Radio:
         network, costs = self.network, []
         for area, cost in enumerate(self.problem.unserved_cost[self.slot].tolist()):
             if cost:
-                served = self.model.add_var(ub=1)
+                served = self.block.variable("served", ub=1)
                 links = ((network.area == area) & network.link_serves).nonzero()[0]
                 by_uav = [self.covered[area]] if network.uav_serves[area] else []
-                self.model.add_constr(served <= mip.xsum([*by_uav, *(self.carries[link] for link in links)]))
+                by_cells = [self.carries[link] for link in links]
+                self.block.constraint("service", served <= mip.xsum(by_uav + by_cells))
                 costs.append(cost * (1 - served))
         return mip.xsum(costs)

@@ -3,6 +3,7 @@
 import mip
 import numpy as np
 
+from planners.jmate.exact.per_uav.block import Block
 from planners.jmate.exact.per_uav.missions import Fleet
 from planners.jmate.exact.per_uav.radio import Indicator
 from planners.jmate.exact.per_uav.tolerance import Tolerance
@@ -22,7 +23,8 @@ class Site:
     """
 
     def __init__(self, problem: Problem, model: mip.Model, index: int, fleet: Fleet, tolerance: Tolerance) -> None:
-        self.problem, self.model, self.index, self.slots = problem, model, index, range(problem.slots)
+        self.problem, self.index, self.slots = problem, index, range(problem.slots)
+        self.block = block = Block(model, f"site{index}")
         power = problem.power
         self.solar_wh, self.load_wh, self.import_wh, self.export_wh = (
             (1000 * kwh[:, index]).tolist()
@@ -38,9 +40,9 @@ class Site:
         self.charges = [fleet.charge_wh(slot, problem.sites[index]) for slot in self.slots]
 
         self.on = self.define_cell_variables()
-        self.generated = [model.add_var(ub=self.generator_wh) for _ in self.slots]
-        self.stored = [model.add_var(ub=self.most_stored_wh) for _ in self.slots]
-        self.discharged = [model.add_var(ub=self.most_discharged_wh) for _ in self.slots]
+        self.generated = [block.variable("generated", ub=self.generator_wh) for _ in self.slots]
+        self.stored = [block.variable("stored", ub=self.most_stored_wh) for _ in self.slots]
+        self.discharged = [block.variable("discharged", ub=self.most_discharged_wh) for _ in self.slots]
         refill_cost = self.define_storage_constraints()
         fuel_cost = float(power.fuel_per_kwh[index]) / 1000 * mip.xsum(self.generated)
         self.earnings = mip.xsum(self.define_meter_constraints(slot, tolerance) for slot in self.slots)
@@ -51,7 +53,7 @@ class Site:
         """A cell is off while it is down, on wherever sun and grid could carry it, and otherwise a binary choice."""
         power = self.problem.power
         fixed = zip(power.cell_down[:, self.index].tolist(), power.must_run[:, self.index].tolist(), strict=True)
-        return [0 if down else 1 if must_run else self.model.add_var(var_type=mip.BINARY) for down, must_run in fixed]
+        return [0 if down else 1 if must_run else self.block.binary("cell_on") for down, must_run in fixed]
 
     def define_storage_constraints(self) -> mip.LinExpr:
         """The battery's level e, with η its efficiency one way. Returns the cost of refilling it at the end.
@@ -60,14 +62,15 @@ class Site:
 
         A binary lets energy flow only one way in a slot. Both at once would burn it, which pays at a negative price.
         """
-        model, level = self.model, mip.LinExpr(const=self.start_wh)
+        block, level = self.block, mip.LinExpr(const=self.start_wh)
         if not self.size_wh:
             return mip.LinExpr()
         for stored, discharged in zip(self.stored, self.discharged, strict=True):
-            after, stores = model.add_var(ub=self.size_wh), model.add_var(var_type=mip.BINARY)
-            model.add_constr(after == level + self.efficiency * stored - (1 / self.efficiency) * discharged)
-            model.add_constr(stored <= self.most_stored_wh * stores)
-            model.add_constr(discharged <= self.most_discharged_wh * (1 - stores))
+            after, stores = block.variable("level", ub=self.size_wh), block.binary("stores")
+            gained = self.efficiency * stored - (1 / self.efficiency) * discharged
+            block.constraint("storage_balance", after == level + gained)
+            block.constraint("storage_direction", stored <= self.most_stored_wh * stores)
+            block.constraint("storage_direction", discharged <= self.most_discharged_wh * (1 - stores))
             level = mip.xsum([after])
         return self.problem.closed * self.problem.refill_per_kwh / 1000 / self.efficiency * (self.size_wh - level)
 
@@ -79,24 +82,24 @@ class Site:
 
         Where buying in order to sell or curtail would pay, a binary lets the one meter run only one way.
         """
-        problem, model, solar_wh = self.problem, self.model, self.solar_wh[slot]
+        problem, block, solar_wh = self.problem, self.block, self.solar_wh[slot]
         buy, sell = float(problem.buy_per_kwh[slot]), float(problem.sell_per_kwh[slot])
         most_charged_wh = len(self.charges[slot]) * problem.slot_charge_wh / problem.charge_efficiency
         most_used_wh = self.load_wh[slot] + most_charged_wh + self.most_stored_wh
         most_made_wh = solar_wh + self.generator_wh + self.most_discharged_wh
         most_bought_wh = min(self.import_wh[slot], most_used_wh)
-        bought, curtailed = model.add_var(ub=most_bought_wh), model.add_var(ub=solar_wh)
-        sold = model.add_var(ub=min(self.export_wh[slot], most_made_wh) if sell >= 0 else 0.0)
+        bought, curtailed = block.variable("bought", ub=most_bought_wh), block.variable("curtailed", ub=solar_wh)
+        sold = block.variable("sold", ub=min(self.export_wh[slot], most_made_wh) if sell >= 0 else 0.0)
         supply = [bought, self.generated[slot], self.discharged[slot]]
         if most_bought_wh < most_used_wh:
-            supply.append(tolerance.leeway())
+            supply.append(tolerance.slack())
         charged = mip.xsum(self.charges[slot]) * (1 / problem.charge_efficiency)
         demand = charged + self.stored[slot] + sold + curtailed + self.load_wh[slot] * self.on[slot]
-        model.add_constr(mip.xsum(supply) + solar_wh == demand)
+        block.constraint("energy_balance", mip.xsum(supply) + solar_wh == demand)
         if buy < max(sell, 0.0) and most_bought_wh and most_made_wh:
-            buys = model.add_var(var_type=mip.BINARY)
-            model.add_constr(bought <= most_bought_wh * buys)
-            model.add_constr(sold + curtailed <= most_made_wh * (1 - buys))
+            buys = block.binary("buys")
+            block.constraint("meter_direction", bought <= most_bought_wh * buys)
+            block.constraint("meter_direction", sold + curtailed <= most_made_wh * (1 - buys))
         return mip.xsum([sell / 1000 * sold, -buy / 1000 * bought])
 
     def dispatch(self) -> list[Dispatch]:
