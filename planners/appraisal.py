@@ -31,13 +31,13 @@ def site_day(problem: Problem, site: int, charged_kwh: Floats) -> SiteDay:
         money = earnings(power.solar_kwh[:, site] - charged_kwh, buy, sell, power.export_kwh[:, site])
         return SiteDay(charged_kwh, float(money.sum()), ~power.cell_down[:, site])
     level_kwh, rows = float(power.battery_start_kwh[site]), []
-    for now, drawn_kwh, sells in zip(power.over_time(site), charged_kwh.tolist(), (sell >= 0).tolist(), strict=True):
+    for now, drawn_kwh in zip(power.over_time(site), charged_kwh.tolist(), strict=True):
         setting = backup_rule(now, level_kwh, drawn_kwh)
-        meter = settle(now, setting, drawn_kwh, sells)
+        meter = settle(now, setting, drawn_kwh, sells=True)
         level_kwh = next_level_kwh(now, level_kwh, setting.battery_kwh)
-        rows.append((meter.bought_kwh, meter.sold_kwh, setting.generator_kwh, setting.cell_on))
-    bought_kwh, sold_kwh, generated_kwh, cell_on = np.array(rows).T
-    earned = sell @ sold_kwh - buy @ bought_kwh - power.fuel_per_kwh[site] * generated_kwh.sum()
+        rows.append((meter.sold_kwh - meter.bought_kwh, setting.generator_kwh, setting.cell_on))
+    spare_kwh, generated_kwh, cell_on = np.array(rows).T
+    earned = earnings(spare_kwh, buy, sell).sum() - power.fuel_per_kwh[site] * generated_kwh.sum()
     earned -= problem.closed * problem.refill_per_kwh * refill_kwh(power, site, level_kwh)
     return SiteDay(charged_kwh, float(earned), cell_on.astype(bool))
 
