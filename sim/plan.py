@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from operator import index
 from typing import NamedTuple
 
@@ -15,6 +16,10 @@ class Step(NamedTuple):
     origin: str
     destination: str
     charge_wh: float = 0.0
+
+
+fast_step = partial(tuple.__new__, Step)
+"""A Step from a tuple of all its fields. It skips the named tuple's constructor, which is written in Python."""
 
 
 class Grant(NamedTuple):
@@ -65,7 +70,7 @@ def tidy(plan: object) -> Plan:
     if not isinstance(plan.missions, Mapping):
         raise TypeError("Plan.missions must map each UAV's id to its steps")
     missions = {
-        str(uav): [Step(index(t), str(act).upper(), str(a), str(b), _finite(wh)) for t, act, a, b, wh in steps]
+        str(uav): [fast_step((index(t), str(act).upper(), str(a), str(b), _finite(wh))) for t, act, a, b, wh in steps]
         for uav, steps in plan.missions.items()
     }
     grants = plan.grants

@@ -1,5 +1,8 @@
 """The checks that span several UAVs or processes."""
 
+from operator import attrgetter
+from typing import Any
+
 import numpy as np
 
 from energy.site import TOLERANCE_KWH
@@ -25,9 +28,12 @@ def audit(world: World) -> Process:
 
 
 def _close_coverage(world: World, slot: int, positions: dict[str, int], rates_mbps: list[float]) -> None:
+    # A memoryview sets single values several times faster than an array does.
+    covered_by: Any = world.logs.covered_by[slot].data
+    rate_mbps: Any = world.logs.rate_mbps[slot].data
     for area, uavs in world.covering.items():
-        world.logs.covered_by[slot, area] = positions[uavs[0]]
-        world.logs.rate_mbps[slot, area] += rates_mbps[area]
+        covered_by[area] = positions[uavs[0]]
+        rate_mbps[area] += rates_mbps[area]
         if len(uavs) > 1:
             name = world.scenario.areas[area]
             text = f"{len(uavs)} UAVs ({_names(uavs)}) cover {name}, but only 1 may."
@@ -57,9 +63,8 @@ def check_energy_balance(world: World) -> None:
     logs, power = world.logs, world.power
     drawn = np.zeros(power.solar_kwh.shape)
     for log in logs.uavs.values():
-        for slot, _, site, _, charge_wh in log.steps:
-            if charge_wh:
-                drawn[slot, world.site_index[site]] += charge_wh
+        for slot, _, site, _, charge_wh in filter(attrgetter("charge_wh"), log.steps):
+            drawn[slot, world.site_index[site]] += charge_wh
     drawn /= 1000 * world.scenario.spec.uav.charge_efficiency
     made, load = power.solar_kwh, power.load_kwh * logs.cell_on
     own = logs.generated_kwh - logs.battery_kwh

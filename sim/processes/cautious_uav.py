@@ -12,7 +12,7 @@ import simpy
 
 from energy.battery import TOLERANCE_WH
 from sim.itinerary import Itinerary, Trip
-from sim.plan import Step
+from sim.plan import Step, fast_step
 from sim.processes.clock import Phase, Process
 from sim.processes.flight_budget import FlightBudget
 from sim.processes.pads import PadQueue
@@ -229,7 +229,7 @@ class CautiousUav(Uav):
             site = budget.landing_site(trip, slot, level_wh, self.failed)
         if site is None:
             self.world.pilots.hold(self.name)
-            self.perform(Step(slot, "COV", area, area))
+            self.perform(fast_step((slot, "COV", area, area, 0.0)))
             return
         cause = "it has failed" if self.failed else f"it has {level_wh:.0f} Wh left, {self.causes()}"
         if early:
@@ -267,15 +267,15 @@ class CautiousUav(Uav):
             takeoff_slot = takeoff_slots[bisect_right(takeoff_slots, slot)]
             wanted_wh, denied = yield self.pads.ask(site, self.name, wanted_wh, booked, takeoff_slot)
             self.denied = denied or self.denied
-        self.perform(Step(slot, "REC" if wanted_wh else "STAY", self.here, self.here, wanted_wh))
+        self.perform(fast_step((slot, "REC" if wanted_wh else "STAY", self.here, self.here, wanted_wh)))
 
     def stay(self, slot: int) -> None:
         """Spend a slot parked."""
-        self.perform(Step(slot, "STAY", self.here, self.here))
+        self.perform(fast_step((slot, "STAY", self.here, self.here, 0.0)))
 
     def move(self, slot: int, to: str) -> None:
         """Begin a flight."""
-        self.perform(Step(slot, "MOV", self.here, to))
+        self.perform(fast_step((slot, "MOV", self.here, to, 0.0)))
         self.here = to
 
     def cost_wh(self, action: str, origin: str, destination: str) -> float | None:

@@ -47,7 +47,7 @@ class Uav:
     def state(self) -> UavState:
         """As the coming slot begins."""
         origin = self.origin if self.slots_left else None
-        return UavState(self.name, self.place, self.battery.level_wh, origin, self.slots_left)
+        return tuple.__new__(UavState, (self.name, self.place, self.battery.level_wh, origin, self.slots_left))
 
     def assign(self, mission: Sequence[Step | None] | None, slot: int) -> None:
         """Take a mission, with an entry for every slot, from this slot on. With None it goes home and stays."""
