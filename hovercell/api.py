@@ -1,8 +1,8 @@
 """The functions behind the commands."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -76,7 +76,9 @@ def run(
     if folder:
         run_folder.check_run_folder(folder, loaded)
     runner = _Runner(loaded, limits, seed, progress, settings)
-    return runner.run(planner_spec, folder, {})
+    result = runner.run(planner_spec, folder, {})
+    runner.add_hindsight([result], {result.planner: folder} if folder else {})
+    return result
 
 
 @type_checked
@@ -115,14 +117,19 @@ def compare(
     def finished() -> list[Result]:
         return [results[each.name] for each in planner_specs if each.name in results]
 
+    def write_index() -> None:
+        if out is not None:
+            run_folder.write_comparison(user_path(out), {file_name(each.planner): each.summary for each in finished()})
+
     # The others' saving on energy bought is relative to MC-NES, so it goes first.
     for planner_spec in sorted(planner_specs, key=lambda each: each.name != _REFERENCE):
         result = runner.run(planner_spec, folders.get(planner_spec.name), results)
         results[planner_spec.name] = result
-        if out is not None:
-            run_folder.write_comparison(user_path(out), {file_name(each.planner): each.summary for each in finished()})
+        write_index()
         if result.summary["interrupted"]:
             break
+    if runner.add_hindsight(finished(), folders):
+        write_index()
     return Comparison(finished())
 
 
@@ -143,15 +150,21 @@ class _Runner:
         result = execute(self.scenario, planned, self.seed, replanning)
         if reference := (result if name == _REFERENCE else earlier.get(_REFERENCE)):
             add_bought_saving(result.summary, reference.summary)
-        if self.settings.hindsight and result.status != "failed" and not result.summary["interrupted"]:
-            self._hindsight.add_to(result.summary)
         if folder and result.status != "failed":
             result.save(folder)
         return result
 
-    @cached_property
-    def _hindsight(self) -> Hindsight:
-        return Hindsight.prove(self.scenario, self.seed, self._begin("hindsight"))
+    def add_hindsight(self, results: Sequence[Result], folders: Mapping[str, Path]) -> bool:
+        """Returns whether it did. It comes after all planning, so that J-MATE can start no plan from what it saw."""
+        flown = [result for result in results if result.status != "failed"]
+        if not (self.settings.hindsight and flown) or any(result.summary["interrupted"] for result in results):
+            return False
+        hindsight = Hindsight.prove(self.scenario, self.seed, self._begin("hindsight"))
+        for result in flown:
+            hindsight.add_to(result.summary)
+            if result.planner in folders:
+                result.save(folders[result.planner])
+        return True
 
     def _begin(self, name: str) -> Limits:
         """Report that some planning starts, and return limits through which it reports its progress."""

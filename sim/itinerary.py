@@ -1,6 +1,7 @@
 """A mission as its sorties, and the battery levels that it counts on."""
 
 from collections.abc import Iterator, Sequence
+from copy import copy
 from typing import NamedTuple
 
 from scenarios.graph import Arcs
@@ -55,6 +56,12 @@ class Itinerary:
         for _, action, origin, to, charge_wh in steps:
             levels_wh.append(level_wh)
             level_wh += charge_wh - slot_wh[action, origin, to]
+
+    def copy(self) -> "Itinerary":
+        """One whose take-offs can be put off apart from this one's."""
+        twin = copy(self)
+        twin.trips = dict(self.trips)
+        return twin
 
     def expected_wh(self, slot: int) -> float:
         """The level that the plan expects as a slot starts."""

@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from scenarios.errors import HovercellWarning
 from sim.events import Event, Kind
+from sim.logs import Logs
 from sim.metrics import EQUAL_WITHIN
 from sim.plan import Dispatch, Grant, Plan, Step
 from sim.problem import Problem
@@ -26,6 +27,8 @@ _CAUSES = {
     "restored": "{place} has the grid again",
 }
 _MOST_CAUSES_SHOWN = 3
+_LEAST_GAIN_TO_RISK = 0.1
+"""During an outage, the least that a new plan must gain if it lasts, as a share of what it loses if it ends at once."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +60,8 @@ class Replanner:
         self.ask = ask
         self.forecast = day.logs.scenario.forecast()
         self.interrupted = False
+        self._before_outage: Simulation | None = None
+        """A fork with the plan that was given up for an outage, which may be the best again once that is over."""
 
     def run(self, triggers: Triggers) -> bool:
         """Run the day, until it ends or a planner answers Ctrl-C. Returns whether one did."""
@@ -86,7 +91,40 @@ class Replanner:
         return [_CAUSES[event.event].format(uav=event.uav, place=event.place) for event in news]
 
     def _plan_again(self) -> str:
-        """Ask for a plan, and take it if it is better. Returns what came of it."""
+        """Ask for a plan, and go on with the best at hand. Returns what came of it."""
+        day, off_grid, earlier = self.day, self.day.state.off_grid, self._before_outage
+        # Each is flown on from this very state, so that what UAVs make of an old plan by themselves counts for it.
+        old = day.fork().finish().objective
+        plan, new = self._new_plan(), -math.inf
+        if isinstance(plan, Plan):
+            logs = self._trial(lambda fork: fork.follow(plan))
+            new = -math.inf if logs.violations else logs.objective
+            reason = _cannot_be_flown(logs) if logs.violations else f"the new one is no better: {_against(new, old)}"
+        else:
+            reason = plan
+        if not off_grid:
+            self._before_outage = None
+        if earlier:
+            logs = self._trial(lambda fork: fork.resume(earlier))
+            if not logs.violations and logs.objective > max(old, new) + EQUAL_WITHIN:
+                day.resume(earlier)
+                self._before_outage = None
+                return f"The plan from before the outage is best again: {_against(logs.objective, max(old, new))}"
+        if isinstance(plan, str) or new <= old + EQUAL_WITHIN:
+            return f"The old plan stands, since {reason}"
+        if off_grid:
+            risk = day.fork(outages_last=False).finish().objective
+            risk -= self._trial(lambda fork: fork.follow(plan), outages_last=False).objective
+            if new - old < _LEAST_GAIN_TO_RISK * risk:
+                odds = f"gains {new - old:,.4f} if the outage lasts, but loses {risk:,.4f} if it ends"
+                return f"The old plan stands, since the new one {odds}."
+            self._before_outage = earlier or day.fork()
+        day.follow(plan)
+        day.logs.plans_taken += 1
+        return f"{TAKES_OVER}: {_against(new, old)}"
+
+    def _new_plan(self) -> Plan | str:
+        """The planner's answer in the slots of the whole day, or why there is none that can be flown."""
         day, state, places = self.day, self.day.state, self.day.places
         state = state._replace(uavs=tuple(uav._replace(place=places[uav.id]) for uav in state.uavs))
         # The whole day's scenario has been warned of.
@@ -94,27 +132,26 @@ class Replanner:
             rest = remainder(self.forecast, state)
         answer = self.ask(Problem(rest), self.forecast.horizon.clock(day.slot))
         if isinstance(answer, str):
-            return f"The old plan stands, since the planner failed: {answer}"
+            return f"the planner failed: {answer}"
         self.interrupted = answer.interrupted
         planned = simulate(rest, answer, day.logs.arcs)
-        if planned.violations:
-            return f"The old plan stands, since the new one cannot be flown: {planned.violations[0].message}"
-        plan = _delayed(as_executed(answer, planned), day.slot)
+        return _cannot_be_flown(planned) if planned.violations else _delayed(as_executed(answer, planned), day.slot)
 
-        # Both are flown on from this very state, so that what UAVs make of the old plan by themselves counts for it.
-        with_old, with_new = day.fork(), day.fork()
-        with_new.follow(plan)
-        old, new = with_old.finish().objective, with_new.finish().objective
-        if breaches := with_new.logs.violations:
-            return f"The old plan stands, since the new one cannot be flown: {breaches[0].message}"
-        if new <= old + EQUAL_WITHIN:
-            return f"The old plan stands, since the new one is no better: {new:z,.4f} for the day, against {old:z,.4f}."
-        day.follow(plan)
-        day.logs.plans_taken += 1
-        return f"{TAKES_OVER}: {new:z,.4f} for the day, against {old:z,.4f}."
+    def _trial(self, change: Callable[[Simulation], None], outages_last: bool = True) -> Logs:
+        """The whole day, if its plan is changed now and nothing more goes wrong."""
+        change(fork := self.day.fork(outages_last=outages_last))
+        return fork.finish()
 
     def _note(self, kind: Kind, message: str) -> None:
         self.day.logs.events.append(Event(self.day.slot, kind, None, None, message))
+
+
+def _cannot_be_flown(logs: Logs) -> str:
+    return f"the new one cannot be flown: {logs.violations[0].message}"
+
+
+def _against(objective: float, other: float) -> str:
+    return f"{objective:z,.4f} for the day, against {other:z,.4f}."
 
 
 def _delayed(plan: Plan, slots: int) -> Plan:

@@ -75,23 +75,34 @@ class Simulation:
             begin(process)
         world.clock.run_to(self.slot, Phase.ACT)
 
-    def fork(self) -> "Simulation":
+    def fork(self, *, outages_last: bool = True) -> "Simulation":
         """A copy of a day as flown, which goes on as can be expected now.
 
-        Nothing more goes wrong: sun and later flights are those of the planned day. An outage under way never ends.
+        Nothing more goes wrong: sun and later flights are those of the planned day. An outage under way never ends,
+        or without `outages_last` ends with this slot.
         """
-        twin, world = copy(self), self._world.fork(self.slot)
+        twin, world = copy(self), self._world.fork(self.slot, len(self._world.slots) if outages_last else self.slot + 1)
         expected = Disturbances(np.ones(len(world.slots)), world.arcs.flight_factor)
         streams = RandomStreams(replace(world.scenario, disturbances=expected), 0)
         twin._world, twin.logs = world, world.logs
         twin._sites = [Site(world, site.index, site.level_kwh) for site in self._sites]
         twin._cells = [Cell(world, cell.index) for cell in self._cells]
-        for site, cell in zip(twin._sites, twin._cells, strict=True):
-            site.stated, cell.stated = self._sites[site.index].stated, self._cells[cell.index].stated
+        twin._take_site_plans(self)
         pads = PadQueue(world, twin._sites)
         twin._uavs = {uav.name: uav.fork(world, streams, pads) for uav in self._cautious_uavs()}
         twin._start(pads, None)
         return twin
+
+    def resume(self, earlier: "Simulation") -> None:
+        """Go back to the plan that was in force in a fork of an earlier slot. UAVs rejoin it as they can."""
+        for uav, then in zip(self._cautious_uavs(), earlier._cautious_uavs(), strict=True):
+            uav.resume(then.itinerary, self.slot)
+        self._take_site_plans(earlier)
+
+    def _take_site_plans(self, other: "Simulation") -> None:
+        for site, cell in zip(self._sites, self._cells, strict=True):
+            site.stated, cell.stated = other._sites[site.index].stated, other._cells[cell.index].stated
+        self.logs.sells = other.logs.sells
 
     def _cautious_uavs(self) -> list[CautiousUav]:
         if not self._world.flown:

@@ -45,4 +45,3 @@ class Hindsight(NamedTuple):
         if error:
             warn(f"There is no hindsight bound: {error}.")
         summary |= {"hindsight_bound": bound, "hindsight_error": error}
-        summary["interrupted"] |= self.interrupted

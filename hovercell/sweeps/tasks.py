@@ -100,7 +100,8 @@ class Task:
         for result in execute_seeds(scenario, planned, self.seeds, replanning):
             summary = result.summary
             if self.settings.hindsight and result.status != "failed" and not summary["interrupted"]:
-                Hindsight.prove(scenario, summary["seed"], self.limits).add_to(summary)
+                (hindsight := Hindsight.prove(scenario, summary["seed"], self.limits)).add_to(summary)
+                summary["interrupted"] = hindsight.interrupted
             # A plan that Ctrl-C cut short would be taken for the finished one ever after.
             if summary["interrupted"]:
                 raise KeyboardInterrupt

@@ -51,10 +51,22 @@ class CautiousUav(Uav):
         twin = copy(self)
         twin.world, twin.streams, twin.pads = world, streams, pads
         twin.battery, twin.log = copy(self.battery), world.logs.uavs[self.name]
-        if self.itinerary:
-            twin.itinerary = copy(self.itinerary)
-            twin.itinerary.trips = dict(self.itinerary.trips)
+        twin.itinerary = self.itinerary and self.itinerary.copy()
         return twin
+
+    def resume(self, itinerary: Itinerary | None, slot: int) -> None:
+        """Go back to an earlier mission. One that is out lands first, if it can where that mission next takes off."""
+        if self.failed or not itinerary:
+            return
+        self.itinerary, self.handicap, self.off_plan = itinerary.copy(), None, True
+        if trip := self.trip:
+            arcs, slot = self.world.arcs, slot + self.slots_left
+            later = [each.origin for takeoff, each in sorted(itinerary.trips.items()) if takeoff > slot]
+            site = later[0] if later else itinerary.steps[-1].destination
+            slots = arcs.flight_slots.get((trip.area, site or ""))
+            if not slots or slot + slots > len(self.world.slots):
+                site = arcs.cheapest_site[trip.area]
+            self.trip = trip._replace(destination=site, departure_slot=slot)
 
     def assign(self, mission: Sequence[Step | None] | None, slot: int) -> None:
         """Take a feasible mission from this slot on. One that has failed only gives up its later sorties."""

@@ -49,14 +49,14 @@ class World:
         """The UAVs that count against `max_airborne` in the current slot."""
         self.pilots = Pilots(scenario.max_airborne.tolist())
 
-    def fork(self, slot: int) -> "World":
-        """A copy as this slot begins, in which the sun is as forecast from now on, and no outage under way ends."""
-        twin, end = copy(self), len(self.slots)
+    def fork(self, slot: int, outages_end_slot: int) -> "World":
+        """A copy as this slot begins, with the sun as forecast from now on, and this end to outages under way."""
+        twin = copy(self)
         twin.slots_to_run, twin.clock, twin.ledger = self.slots[slot:], Clock(slot), Ledger(self.scenario.horizon)
         twin.logs, twin.pilots = self.logs.copy(), self.pilots.copy()
         solar_kwh = np.concatenate([self.power.solar_kwh[:slot], self.scenario.solar_kwh[slot:]])
         twin.power = replace(self.power, solar_kwh=solar_kwh)
-        twin.grid_back_slot = [end if slot < back_slot else back_slot for back_slot in self.grid_back_slot]
+        twin.grid_back_slot = [outages_end_slot if slot < back_slot else back_slot for back_slot in self.grid_back_slot]
         twin.cell_on, twin.airborne = list(self.cell_on), []
         twin.covering, twin.charging = defaultdict(list), defaultdict(list)
         return twin

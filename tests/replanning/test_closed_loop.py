@@ -86,6 +86,29 @@ def test_it_plans_again_as_an_outage_starts_and_ends_and_every_so_many_minutes(r
     assert not during.power.import_kwh[:, 0].any() and np.isinf(after.power.import_kwh).all()
 
 
+def short_outage():
+    """A day, and a planner that has a fair plan for an endless outage and none for the hours after it."""
+    scenario = town({"fleet.size": 6, "time.slots": 60, "sites.*.pv_kwp": 0}, outages=[outage("s1", "11:00", 20)])
+    planner = Recorder(lambda plan: plan if len(planner.plans) == 2 else Plan({}))
+    return scenario, planner
+
+
+def test_a_good_plan_is_not_given_up_for_a_small_gain_in_an_outage_that_may_end():
+    scenario, planner = short_outage()
+    result = run(scenario, planner, replan="events")
+    assert re.search(r"stands, since the new one gains [\d.]+ if the outage lasts, but loses", replans(result)[0][1])
+    assert result.objective == run(scenario, Recorder()).objective
+
+
+def test_the_plan_from_before_an_outage_is_resumed_if_the_planner_cannot_match_it(monkeypatch):
+    monkeypatch.setattr("sim.replanning._LEAST_GAIN_TO_RISK", 0)
+    result = run(*short_outage(), replan="events")
+    (_, at_start), (_, at_end), *_ = replans(result)
+    assert "takes over" in at_start and "from before the outage is best again" in at_end
+    assert f"{result.objective:.4f} for the day" in at_end and "rejoined" in set(result.events.event)
+    assert_books_balance(result)
+
+
 def test_it_plans_again_in_the_slot_after_an_abort():
     result = run(town(flight_energy_factor=1.25), Recorder(), replan="events")
     aborts = [slot + 1 for slot, kind, *_ in story(result) if kind == "aborted"]
@@ -161,7 +184,8 @@ def test_a_fork_leaves_the_day_alone_and_foresees_a_calm_one(scenario, seed, dat
 
 
 def test_in_the_valley_planning_again_leaves_fewer_without_service():
-    valley = load_scenario("valley", {"disturbances": STORM})
+    first_day = {"time.slots": 288, "wind.speed_m_s": 5}
+    valley = load_scenario("valley", first_day | {"disturbances": STORM})
     fixed, result = (run(valley, "bbsr", replan=replan).summary for replan in (None, "events"))
     assert not result["violations"] and result["unserved_person_hours"] < fixed["unserved_person_hours"]
 

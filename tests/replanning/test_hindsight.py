@@ -1,16 +1,19 @@
 """The hindsight bound holds for every policy."""
 
 import random
+import re
 
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from pytest import approx
 
-from hovercell import Plan, Problem, Step, run
+from hovercell import HovercellWarning, Plan, Problem, Step, load_result, report, run
 from sim.hindsight import UnprovableError, relaxation
 from sim.random_streams import RandomStreams
 from sim.simulation import Simulation, simulate
 from sim.tables import executed_dispatch
+from tests.disturbances.days import outage, town
 from tests.replanning.policies import DAYS, SEEDS, Wanderer
 
 pytestmark = pytest.mark.filterwarnings("ignore::hovercell.HovercellWarning")
@@ -65,3 +68,54 @@ def test_what_any_policy_flew_is_a_plan_of_the_relaxation_that_earns_no_less(sce
         faults = [text for text in faults if "curtails" not in text]
     assert [text for text in faults if policy != "reckless" or "ends in its flight" not in text] == []
     assert again.objective >= logs.objective - 1e-6
+
+
+def short_day(overrides=None, **disturbances):
+    return town({"fleet.size": 2, "time.slots": 12} | (overrides or {}), **disturbances)
+
+
+def test_on_a_kinder_day_than_forecast_the_plans_own_bound_is_passed_and_the_hindsight_bound_is_not():
+    scenario = short_day({"prices.throughput": 0.002}, solar_factor=4, flight_energy_factor={"mean": 0.8, "sd": 0.05})
+    summary = run(scenario, "jmate", time_limit_s=3, gap=0.3, hindsight=True).summary
+    assert summary["bound"] < summary["objective"] < summary["hindsight_bound"]
+
+
+def test_with_no_fleet_the_bound_is_just_what_the_real_sun_and_the_outage_leave():
+    scenario = short_day({"fleet.size": 0}, solar_factor=0.5, outages=[outage("s1", "11:00", 60)])
+    summary = run(scenario, "nc", hindsight=True, gap=0, time_limit_s=20).summary
+    assert summary["hindsight_bound"] == approx(summary["objective"], abs=1e-4)
+    assert summary["objective"] < summary["planned_objective"] - 0.1
+
+
+def test_a_comparison_shares_one_bound_which_the_terminal_and_the_report_show(cli, tmp_path):
+    (tmp_path / "town.toml").write_text(short_day(failures=[{"uav": "u1", "at": "10:30"}]).to_toml())
+    done = cli(
+        "compare", "town.toml", "--planner", "nc", "--planner", "mc-nes", "--hindsight", "--gap", 0.5, "--out", "day"
+    )
+    (bound,) = {result.summary["hindsight_bound"] for result in load_result("day").values()}
+    assert done.code == 0 and done.err.count("hindsight: planning") == 1
+    assert re.search(rf"Hindsight bound +{bound:.4f} +{bound:.4f}", done.out)
+    assert f"no policy could have earned more than {bound:.2f}" in report("day").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("overrides", "factor", "words"),
+    [
+        ({"prices.buy": -0.1}, {"mean": 1, "sd": 0.1}, "the buy price is negative in some slot"),
+        (
+            {"fleet.boundary": "refill", "fleet.start": [{"id": "kea", "place": "mid", "battery_wh": 170}]},
+            2,
+            "with flight at 2 times its nominal energy, fleet.start.kea cannot get home",
+        ),
+    ],
+)
+def test_a_bound_that_cannot_be_proved_is_absent_with_the_reason(overrides, factor, words):
+    with pytest.warns(HovercellWarning, match=f"There is no hindsight bound: {words}"):
+        summary = run(short_day(overrides, flight_energy_factor=factor), "nc", hindsight=True).summary
+    assert summary["hindsight_bound"] is None and summary["hindsight_error"].startswith(words)
+
+
+def test_the_relaxation_lets_a_uav_be_forced_home_into_a_curfew_and_grounds_one_that_has_failed():
+    limits = {"fleet.max_airborne": [2] * 3 + [0] * 3 + [2] * 6}
+    relaxed = relaxation(short_day(limits, failures=[{"uav": "u1", "at": "11:20"}]), 0)
+    assert list(Problem(relaxed).max_airborne) == [2, 2, 2, 2, 0, 0, 2, 2, 2, 2, 1, 1]
