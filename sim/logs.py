@@ -2,7 +2,7 @@
 
 from copy import copy
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,11 @@ from sim.state import UavState
 from sim.violations import Violation
 
 _WHOLE_DAY = slice(None)
+
+
+def fast_view(array: np.ndarray) -> Any:
+    """A view through which single values are read and set several times faster than through the array."""
+    return array.data
 
 
 class Money(NamedTuple):

@@ -1,11 +1,11 @@
 """The checks that span several UAVs or processes."""
 
 from operator import attrgetter
-from typing import Any
 
 import numpy as np
 
 from energy.site import TOLERANCE_KWH
+from sim.logs import fast_view
 from sim.processes.clock import Phase, Process
 from sim.processes.world import World
 from sim.violations import amount
@@ -28,9 +28,7 @@ def audit(world: World) -> Process:
 
 
 def _close_coverage(world: World, slot: int, positions: dict[str, int], rates_mbps: list[float]) -> None:
-    # A memoryview sets single values several times faster than an array does.
-    covered_by: Any = world.logs.covered_by[slot].data
-    rate_mbps: Any = world.logs.rate_mbps[slot].data
+    covered_by, rate_mbps = fast_view(world.logs.covered_by[slot]), fast_view(world.logs.rate_mbps[slot])
     for area, uavs in world.covering.items():
         covered_by[area] = positions[uavs[0]]
         rate_mbps[area] += rates_mbps[area]

@@ -101,14 +101,14 @@ class CautiousUav(Uav):
 
     def fly(self) -> Process:
         """Take one step a slot: the planned one if it can, and a safe one if not."""
-        clock = self.world.clock
+        phase, act = self.world.clock.phase, Phase.ACT
         for slot in self.world.slots_to_run:
             try:
-                yield clock.phase(Phase.ACT)
+                yield phase(act)
             except simpy.Interrupt:
                 self.failed = True
                 self.note(slot, "failure", self.here, "fails, and is out of service from now on.")
-                yield clock.phase(Phase.ACT)
+                yield phase(act)
             if itinerary := self.itinerary:
                 planned, leaving = itinerary.steps[slot - itinerary.first_slot], itinerary.trips.get(slot)
             else:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from sim.logs import fast_view
 from sim.plan import Grant
 from sim.processes.clock import Phase, Process
 from sim.processes.world import World
@@ -34,6 +35,7 @@ class Cell:
         """Take back the bandwidth of covered areas, grant it to the others, and carry their traffic."""
         world, logs, covering = self.world, self.world.logs, self.world.covering
         overhead = world.scenario.network.overhead
+        released, granted, rate_mbps = map(fast_view, (logs.released_mhz, logs.granted_mhz, logs.rate_mbps))
         for slot in world.slots_to_run:
             yield world.clock.phase(Phase.SERVE)
             links = self.links if world.cell_on[self.index] else {}
@@ -42,11 +44,11 @@ class Cell:
                 grants = self.best_grants(slot, released_mhz)
             else:
                 grants = self.allowed_grants(self.stated.get(slot, ()), released_mhz)
-            logs.released_mhz[slot, self.index] = released_mhz
+            released[slot, self.index] = released_mhz
             for area, (link, baseline_mhz, efficiency) in links.items():
                 if area not in covering:
-                    granted_mhz = logs.granted_mhz[slot, link] = grants.get(area, 0.0)
-                    logs.rate_mbps[slot, area] += overhead * (baseline_mhz + granted_mhz) * efficiency
+                    granted_mhz = granted[slot, link] = grants.get(area, 0.0)
+                    rate_mbps[slot, area] += overhead * (baseline_mhz + granted_mhz) * efficiency
 
     def best_grants(self, slot: int, released_mhz: float) -> dict[int, float]:
         """All to the uncovered area with the highest spectral efficiency × weight."""

@@ -16,6 +16,7 @@ from energy.site import (
     pad_limit_kwh,
     settle,
 )
+from sim.logs import fast_view
 from sim.processes.clock import Phase, Process
 from sim.processes.world import World
 from sim.violations import amount
@@ -136,6 +137,8 @@ class GridConnection:
     def trade(self) -> Process:
         """Buy what the site lacks or sell what it has left, once a slot. An outage interrupts it."""
         world, logs, site, index = self.world, self.world.logs, self.site, self.site.index
+        books = logs.bought_kwh, logs.sold_kwh, logs.curtailed_kwh, logs.energy_balance
+        bought_kwh, sold_kwh, curtailed_kwh, balance = map(fast_view, books)
         for slot in world.slots_to_run:
             buy, sell = world.prices_per_kwh[slot]
             try:
@@ -144,7 +147,7 @@ class GridConnection:
                 world.grid_back_slot[index] = outage.args[0]
                 yield world.clock.phase(Phase.TRADE)
             bought, sold, curtailed = settle(*site.ran, site.sells(slot))
-            logs.bought_kwh[slot, index] = bought
-            logs.sold_kwh[slot, index] = sold
-            logs.curtailed_kwh[slot, index] = curtailed
-            logs.energy_balance[slot, index] = sell * sold - buy * bought
+            bought_kwh[slot, index] = bought
+            sold_kwh[slot, index] = sold
+            curtailed_kwh[slot, index] = curtailed
+            balance[slot, index] = sell * sold - buy * bought

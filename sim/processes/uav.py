@@ -59,9 +59,9 @@ class Uav:
 
     def fly(self) -> Process:
         """Carry out one step a slot."""
-        clock = self.world.clock
+        phase, act = self.world.clock.phase, Phase.ACT
         for slot in self.world.slots_to_run:
-            yield clock.phase(Phase.ACT)
+            yield phase(act)
             step = self.mission[slot] if self.mission else self.unplanned_step(slot)
             if step is None:
                 self.miss(slot)
