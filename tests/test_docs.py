@@ -1,27 +1,38 @@
-"""The manual's examples run, and its links lead somewhere.
+"""The manual's examples run, its links lead somewhere, and its API reference is that of the code.
 
 A page's blocks are taken in order, in an empty folder:
 - one with `title="NAME"` is written to NAME;
 - any other `python` block is run, in one namespace a page;
-- in a `console` block, each line that starts `$ hovercell` must exit 0, or N if it ends with `# exit N`.
+- in a `console` block, each `$ hovercell` command must exit 0, or N if it ends with `# exit N`, and must print the
+  lines shown under it, which may leave words out. Where J-MATE plans, it is hurried and its output is not compared;
+- an `sh` block is for what installs, needs a cluster or takes long. Its `hovercell` commands are parsed, and not run.
 """
 
+import gc
+import io
 import re
 import shlex
-import subprocess
+import signal
 import sys
 import textwrap
 import types
+import warnings
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
+from unittest import mock
 from urllib.parse import unquote
 
 import pytest
+import typer
 
-from tests.support import COMMAND, ROOT
+from hovercell.cli import main
+from hovercell.cli.app import app
+from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FENCE = re.compile(r"^(?P<indent> *)```(?P<kind>\w*)(?P<info>[^\n]*)\n(?P<body>.*?)^(?P=indent)```$", re.M | re.S)
-CLOSED_PIPE = 141
+COMMANDS = typer.main.get_command(app).commands
+HURRY = ["--time-limit", "2", "--gap", "0.2"]
 
 
 def run_page(page):
@@ -34,16 +45,59 @@ def run_page(page):
         elif block["kind"] == "python":
             exec(compile("\n" * line + body, page, "exec"), vars(sys.modules["docs_page"]))
         elif block["kind"] == "console":
-            for command in re.findall(r"^\$ (hovercell\b.*)", body.replace("\\\n", " "), re.M):
-                run_command(command)
+            for example in re.split(r"^\$ ", body.replace("\\\n", " "), flags=re.M)[1:]:
+                run_command(*example.splitlines())
+        elif block["kind"] == "sh":
+            for command in re.findall(r"^hovercell .*", body.replace("\\\n", " "), re.M):
+                parse_command(command)
 
 
-def run_command(command):
+def arguments_of(command):
+    program, *arguments = shlex.split(command, comments=True)
+    assert program == "hovercell" and "|" not in arguments, f"{command}\nneeds a shell, so belongs in an sh block"
+    return arguments[: arguments.index(">")] if ">" in arguments else arguments
+
+
+def parse_command(command):
+    name, *arguments = arguments_of(command)
+    try:
+        COMMANDS[name].make_context(name, arguments)
+    except Exception as error:
+        raise AssertionError(f"{command}\nis not understood: {error}") from None
+
+
+def run_command(command, *shown):
+    arguments = arguments_of(command)
+    by_default = arguments[0] in ("compare", "sweep", "replan") and "--planner" not in arguments
+    uses_jmate = by_default or "jmate" in arguments or "--hindsight" in arguments
+    code, printed = call_main([*arguments, *HURRY] if uses_jmate else arguments)
     expected = int(stated[1]) if (stated := re.search(r"# exit (\d+)\s*$", command)) else 0
-    script = f'hovercell() {{ {shlex.join(COMMAND)} "$@"; }}\nset -o pipefail\n{command}'
-    done = subprocess.run(["bash", "-c", script], capture_output=True, encoding="utf-8", timeout=600)
-    cut_short = done.returncode == CLOSED_PIPE and "| head" in command
-    assert done.returncode == expected or cut_short, f"{command}\nexits {done.returncode}:\n{done.stderr}"
+    assert code == expected, f"{command}\nexits {code}:\n{printed}"
+    for line in () if uses_jmate else filter(str.strip, shown):
+        assert any(abridges(line, each) for each in printed.splitlines()), f"{command}\nlacks\n{line}\nin\n{printed}"
+
+
+def call_main(arguments):
+    """The exit code and both streams. A process for each command would spend most of its time on imports."""
+    printed, code = io.StringIO(), 0
+    with (
+        mock.patch.object(sys, "argv", ["hovercell", *arguments]),
+        mock.patch.object(signal, "signal"),
+        mock.patch.object(gc, "set_threshold"),
+        warnings.catch_warnings(),
+        redirect_stdout(printed),
+        redirect_stderr(printed),
+    ):
+        try:
+            main()
+        except SystemExit as stop:
+            code = stop.code or 0
+    return code, printed.getvalue()
+
+
+def abridges(shown, printed):
+    words = iter(printed.split())
+    return all(word in words for word in shown.split())
 
 
 def prose(page):
@@ -89,6 +143,9 @@ def test_links_lead_somewhere(page):
         "```python\nassert 1 == 2\n```",
         "```console\n$ hovercell no-such-command\n```",
         "```console\n$ hovercell --version  # exit 2\n```",
+        "```console\n$ hovercell --version\nhovercell 0.0.0\n```",
+        "```console\n$ cat town.toml\n```",
+        "```sh\nhovercell paper --out paper --no-such-flag\n```",
     ],
 )
 def test_a_wrong_example_is_noticed(block, empty_folder):
