@@ -155,7 +155,7 @@ def _fleet_and_listed_sites(town: Town) -> Iterator[str]:
         yield from _site(site, load if index in linked else "serves none of the places")
         if site.bandwidth_mhz:
             yield _pair("load_kw", 1.3)
-            yield "battery = { kwh = 8, efficiency = 0.85 }"
+            yield "battery = { kwh = 8, kw = 3, efficiency = 0.85 }"
         if index == busiest and linked:
             yield f"# cell_outages = {EXAMPLE_OUTAGE}   # the busiest mast: take off the first # to darken it"
 
