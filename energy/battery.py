@@ -1,4 +1,4 @@
-"""What a battery allows."""
+"""A UAV's battery: how long it can cover, and how long it takes to charge."""
 
 import math
 

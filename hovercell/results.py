@@ -30,8 +30,9 @@ PathLike = str | os.PathLike[str]
 class Result:
     """One plan and what the simulator made of it.
 
-    `uavs`, `sites`, `areas`, `cells` and `events` are pandas tables of the day as flown. `plan` and `sorties` are as
-    planned.
+    `summary` is a dict of its figures, and `scenario` is what was run. `uavs`, `sites`, `areas`, `cells` and `events`
+    are pandas tables of the day as flown. `plan` and `sorties` are as planned. A planner that failed, or a plan that
+    is infeasible, raises nothing: see `status`.
     """
 
     def __init__(
@@ -151,7 +152,7 @@ class Result:
 
 @type_checked
 class Comparison(Mapping[str, Result]):
-    """Results by planner, in the order asked for."""
+    """A mapping from each planner's name to its `Result`, in the order asked for."""
 
     def __init__(self, results: Sequence[Result]) -> None:
         self._results = {result.planner: result for result in results}
@@ -186,7 +187,7 @@ def _side_by_side(summaries: Sequence[Mapping[str, Any]]) -> "pd.DataFrame":
 
 @type_checked
 def load_result(folder: PathLike) -> Result | Comparison:
-    """Open a folder that `run` or `compare` wrote."""
+    """Open a folder that `run` or `compare` wrote, and return its `Result` or `Comparison`."""
     path = user_path(folder).absolute()
     index, summary = path / run_folder.COMPARISON, path / run_folder.SUMMARY
     # A folder that was used for both holds, as far as its user is concerned, whichever came last.

@@ -31,7 +31,7 @@ ENVIRONMENTS = {
 
 
 def air_to_ground(environment: str, ground_m: Floats, altitude_m: Floats | float, frequency_mhz: float) -> PathLoss:
-    """Loss = free space + η, with a line of sight at the chance 1 ÷ (1 + a exp(−b (θ − a))).
+    """Loss = free space + η, with a line of sight with probability 1 ÷ (1 + a exp(−b (θ − a))).
 
     θ is the UAV's elevation in degrees, seen from a user at height 0.
     """
@@ -57,8 +57,8 @@ def uav_efficiency(
     """
     radii_m, which = np.unique(radius_m, return_inverse=True)
     ground_m = radii_m[:, None] * np.sqrt((np.arange(RINGS) + 0.5) / RINGS)
-    los_db, nlos_db, chance = air_to_ground(environment, ground_m, altitude_m, frequency_mhz)
+    los_db, nlos_db, p_los = air_to_ground(environment, ground_m, altitude_m, frequency_mhz)
     floor_mw = noise_mw(bandwidth_mhz) + (0 if interference_dbm is None else milliwatts(interference_dbm))
     with np.errstate(divide="ignore"):  # A cell with no bandwidth has no noise.
         los, nlos = (efficiency_from_sinr(milliwatts(power_dbm - loss_db) / floor_mw) for loss_db in (los_db, nlos_db))
-    return np.asarray((chance * los + (1 - chance) * nlos).mean(axis=1)[which])
+    return np.asarray((p_los * los + (1 - p_los) * nlos).mean(axis=1)[which])

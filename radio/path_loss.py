@@ -21,7 +21,7 @@ BUILDING_HEIGHT_M, STREET_WIDTH_M = 5.0, 20.0
 
 
 class PathLoss(NamedTuple):
-    """The loss with a line of sight (LOS) and without (NLOS), and the chance of the first."""
+    """The loss with a line of sight (LOS) and without (NLOS), and the probability of the first."""
 
     los_db: Floats
     nlos_db: Floats
@@ -91,5 +91,5 @@ def mean_loss_db(environment: str, ground_m: Floats, height_m: Floats, frequency
     `height_m` is the antenna's height above the user's ground.
     """
     model = MACRO_MODELS[environment]
-    los_db, nlos_db, chance = model(np.maximum(ground_m, 10), np.clip(height_m, *MAST_HEIGHTS_M), frequency_mhz)
-    return chance * los_db + (1 - chance) * nlos_db
+    los_db, nlos_db, p_los = model(np.maximum(ground_m, 10), np.clip(height_m, *MAST_HEIGHTS_M), frequency_mhz)
+    return p_los * los_db + (1 - p_los) * nlos_db

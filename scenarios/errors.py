@@ -8,7 +8,10 @@ MOST_PROBLEMS_SHOWN = 50
 
 
 class InputError(ValueError):
-    """Bad input. The message gives the place, the value and the way out, a line for each problem."""
+    """Bad input. The message gives the place, the value and the way out, a line for each problem.
+
+    It is a `ValueError`. For an argument of the wrong type it names the argument, and is also a `TypeError`.
+    """
 
     @classmethod
     def listing(cls, source: str, problems: Sequence[str]) -> "InputError":
@@ -24,7 +27,7 @@ class ArgumentError(InputError, TypeError):
 
 
 class HovercellWarning(UserWarning):
-    """Something that the user should know, which does not stop the work."""
+    """The category of hovercell's warnings: input that can be used, but may not be what was meant."""
 
 
 def warn(message: str) -> None:

@@ -37,9 +37,12 @@ class Located(Protocol):
     """Anything with a position in degrees."""
 
     @property
-    def latitude(self) -> float: ...
+    def latitude(self) -> float:
+        """Degrees north."""
+
     @property
-    def longitude(self) -> float: ...
+    def longitude(self) -> float:
+        """Degrees east."""
 
 
 def positions_m(places: Sequence[Located], origin: tuple[float, float]) -> Floats:

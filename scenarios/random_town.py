@@ -46,7 +46,7 @@ class _Draws:
     def whole(self, low: int, high: int) -> int:
         return low + int((high - low + 1) * self._random())
 
-    def chance(self, probability: float) -> bool:
+    def bernoulli(self, probability: float) -> bool:
         return self._random() < probability
 
 
@@ -118,13 +118,13 @@ def _sites(draws: _Draws, count: int, uavs: int) -> list[Table]:
     for number, (_, _, x, y) in enumerate(grid[:count]):
         x_m, y_m = (_SITE_SPACING_M * each + draws.whole(-800, 800) for each in (x, y))
         site: Table = {"id": f"s{number + 1}", "x_m": x_m, "y_m": y_m, "export_kw": 5}
-        site["pv_kwp"] = draws.whole(2, 10) * draws.chance(0.7)
-        site["pads"] = depot_pads if number % 5 == 0 else 2 * draws.chance(0.4)
+        site["pv_kwp"] = draws.whole(2, 10) * draws.bernoulli(0.7)
+        site["pads"] = depot_pads if number % 5 == 0 else 2 * draws.bernoulli(0.4)
         site["import_kw"] = 5 + 2 * site["pads"]
         if number % 5 or count == 1:
             site["load_kw"] = load_kw = draws.number(0.8, 3, 1)
             site["battery"] = {"kwh": round(load_kw * draws.number(4, 8), 1), "kw": 5, "efficiency": 0.85}
-            if draws.chance(0.25):
+            if draws.bernoulli(0.25):
                 site["generator"] = {"kw": 4, "cost_per_kwh": draws.number(0.26, 0.68)}
         sites.append(site)
     return sites
@@ -156,7 +156,7 @@ def _areas(draws: _Draws, count: int, masts: list[Table]) -> list[Table]:
                 "y_m": y_m,
                 "people": round(900 * size * size),
                 "weight": {"daily": [round(0.3 + (0.5 + size) * _bump(hour, busiest_hour, 6), 2) for hour in _HOURS]},
-                "links": [] if draws.chance(0.1) else links,
+                "links": [] if draws.bernoulli(0.1) else links,
             }
         )
     all_links = [link for area in areas for link in area["links"]]
@@ -174,9 +174,9 @@ def _add_storm(draws: _Draws, town: Table, masts: list[Table]) -> None:
         return [{"start": start, "minutes": _SLOT_MINUTES * math.ceil(slots * draws.number(0.5, 1))}]
 
     for number, mast in enumerate(masts):
-        if number == 0 or draws.chance(0.15):
+        if number == 0 or draws.bernoulli(0.15):
             mast["cell_outages"] = outage()
-        elif draws.chance(0.75):
+        elif draws.bernoulli(0.75):
             mast["outages"] = outage()
             mast["battery"]["start_kwh"] = round(mast["battery"]["kwh"] * draws.number(0, 0.6), 1)
     for area in town["areas"]:

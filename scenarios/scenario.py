@@ -30,9 +30,11 @@ def read_only(array: Any) -> Any:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Scenario:
-    """What `load_scenario` returns. Arrays have a row for each slot, and follow the file's order of places."""
+    """A checked scenario, as `load_scenario` returns it."""
 
+    # Arrays have a row for each slot, and follow the file's order of places.
     spec: Spec
+    """The file's keys as attributes, with their defaults, as in `spec.uav.battery_wh`."""
     horizon: Horizon
     buy_per_kwh: Floats
     sell_per_kwh: Floats
@@ -64,7 +66,7 @@ class Scenario:
 
     @property
     def name(self) -> str:
-        """As stated, or else the file's."""
+        """The scenario's `name`, or else its file's."""
         return self.spec.name
 
     @cached_property
@@ -100,7 +102,7 @@ class Scenario:
 
     @cached_property
     def people(self) -> Floats:
-        """[area]."""
+        """[area]: how many people it has."""
         return read_only([area.people for area in self.spec.areas])
 
     @cached_property

@@ -1,1 +1,10 @@
-"""Read users' files as they save them: text, tables and time series."""
+"""Read users' files as they save them.
+
+text            decode a file
+tables/         delimited text, workbooks and Parquet, on which the next three stand
+timeseries/     prices, loads, wind, weather and tariffs
+places/         lists of masts and of places
+drive_logs/     drive tests
+terrain         ground heights from a GeoTIFF
+context, cache  what a reader is told of the scenario, and files that were read already
+"""

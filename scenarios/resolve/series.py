@@ -69,9 +69,9 @@ def _as_list(series: Any, key: str) -> tuple[float, ...]:
 def _daily(parts: Floats, horizon: Horizon) -> Floats:
     edges_s = horizon.edges_s
     offsets_s = np.array([horizon.time(slot).utcoffset().total_seconds() for slot in range(horizon.slots)])  # type: ignore[union-attr]
-    knots_s = np.linspace(0, DAY_S, len(parts) + 1)
-    running = np.concatenate([[0.0], np.cumsum(parts * np.diff(knots_s))])
+    breakpoints_s = np.linspace(0, DAY_S, len(parts) + 1)
+    running = np.concatenate([[0.0], np.cumsum(parts * np.diff(breakpoints_s))])
     begin_s = (edges_s[:-1] + offsets_s) % DAY_S
     days, end_s = np.divmod(begin_s + horizon.slot_s, DAY_S)
-    total = days * running[-1] + np.interp(end_s, knots_s, running) - np.interp(begin_s, knots_s, running)
+    total = days * running[-1] + np.interp(end_s, breakpoints_s, running) - np.interp(begin_s, breakpoints_s, running)
     return (total / horizon.slot_s).round(12)

@@ -1,4 +1,4 @@
-"""Find the table in a grid: its header, and the titles, remarks and totals around it."""
+"""Find the table in a grid: its header, and the titles, notes and totals around it."""
 
 import re
 from collections import Counter
@@ -185,7 +185,7 @@ def _names(top: list[Row], header: int | None, start: int) -> tuple[tuple[str, .
 
 
 def _footer_length(rows: list[Row], records: Sequence[int] | np.ndarray, first: list[Row], width: int) -> int:
-    """How many of the last rows are totals or remarks."""
+    """How many of the last rows are totals or footnotes."""
     numbered = any(_DATA_CELL.match(row[0]) for row in first if row)
     length = 0
     for index in range(len(rows) - 1, -1, -1):

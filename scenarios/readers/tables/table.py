@@ -46,7 +46,7 @@ class Table:
     preamble: tuple[tuple[str, ...], ...] = ()
     """The rows above the header."""
     footer: tuple[tuple[str, ...], ...] = ()
-    """The totals and remarks below the last row."""
+    """The totals and footnotes below the last row."""
     captions: dict[str, str] = field(default_factory=dict)
     """What a second header row adds to a column's name, such as its unit."""
     has_header: bool = True

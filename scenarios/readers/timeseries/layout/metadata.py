@@ -65,7 +65,7 @@ def read_metadata(table: Table, local: tzinfo) -> Metadata:
 
 
 def _lines(table: Table) -> list[str]:
-    """The remarks as text. A row of keys over a row of values becomes a line for each pair."""
+    """The header metadata as text. A row of keys over a row of values becomes a line for each pair."""
     rows = [*table.preamble, *table.footer]
     pairs = [
         f"{key}: {value}"

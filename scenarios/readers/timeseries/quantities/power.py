@@ -39,14 +39,16 @@ def _own_unit(window: Window, column: str, stated: str | None) -> str | None:
     """The unit that the file gives nearest to the column."""
     path = window.source.table.path
     *near, metadata = descriptions(window, column)
-    remarks = [found[0] for line in metadata if (found := re.search(r"(?i)\b(?:units?|einheit|in)\b.*|[(\[].*", line))]
+    header_notes = [
+        found[0] for line in metadata if (found := re.search(r"(?i)\b(?:units?|einheit|in)\b.*|[(\[].*", line))
+    ]
     # A unit after a number, as in `(10 kWh battery)`, is that number's.
-    remarks = [re.sub(r"\d ?[^\s\d]+", "", text) for text in remarks]
-    for group in (*near, remarks):
+    header_notes = [re.sub(r"\d ?[^\s\d]+", "", text) for text in header_notes]
+    for group in (*near, header_notes):
         units = {unit for text in group if (unit := power_unit_in(text))}
-        if len(units) > 1 and (not stated or group is not remarks):
+        if len(units) > 1 and (not stated or group is not header_notes):
             symbols = " and ".join(sorted(map(power_symbol, units)))
-            way_out = f"Add {_WAY_OUT}" if group is remarks else "Give it in one"
+            way_out = f"Add {_WAY_OUT}" if group is header_notes else "Give it in one"
             raise InputError(f"{path}: has both {symbols} for {show(column)}. {way_out}.")
         if units:
             return units.pop() if len(units) == 1 else None

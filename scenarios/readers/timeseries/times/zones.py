@@ -107,7 +107,7 @@ def _fixed_zone(offset_s: float, local: tzinfo, why: str) -> Zone:
 
 
 def zone_in(text: str, local: tzinfo, why: str) -> Zone | None:
-    """The zone that a header or a remark names."""
+    """The zone that a column's name or the header metadata names."""
     if found := re.search(r"\b(?:Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific|Etc|US)/[\w/+-]+", text):
         try:
             return Zone(ZoneInfo(found[0]), why)
