@@ -25,8 +25,10 @@ from urllib.parse import unquote
 import pytest
 import typer
 
+import hovercell
 from hovercell.cli import main
 from hovercell.cli.app import app
+from tests import api_reference
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -70,7 +72,9 @@ def run_command(command, *shown):
     arguments = arguments_of(command)
     by_default = arguments[0] in ("compare", "sweep", "replan") and "--planner" not in arguments
     uses_jmate = by_default or "jmate" in arguments or "--hindsight" in arguments
-    code, printed = call_main([*arguments, *HURRY] if uses_jmate else arguments)
+    # Each of a sweep's workers takes longer to start than an example takes to run.
+    one_worker = ["--jobs", "1"] if arguments[0] == "sweep" else []
+    code, printed = call_main([*arguments, *one_worker, *(HURRY if uses_jmate else [])])
     expected = int(stated[1]) if (stated := re.search(r"# exit (\d+)\s*$", command)) else 0
     assert code == expected, f"{command}\nexits {code}:\n{printed}"
     for line in () if uses_jmate else filter(str.strip, shown):
@@ -135,6 +139,34 @@ def test_examples_run(page, empty_folder):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     assert list(broken_links(page)) == []
+
+
+def test_the_readme_lists_every_page():
+    listed = re.findall(r"^\| \[.+?\]\(docs/(.+?)\)", prose(PAGES[0]), re.M)
+    assert sorted(listed) == [page.name for page in PAGES[1:]]
+
+
+def test_the_table_of_commands_has_each_one_with_exactly_its_flags():
+    table = prose(ROOT / "docs" / "commands.md").partition("\n## ")[0]
+    rows = {name: set(re.findall(r"--[\w-]+", row)) for name, row in re.findall(r"^\| `(\w+)(.*)", table, re.M)}
+    shared = set(re.findall(r"--[\w-]+", re.search(r"^The planning flags are .*", table, re.M)[0]))
+    for name in re.findall(r"^\| `(\w+).*planning flags", table, re.M):
+        rows[name] |= shared
+    assert rows == {
+        name: {flag for parameter in command.params for flag in parameter.opts if flag.startswith("--")}
+        for name, command in COMMANDS.items()
+    }
+
+
+def test_the_api_reference_is_that_of_the_docstrings():
+    written = api_reference.PAGE.read_text(encoding="utf-8")
+    assert written == api_reference.text(), "docs/api.md is stale. Refresh it with: python -m tests.api_reference"
+    public = {*hovercell.__all__, *hovercell.plot.__all__, *hovercell.gym.__all__} - {"plot"}
+    assert set(re.findall(r"^### `(\w+)`", written, re.M)) == public, "Add it to a section of tests/api_reference.py"
+
+
+def test_the_citation_is_of_this_version():
+    assert f"\nversion: {hovercell.__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(

@@ -60,7 +60,6 @@ ARGUMENTS = dict.fromkeys(("run", "compare", "inputs"), "SCENARIO") | {
     "report": "DIR",
     "survey": "[LOG...]",
 }
-PAGES = {"replan": "replanning", "sweep": "sweeps", "paper": "paper", "survey": "survey"}
 
 # The calls of release 0.1.0. A later one may only add parameters that have defaults, after these or as keywords.
 LIMITS = "options=None, time_limit_s=60.0, gap=0.01, seed=0"
@@ -140,12 +139,6 @@ def test_the_commands_and_their_flags_are_these():
         assert declared == set(flags.split())
         arguments = [parameter.metavar for parameter in commands[name].params if not parameter.opts[0].startswith("-")]
         assert arguments == ARGUMENTS.get(name, "").split()
-
-
-def test_the_manual_has_every_public_name_and_flag():
-    assert {*hovercell.__all__} - code_words(page("commands")) == set()
-    for name, flags in FLAGS.items():
-        assert {*flags.split()} - code_words(page("commands") + page(PAGES.get(name, "commands"))) == set()
 
 
 def test_the_manual_has_every_key_and_column_of_a_result_and_its_scenario():
