@@ -62,7 +62,7 @@ def change_text(person_hours: float, nc_person_hours: float) -> str | None:
 
 
 def duration_text(minutes: float) -> str:
-    """As in "45 min", "3 h" or "3 h 45 min"."""
+    """A duration in words, as in "45 min", "3 h" or "3 h 45 min"."""
     hours, rest = divmod(round(minutes, 2), 60)
     return " ".join([f"{hours:,.0f} h"] * bool(hours) + [f"{rest:.4g} min"] * bool(rest or not hours))
 
@@ -80,7 +80,7 @@ def time_form(horizon: Horizon) -> str:
 
 
 def spell_text(horizon: Horizon, spell: Spell) -> str:
-    """As in "Tue 06:00 to 09:30", on the local clock."""
+    """When a spell begins and ends, as in "Tue 06:00 to 09:30", on the local clock."""
     if spell == (0, horizon.slots):
         return "throughout"
     form, (start, end) = time_form(horizon), map(horizon.time, spell)

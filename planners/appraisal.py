@@ -25,7 +25,7 @@ class SiteDay(NamedTuple):
 
 
 def site_day(problem: Problem, site: int, charged_kwh: Floats) -> SiteDay:
-    """Run a site whose pads draw this much."""
+    """Run a site over the horizon under the backup rule, with its pads drawing `charged_kwh` in each slot."""
     power, buy, sell = problem.power, problem.buy_per_kwh, problem.sell_per_kwh
     if not power.dispatchable[site]:
         money = earnings(power.solar_kwh[:, site] - charged_kwh, buy, sell, power.export_kwh[:, site])

@@ -16,7 +16,7 @@ HIGHEST_EFFICIENCY = CQI_TABLES["64qam"][-1]
 
 
 def milliwatts(dbm: Floats | float) -> Floats:
-    """10^(dBm ÷ 10)."""
+    """Convert dBm to mW: 10^(dBm ÷ 10)."""
     return np.asarray(np.exp(np.log(10) / 10 * dbm))
 
 

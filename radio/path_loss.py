@@ -65,7 +65,7 @@ def rural_macro(ground_m: Floats, height_m: Floats, frequency_mhz: Floats) -> Pa
 
 
 def urban_macro(ground_m: Floats, height_m: Floats, frequency_mhz: Floats) -> PathLoss:
-    """The UMa model.
+    """The urban macro (UMa) model of 3GPP TR 38.901.
 
     LOS  = 28 + 22 lg D + 20 lg f up to the breakpoint d = b = 4 (hb − 1)(hu − 1) f·1e9/c,
            then 28 + 40 lg D + 20 lg f − 9 lg(b² + (hb − hu)²)

@@ -13,7 +13,7 @@ _written: dict[str, bool] = {}
 
 
 def named(options: Mapping[str, Any]) -> list[str]:
-    """The values that could be paths, those in lists too."""
+    """Those values of a planner's options that could be paths, including those in lists."""
     values = [item for value in options.values() for item in (value if isinstance(value, list | tuple) else [value])]
     return [str(value) for value in values if isinstance(value, str | Path)]
 

@@ -1,4 +1,4 @@
-"""What a scenario may say, but seldom means."""
+"""Warnings about settings that are valid, but probably mistakes."""
 
 from collections.abc import Iterator
 
@@ -13,7 +13,7 @@ _MOST_REAL_LOAD_KW = 100.0
 
 
 def likely_mistakes(scenario: Scenario) -> Iterator[str]:
-    """The text of a warning for each."""
+    """A warning's text for each setting that is valid but probably not meant, such as a price in the wrong unit."""
     yield from _wrong_units(scenario)
     yield from _missing_prices(scenario)
     spec = scenario.spec

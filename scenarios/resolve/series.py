@@ -16,7 +16,7 @@ DAY_S = 86_400
 
 
 def resolve_series(spec: Any, key: str, kind: Kind, context: Context) -> Floats:
-    """One value a slot. Messages start with `key`."""
+    """Turn a series, in any of its forms, into one value for each slot. Messages start with `key`."""
     horizon = context.horizon
     if not isinstance(spec, int | float | tuple | Daily | SeriesFile) and spec.index.dtype.kind in "iuf":
         spec = _as_list(spec, key)

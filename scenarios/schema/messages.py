@@ -29,7 +29,7 @@ _LIMITS = {
 
 
 def describe(error: ValidationError, document: dict[str, Any]) -> list[str]:
-    """A line for each fault."""
+    """Reword pydantic's errors for users, a line for each fault."""
     faults = error.errors(include_url=False)
     # pydantic also calls a list too short when it is only that its entries failed.
     failed = {fault["loc"][:n] for fault in faults for n in range(len(fault["loc"]))}

@@ -146,5 +146,5 @@ def foreign_unit_in(text: str) -> str | None:
 
 
 def power_symbol(unit: str) -> str:
-    """`kwh` as kWh."""
+    """The symbol of a unit of power or energy, such as kWh for `kwh`."""
     return unit.replace("w", "W").replace("m", "M")

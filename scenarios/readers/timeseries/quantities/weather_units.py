@@ -38,7 +38,7 @@ def w_per_m2(unit: str, step_s: Floats | float) -> Floats | float:
 
 
 def irradiance_symbol(unit: str) -> str:
-    """`kj_per_m2` as kJ/m²."""
+    """The symbol of a unit of sunlight, such as kJ/m² for `kj_per_m2`."""
     return unit.replace("mj", "Mj").replace("_per_", "/").translate(str.maketrans("jw2", "JW²"))
 
 

@@ -96,7 +96,7 @@ def days_since_1970(year: Floats, month: Floats, day: Floats) -> Floats:
 
 
 def calendar(days: Floats) -> tuple[Floats, Floats, Floats]:
-    """Year, month and day."""
+    """The year, month and day of each count of days since 1970."""
     dates = np.nan_to_num(days).astype(np.int64).astype("datetime64[D]")
     months = dates.astype("datetime64[M]")
     count = months.astype(np.int64) + days * 0
