@@ -1,4 +1,5 @@
 import os
+import signal
 
 from hypothesis import HealthCheck, settings
 
@@ -11,3 +12,6 @@ settings.load_profile("seeded")
 
 # Child processes must run this checkout's code, wherever hovercell was installed from.
 os.environ["PYTHONPATH"] = str(ROOT)
+
+# A shell's background job ignores Ctrl-C, and so would every child process to which a test sends it.
+signal.signal(signal.SIGINT, signal.default_int_handler)
