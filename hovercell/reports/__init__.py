@@ -11,6 +11,7 @@ from hovercell.reports.sweeps import sweep_page
 from hovercell.results import PathLike
 from hovercell.storage import run_folder
 from hovercell.storage.atomic import whole_file
+from hovercell.sweeps.store import STORE
 from scenarios.arguments import type_checked, user_path
 from scenarios.errors import InputError
 
@@ -41,6 +42,8 @@ def _latest_index(folder: Path) -> str:
     if not folder.is_dir():
         raise InputError(f"{folder}: {'is a file' if folder.exists() else 'does not exist'}. {way_out}")
     present = [name for name in (SWEEP, run_folder.COMPARISON, run_folder.SUMMARY) if (folder / name).is_file()]
+    if not present and (folder / STORE).is_file():
+        raise InputError(f"{folder}: holds a sweep that has not finished. Run its command again to finish it.")
     if not present:
         raise InputError(f"{folder}: has no {run_folder.SUMMARY}, {run_folder.COMPARISON} or {SWEEP}. {way_out}")
     return max(present, key=lambda name: (folder / name).stat().st_mtime)

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from hovercell import HovercellWarning, load_scenario, report, sweep
+from hovercell import HovercellWarning, InputError, load_scenario, report, sweep
 from tests.support import CASES
 
 FORMAT_1 = CASES / "sweep-format-1"
@@ -20,6 +20,12 @@ TABLES = ["sweep.json", "results.parquet", "statistics.parquet"]
 def test_format_1_is_reported(tmp_path):
     page = report(shutil.copytree(FORMAT_1, tmp_path / "sweep")).read_text(encoding="utf-8")
     assert "BBSR" in page and "0.61" in page
+
+
+def test_an_unfinished_sweep_is_not_reported_but_says_how_to_finish_it(tmp_path):
+    folder = shutil.copytree(FORMAT_1, tmp_path / "sweep", ignore=lambda *_: TABLES)
+    with pytest.raises(InputError, match=r"has not finished\. Run its command again"):
+        report(folder)
 
 
 def stored_runs(folder):
