@@ -3,6 +3,8 @@
 import statistics
 from collections import Counter
 from dataclasses import dataclass
+from itertools import chain
+from operator import attrgetter
 from typing import Any, get_type_hints
 
 import numpy as np
@@ -107,7 +109,7 @@ def measure(logs: Logs) -> dict[str, float | None]:
     scenario, uavs, planned = logs.scenario, logs.uavs.values(), logs.planned or logs
     hours, covered, unserved, money = scenario.horizon.slot_hours, logs.covered_by >= 0, ~logs.served(), logs.money()
     area_mbps = logs.rate_mbps.mean(axis=0)
-    actions = Counter(step.action for log in uavs for step in log.steps)
+    actions = Counter(map(attrgetter("action"), chain.from_iterable(log.steps for log in uavs)))
     events = Counter(event.event for event in logs.events)
     person_slots = float(unserved.sum(axis=0) @ scenario.people)
     unserved_fraction = ratio(person_slots, scenario.horizon.slots * scenario.people.sum())

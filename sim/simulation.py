@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
 from dataclasses import replace
+from functools import partial
 from typing import cast
 
 import numpy as np
@@ -35,11 +36,18 @@ class Simulation:
 
     Without a `seed` it is the planned day: UAVs and sites do as the plan says, and every breach of a rule is listed.
     With one it is a day as flown, under the scenario's disturbances: they follow a feasible plan as far as is safe.
-    `arcs` saves building the graph again.
+    `arcs` saves building the graph again. `like`, a day as flown of the same plan that is never run, saves reading the
+    plan again.
     """
 
     def __init__(
-        self, scenario: Scenario, plan: Plan | None = None, *, seed: int | None = None, arcs: Arcs | None = None
+        self,
+        scenario: Scenario,
+        plan: Plan | None = None,
+        *,
+        seed: int | None = None,
+        arcs: Arcs | None = None,
+        like: "Simulation | None" = None,
     ) -> None:
         plan, start = plan or Plan({}), initial_state(scenario)
         if len(plan.missions) * scenario.horizon.slots > MOST_RECORDS:
@@ -60,7 +68,12 @@ class Simulation:
             uav.id: CautiousUav(world, uav, streams, pads) if streams else Uav(world, uav)
             for uav in fleet_of(world, plan, start)
         }
-        self.follow(plan)
+        if like:
+            for uav, same in zip(self._cautious_uavs(), like._cautious_uavs(), strict=True):
+                uav.adopt(same.itinerary and same.itinerary.copy())
+            self._take_site_plans(like)
+        else:
+            self.follow(plan)
         self._start(pads, streams)
 
     def _start(self, pads: PadQueue, streams: RandomStreams | None) -> None:
@@ -223,13 +236,17 @@ def as_executed(plan: Plan, planned: Logs) -> Plan:
     return replace(plan, missions={uav: log.steps for uav, log in planned.uavs.items()})
 
 
-def flown_day(plan: Plan, planned: Logs, seed: int) -> Simulation:
-    """The day as flown, ready to run. `planned` is the plan's planned day, which must break no rule."""
-    day = Simulation(planned.scenario, as_executed(plan, planned), seed=seed, arcs=planned.arcs)
-    day.logs.planned = planned
-    return day
+def flown_days(plan: Plan, planned: Logs, seeds: Iterable[int]) -> Iterator[Simulation]:
+    """Each seed's day as flown, ready to run. `planned` is the plan's planned day, which must break no rule."""
+    new_day, like = partial(Simulation, planned.scenario, as_executed(plan, planned), arcs=planned.arcs), None
+    for count, seed in enumerate(seeds):
+        if count == 1:
+            like = new_day(seed=seed)
+        day = new_day(seed=seed, like=like)
+        day.logs.planned = planned
+        yield day
 
 
 def fly(plan: Plan, planned: Logs, seeds: Iterable[int]) -> Iterator[Logs]:
-    """`flown_day` under each seed, run to its end."""
-    return (flown_day(plan, planned, seed).finish() for seed in seeds)
+    """Each of `flown_days`, run to its end."""
+    return (day.finish() for day in flown_days(plan, planned, seeds))

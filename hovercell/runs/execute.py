@@ -26,7 +26,7 @@ from sim.metrics import EQUAL_WITHIN, SETBACKS, bought_saving, measure, relative
 from sim.plan import Plan, tidy
 from sim.problem import Limits, Planner, Problem
 from sim.replanning import Replanner, Triggers
-from sim.simulation import flown_day, may_differ, simulate
+from sim.simulation import flown_days, may_differ, simulate
 
 
 @dataclass(frozen=True)
@@ -97,9 +97,10 @@ def execute_seeds(
         summary |= {"replan": str(replanning.triggers), "replan_time_limit_s": replanning.limits.time_limit_s}
     if plan is not None and logs is not None and (replanning or may_differ(scenario)):
         if not logs.violations:
-            seeds, nc_seeds = tee(seeds)
-            for seed, nc in zip(seeds, nc_figures(scenario, nc_seeds), strict=True):
-                day, stopped = flown_day(plan, logs, seed), plan.interrupted
+            seeds, day_seeds, nc_seeds = tee(seeds, 3)
+            days = flown_days(plan, logs, day_seeds)
+            for seed, day, nc in zip(seeds, days, nc_figures(scenario, nc_seeds), strict=True):
+                stopped = plan.interrupted
                 if replanning and not stopped:
                     stopped = Replanner(day, _asker(replanning, planned.planner_object)).run(replanning.triggers)
                 figures = _as_flown(day.finish()) | nc | {"seed": int(seed), "interrupted": stopped}

@@ -1,5 +1,6 @@
 """Make a call in a worker process, so that a planner that crashes takes nothing else with it."""
 
+import gc
 import pickle
 import signal
 import sys
@@ -44,6 +45,8 @@ class _Terminated(BaseException):
 
 def serve(channel: Channel) -> None:
     """In the worker: answer calls until it is terminated."""
+    # Each simulated day makes thousands of steps, which at the default threshold the collector walks many times.
+    gc.set_threshold(100_000, 20, 100)
     with suppress(_Terminated, BrokenPipeError):
         signal.signal(signal.SIGTERM, _terminate)
         while True:

@@ -74,11 +74,14 @@ class CautiousUav(Uav):
             self.itinerary.trips.clear()
             return
         steps = [step for step in mission[slot:] if step] if mission else []
-        self.ordered, self.handicap, self.off_plan = None, None, False
-        self.itinerary = Itinerary(steps, self.state(), self.world.arcs) if steps else None
-        self.trip = self.itinerary.trips.get(-1) if self.itinerary else None
+        self.adopt(Itinerary(steps, self.state(), self.world.arcs) if steps else None)
+
+    def adopt(self, itinerary: Itinerary | None) -> None:
+        """Take an itinerary that starts from its present state."""
+        self.itinerary, self.ordered, self.handicap, self.off_plan = itinerary, None, None, False
+        self.trip = itinerary.trips.get(-1) if itinerary else None
         if self.place is None:
-            self.start_at(steps[0].origin if steps else self.world.scenario.sites[0])
+            self.start_at(itinerary.steps[0].origin if itinerary else self.world.scenario.sites[0])
 
     def can_get_home(self) -> bool:
         """Whether its way home keeps the reserve and ends in time, at its sortie's factor and at the planned one."""
@@ -119,7 +122,7 @@ class CautiousUav(Uav):
                     self.cancel(leaving, "it is still in the air")
                 self.perform(self.homeward_step(slot))
             elif self.trip:
-                self.carry_on(self.trip, slot)
+                self.carry_on(self.trip, slot, planned)
             elif leaving:
                 self.take_off(leaving, slot)
             elif wanted_wh := self.wanted_wh(planned):
@@ -232,7 +235,7 @@ class CautiousUav(Uav):
         )
         return ferries and trip.destination is not None and budget.can_reach(trip.destination, arrival_wh)
 
-    def carry_on(self, trip: Trip, slot: int) -> None:
+    def carry_on(self, trip: Trip, slot: int, planned: Step) -> None:
         """Cover for another slot, or turn home."""
         area, level_wh, budget = trip.area, self.battery.level_wh, self.budget
         early = slot < trip.departure_slot
@@ -241,20 +244,25 @@ class CautiousUav(Uav):
             site = budget.landing_site(trip, slot, level_wh, self.failed)
         if site is None:
             self.world.pilots.hold(self.name)
-            self.perform(fast_step((slot, "COV", area, area, 0.0)))
+            cover = (slot, "COV", area, area, 0.0)
+            self.perform(planned if planned == cover else fast_step(cover))
             return
-        cause = "it has failed" if self.failed else f"it has {level_wh:.0f} Wh left, {self.causes()}"
-        if early:
-            lost = trip.departure_slot - slot
-            self.note(slot, "aborted", area, f"leaves {area} for {site} {lost} slot{'s' * (lost > 1)} early: {cause}.")
-        elif site != trip.destination:
-            self.note(slot, "diverted", site, f"lands at {site}, not at {trip.destination}: {cause}.")
         if early or site != trip.destination:
-            slots = range(slot, slot + self.world.arcs.flight_slots[area, site])
-            self.way_home = tuple(Step(each, "MOV", area, site) for each in slots)
+            self.force_home(trip, slot, site)
         self.trip, self.off_plan = None, site != trip.destination
         self.move(slot, site)
         self.world.pilots.release(self.name, slot + 1 + self.slots_left)
+
+    def force_home(self, trip: Trip, slot: int, site: str) -> None:
+        """Record a sortie that ends early or at another site, and take that flight as its way home."""
+        area, lost = trip.area, trip.departure_slot - slot
+        cause = "it has failed" if self.failed else f"it has {self.battery.level_wh:.0f} Wh left, {self.causes()}"
+        if lost > 0:
+            self.note(slot, "aborted", area, f"leaves {area} for {site} {lost} slot{'s' * (lost > 1)} early: {cause}.")
+        else:
+            self.note(slot, "diverted", site, f"lands at {site}, not at {trip.destination}: {cause}.")
+        slots = range(slot, slot + self.world.arcs.flight_slots[area, site])
+        self.way_home = tuple(Step(each, "MOV", area, site) for each in slots)
 
     def wanted_wh(self, planned: Step) -> float:
         """What brings it to the level that the plan expects after this slot, if it was to be on the ground."""
