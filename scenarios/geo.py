@@ -21,16 +21,24 @@ def _projection(origin: tuple[float, float]) -> Any:
     return Proj(proj="aeqd", lat_0=origin[0], lon_0=origin[1], ellps="WGS84")
 
 
+def _project(origin: tuple[float, float], east: ArrayLike, north: ArrayLike, *, inverse: bool) -> tuple[Floats, Floats]:
+    shape = np.shape(east)
+    # pyproj takes an array of one value for a scalar, of which older releases of NumPy warn.
+    if np.size(east) == 1:
+        east, north = np.asarray(east).item(), np.asarray(north).item()
+    x, y = _projection(origin)(east, north, inverse=inverse)
+    return np.reshape(np.asarray(x), shape), np.reshape(np.asarray(y), shape)
+
+
 def to_metres(origin: tuple[float, float], latitude: ArrayLike, longitude: ArrayLike) -> tuple[Floats, Floats]:
     """East and north of `origin` (latitude, longitude), on an azimuthal equidistant map."""
-    x_m, y_m = _projection(origin)(longitude, latitude)
-    return np.asarray(x_m), np.asarray(y_m)
+    return _project(origin, longitude, latitude, inverse=False)
 
 
 def to_degrees(origin: tuple[float, float], x_m: ArrayLike, y_m: ArrayLike) -> tuple[Floats, Floats]:
     """Latitude and longitude: the inverse of `to_metres`."""
-    longitude, latitude = _projection(origin)(x_m, y_m, inverse=True)
-    return np.asarray(latitude), np.asarray(longitude)
+    longitude, latitude = _project(origin, x_m, y_m, inverse=True)
+    return latitude, longitude
 
 
 class Located(Protocol):
