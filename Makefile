@@ -14,10 +14,11 @@ run: $(VENV)/.ready
 	$(PY) -m hovercell compare rotorua
 	$(PY) -m hovercell report results/rotorua
 
+# The slow tests lie together, so a worker that runs out takes some from the other.
 test: $(VENV)/.ready-dev
-	$(PY) -m pytest -n 2
+	$(PY) -m pytest -n 2 --dist worksteal
 
-lint: $(VENV)/.ready-dev
+lint: $(VENV)/.installed-dev
 	$(PY) -m ruff check .
 	$(PY) -m ruff format --check .
 	$(PY) -m mypy
@@ -43,8 +44,11 @@ $(VENV)/.ready: pyproject.toml $(VENV)/.created
 	$(PY) -m planners.jmate.warm
 	@touch $@
 
-$(VENV)/.ready-dev: pyproject.toml $(VENV)/.created
+$(VENV)/.installed-dev: pyproject.toml $(VENV)/.created
 	@echo "Installing hovercell, its libraries and the development tools"
 	$(INSTALL) '.[dev]'
+	@touch $@
+
+$(VENV)/.ready-dev: $(VENV)/.installed-dev
 	$(PY) -m planners.jmate.warm
 	@touch $(VENV)/.ready $@
