@@ -1,5 +1,6 @@
 """The hindsight bound: J-MATE's bound on the relaxation of a day as flown."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from hovercell.runs import FEASIBLE
@@ -27,7 +28,8 @@ class Hindsight(NamedTuple):
         except UnprovableError as error:
             return cls(None, str(error))
         (jmate,) = resolve_planners(["jmate"], None)
-        summary = execute_as_planned(relaxed, make_plan(relaxed, jmate, limits)).summary
+        # A lone worker keeps nothing for later plans, which must not learn what this one knows.
+        summary = execute_as_planned(relaxed, make_plan(relaxed, jmate, replace(limits, threads=1))).summary
         error_text = None
         if summary["bound"] is None:
             cause = summary["error"] or "it proved none in the time. Raise --time-limit"

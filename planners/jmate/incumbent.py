@@ -17,6 +17,8 @@ class Incumbent:
     def __init__(self, problem: Problem, limits: Limits, plan: Plan) -> None:
         self.problem, self.limits, self.plan = problem, limits, plan
         self.objective, self.judging_s = -math.inf, 0.0
+        self.judging_due = 0.0
+        """By `time.monotonic`. Claims wait until then, so that judging them takes little from the workers."""
         self.bound: float | None = None
         self.pending: list[Found] = []
         self.translate: Callable[..., Plan] = lambda plan: plan
@@ -38,7 +40,7 @@ class Incumbent:
         """Best first, so that plans which were overtaken while they waited cost nothing."""
         while self.pending and (found := self.pending.pop()).claimed > self.objective + 1e-9:
             self.judge(self.translate(found.plan))
-        self.pending = []
+        self.pending, self.judging_due = [], time.monotonic() + 20 * self.judging_s
 
     def prove(self, bound: float) -> None:
         """Keep a bound if it is the lowest so far."""

@@ -28,7 +28,7 @@ def compiled(function: Function) -> Function:
 
 def subroutine(function: Function) -> Function:
     """A loop that only compiled code calls, and that is kept as a part of its callers."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(**_OPTIONS | {"no_cpython_wrapper": True})(function))
 
 
 class _ForgivingCache(FunctionCache):
@@ -36,7 +36,8 @@ class _ForgivingCache(FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            return super().load_overload(sig, target_context)
+            # The public method would first import all of numba's compiler, which takes half a second.
+            return self._load_overload(sig, target_context)
         except Exception:
             with suppress(Exception):
                 self.flush()

@@ -1,10 +1,10 @@
 """J-MATE's tuning constants. They change how fast it gets to a plan and a bound, and never whether those hold.
 
-Money is in units of the *scale*: the mean price of a slot that the relaxation covers.
+Money is in units of the *scale*: about the price of covering one area for one slot.
 """
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 Solver = Literal["highs", "cbc"]
 
@@ -12,16 +12,45 @@ BLOCK = 64
 """The battery levels that the shortest path works on at once."""
 
 
+class Stage(NamedTuple):
+    """A stage of the bound, after which the searchers get new prices."""
+
+    pieces: int
+    """About how many lie between the battery's breakpoints."""
+    rounds: int
+    steps: int
+    """The PDHG steps of a round, after which it restarts and columns are priced."""
+
+
 @dataclass
 class BoundParams:
     """Column generation, and the first-order method that solves its master problem."""
 
-    stages: tuple[tuple[int, int], ...] = (1, 6), (4, 12), (8, 12), (8, 24), (16, 40), (16, 60)
-    """For each stage: about how many pieces lie between the battery's breakpoints, and its rounds."""
-    round_steps: int = 50
-    """The PDHG steps between restarts, at which columns are priced."""
+    stages: tuple[Stage, ...] = (
+        Stage(4, 10, 30),
+        Stage(4, 14, 30),
+        Stage(8, 20, 30),
+        Stage(8, 12, 50),
+        Stage(8, 10, 50),
+        Stage(16, 30, 50),
+        Stage(16, 20, 50),
+        Stage(32, 40, 50),
+    )
+    """The last is repeated."""
+    warm_rounds: tuple[int, ...] = 1, 4, 10
+    """The rounds of the first stages after a warm start."""
+    guiding_stage: int = 3
+    """The first after which a dive or a roster guides the search."""
+    diving_pieces: int = 8
+    """Those of the relaxation that dives and warm starts begin from."""
+    settled_share: float = 0.02
+    """A stage is skipped while the last one moved the bound by less than this share of the gap."""
     most_columns: int = 500_000
     """Breakpoints are added only while a step stays about this small."""
+    most_charge_sizes: int = 32
+    """The rounding cuts choose their thresholds from twice as many sizes of charge as there are pieces, up to this."""
+    level_bands: int = 4
+    """A round may bring in a charge from each of so many bands of battery levels, at each site and slot."""
     new_columns: float = 1.5
     """The most columns that a round brings in, for each area and slot."""
     idle_columns: float = 1.0
@@ -29,11 +58,12 @@ class BoundParams:
     choice_slack: float = 0.02
     """A cell's unused choice is kept while its reduced cost is no further below 0."""
     first_primal_weight: float = 0.3
-    """The ratio of dual to primal step sizes, which each round then adjusts."""
+    """The ratio of dual to primal step sizes, which each round then adjusts within the range below."""
     primal_weight_range: tuple[float, float] = 0.02, 3.0
     primal_weight_bias: float = 0.5
     """The weight moves towards this share of the ratio of the distances that duals and primals went."""
     primal_weight_smoothing: float = 0.3
+    """The share of the way that it goes in a round."""
     dual_scaling: float = 2.0
     """How much longer the dual steps are of a site or area whose duals are large, for each unit of their size."""
     least_scale: float = 0.1
@@ -43,38 +73,97 @@ class BoundParams:
 
 
 @dataclass
+class PilotParams:
+    """The bound by whole rosters."""
+
+    least_share: float = 0.02
+    """It is tried where the relaxation prices the pilots at this share of the bound, or more."""
+    most_areas: int = 6
+    most_cells: int = 5
+    """The most areas that it tracks, and the most switchable cells that may serve them."""
+    most_states: int = 300_000
+    most_steps: int = 100_000_000
+    """It tracks as many areas as keep its states, and its states × slots, within these."""
+    usual_share: float = 0.75
+    """A leg's usual length is the least that so many of the relaxation's sorties to the area keep within."""
+    rounds: int = 12
+    """Those of its own relaxation, which starts from the main one."""
+    rosters: int = 6
+    first_price_step: float = 0.15
+    """How many rosters are tried, and the share by which the price of stored energy first changes between them."""
+
+
+@dataclass
 class SearchParams:
     """The price-directed heuristic."""
 
-    levels_per_charge: float = 4
+    levels_per_charge: tuple[int, int] = 4, 12
+    """The battery levels that a slot's charge spans: at least, and if that is cheap."""
     value_pieces: int = 32
-    listed_flights: float = 8
+    """The most pieces of a site battery's value function."""
+    most_sites: int = 7
+    """In a larger town, a UAV looks at only some of the sites in each sweep."""
     drawn_flights: float = 1.0
-    guide_merit: float = 10
+    """The candidates of a sweep, for each area, slot and length of sortie."""
+    listed_flights: float = 8.0
+    """They are drawn from so many times as many."""
     merit_noise: float = 1.0
+    """The mean of the random amount that is added to a flight's reduced cost for the draw."""
+    guide_merit: float = 10.0
+    """What is added for each covered slot, times the flight's share in the guide."""
     guide_bonus: float = 0.15
-    dive_bonus: tuple[float, float] = (0.003, 0.1)
-    dive_steps: int = 50
-    conflict_penalty: tuple[float, float] = (0.02, 0.5)
-    stiffness: tuple[float, float] = (0.3, 3.0)
-    roll_penalty: tuple[float, float] = (0.1, 1.0)
-    roll_lead: float = 1.0
-    roll_ahead: float = 1.5
-    roll_behind: int = 2
+    """What a UAV first earns for each covered slot, times that share."""
+    guide_fade: float = 0.67
+    """How much of that bonus is gone by an anneal's end."""
+    roster_share: float = 2.0
+    """The share of each flight in a roster."""
+    dive_rounds: int = 24
+    dive_steps: int = 60
+    dive_bonus: tuple[float, float] = 0.003, 0.15
+    """The first dive's rounds, their PDHG steps, and the first and last bonus for a covered slot that is flown."""
+    conflict_penalty: tuple[float, float] = 0.02, 0.5
+    """How far a quote may stray from its multiplier, at an anneal's start and end."""
+    stiffness: tuple[float, float] = 0.3, 3.0
+    """How many times a step in a site's supply curve its price moves for a whole battery drawn, likewise."""
     energy_rate: float = 0.3
     storage_rate: float = 0.2
-    shortage_step: float = 1.0
+    """The share of the way to their targets that the prices of energy, and of stored energy, go in a sweep."""
+    roll_penalty: tuple[float, float] = 0.1, 1.0
+    """The conflict penalty at a rolling window's far end, and at its front."""
+    roll_ahead: float = 1.5
+    roll_behind: int = 2
+    """That window reaches so many widths ahead of its front, and so many slots behind."""
     settling_sweeps: int = 10
+    settled_penalty: float = 2.0
+    """Settling takes at most so many sweeps. It ends sooner if nothing conflicts under this penalty or more."""
     settling_rate: float = 0.3
-    most_sites: int = 7
+    most_stiffness: float = 50.0
+    """How fast multipliers move while it settles, and how far the stiffness grows."""
+    first_sweeps: tuple[int, ...] = 5, 12, 20, 30
+    sweeps_growth: float = 1.3
+    """The sweeps of the first anneals, and by how much each later one is slower."""
+    near_gap: float = 0.03
+    """Within this gap, those first anneals come before any windows."""
+    window_sweeps: int = 20
+    """A batch of windows is as much work as so many sweeps."""
+    window_share: float = 0.25
+    window_gain: float = 0.02
+    """Windows get this share of the work, and more for as long as a batch closes this share of the gap."""
 
 
 @dataclass
 class ExactParams:
-    """The solves with whole numbers."""
+    """The solves with whole numbers. Their size and nodes grow with the sweeps that the search has had."""
 
     closed_within: float = 2e-7
     """The absolute gap that counts as none."""
+    pieces: tuple[int, ...] = 2, 8, 32
+    """About how many lie between the battery's breakpoints, in each pooled model."""
+    first_integers: int = 300
+    integers_growth: float = 20.0
+    """A solve may have the first so many integers, and the second times the square root of the sweeps."""
+    first_nodes: int = 200
+    nodes_per_sweep: int = 5
 
 
-BOUND, SEARCH, EXACT = BoundParams(), SearchParams(), ExactParams()
+BOUND, PILOTS, SEARCH, EXACT = BoundParams(), PilotParams(), SearchParams(), ExactParams()

@@ -23,6 +23,9 @@ from sim.plan import Plan
 from sim.problem import Limits, Problem
 
 _MOST_USEFUL_THREADS = 4
+_JUDGING_S_PER_STEP = 1e-5
+_STARTING_S = 2.5
+"""More than a worker takes to start, once it has been compiled."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,7 @@ class JMate:
             with Team() as team:
                 self._search(team, best, deadline)
         except KeyboardInterrupt:
+            best.judge_pending()
             return replace(best.answer(), interrupted=True)
         return best.answer()
 
@@ -49,47 +53,43 @@ class JMate:
         """Set the workers going, if there is work that they can do. Returns whether their bounds will hold."""
         problem, limits = best.problem, best.limits
         threads = self.threads or min(limits.threads or cores(), _MOST_USEFUL_THREADS)
-        ends = time.time() + deadline - time.monotonic() - best.judging_s
-        reason, nearest = too_large(problem, self.formulation), None
-        if self.formulation == "sorties":
-            nearest = 1 if reason else nearest_sites(problem)
-            instance = instance_of(problem, nearest)
-            best.translate = partial(plan_of, problem, instance)
-            best.prove(a_priori_bound(instance))
-        if best.is_within_gap():
-            return True
-        if reason:
+        ends = time.time() + deadline - time.monotonic()
+        if reason := too_large(problem, self.formulation):
             warn(f"J-MATE does not search, and returns the best of the other planners' plans: {reason}")
-        elif self.formulation == "paper":
-            team.hire(1, single_use=True)
-            team.assign([PaperJob(problem, self.solver, self.seed, threads, limits.gap, ends)])
-        else:
-            searchers: list[Role] = ["searcher"] * (threads - 1)
-            roles: list[Role] = ["prover", *searchers] if searchers else ["alone"]
-            team.hire(threads)
-            team.assign(
-                [
-                    Job(instance, role, self.solver, (self.seed, n), limits.gap, best.objective, ends)
-                    for n, role in enumerate(roles)
-                ]
+        if self.formulation == "paper":
+            if not reason:
+                team.hire_once()
+                team.assign([PaperJob(problem, self.solver, self.seed, threads, limits.gap, ends)])
+            return True
+        searchers: list[Role] = ["searcher"] * (threads - 1)
+        roles: list[Role] = [] if reason else ["prover", *searchers] if searchers else ["alone"]
+        team.hire(roles)
+        nearest = 1 if reason else nearest_sites(problem)
+        instance = instance_of(problem, nearest)
+        ends -= _JUDGING_S_PER_STEP * instance.uavs * instance.slots
+        team.assign(
+            [Job(instance, role, self.solver, (self.seed, n), limits.gap, ends) for n, role in enumerate(roles)]
+        )
+        best.translate = partial(plan_of, problem, instance)
+        best.prove(a_priori_bound(instance))
+        if nearest and not reason:
+            warn(
+                f"Over {MOST_FLIGHTS:,} flights are possible, so J-MATE uses only each area's {nearest} nearest "
+                "sites, and its bound is loose. Lower uav.range_m or time.slots for a tight one."
             )
-            if nearest:
-                warn(
-                    f"Over {MOST_FLIGHTS:,} flights are possible, so J-MATE uses only each area's {nearest} nearest "
-                    "sites, and its bound is loose. Lower uav.range_m or time.slots for a tight one."
-                )
         return nearest is None
 
     def _search(self, team: Team, best: Incumbent, deadline: float) -> None:
         problem, limits = best.problem, best.limits
-        best.judge(best.plan)
         bounds_hold = self._start(team, best, deadline)
+        best.judge(best.plan)
         # The simulator's own grants are never worse than BBSR's.
         best.judge(replace(Bbsr().plan(problem, limits), grants=None))
         if not best.is_within_gap() and time.monotonic() < deadline - 2 * best.judging_s:
-            best.judge(replace(MaxCoverage().plan(problem, limits), sells=True, grants=None))
+            # With no time, MC-NES builds only its first rotas.
+            best.judge(replace(MaxCoverage().plan(problem, replace(limits, time_limit_s=0.0)), sells=True, grants=None))
         while team.working and not best.is_within_gap() and time.monotonic() < (last := deadline - best.judging_s):
-            message = team.next_message(0 if best.pending else last)
+            message = team.next_message(min(best.judging_due, last) if best.pending else last)
             if isinstance(message, Found):
                 best.consider(message)
             elif isinstance(message, Proved) and bounds_hold:
@@ -99,5 +99,10 @@ class JMate:
                 break
             elif message is None:
                 best.judge_pending()
+        if team.is_compiling and limits.time_limit_s > _STARTING_S and not best.is_within_gap():
+            warn(
+                "Time ran out while J-MATE was still compiling itself, which takes about 15 s once after an install. "
+                "Run python -m planners.jmate.warm, or raise --time-limit."
+            )
         team.stop()
         best.judge_pending()

@@ -6,6 +6,7 @@ import numpy as np
 
 from planners.jmate.bound.duals import Duals
 from planners.jmate.bound.lagrangian import LagrangianBound
+from planners.jmate.bound.rosters import Duty, best_roster, states_of
 from planners.jmate.model.instance import ANYWHERE, NONE, Flights, Instance, Radio, Sites, Starts
 from planners.jmate.search.price_directed import PriceDirected
 
@@ -13,9 +14,9 @@ from planners.jmate.search.price_directed import PriceDirected
 def _toy() -> Instance:
     """One UAV, site, area and flight, which is enough to call every loop."""
     zero, one, unit, by_slot = np.zeros(1, np.int64), np.ones(1, np.int64), np.ones(1), np.ones((4, 1))
-    flights = Flights(zero, NONE * one, zero, one, one, zero, 3 * one, zero, zero, one, unit, unit)
+    flights = Flights(zero, NONE * one, zero, one, one, zero, 3 * one, zero, 3 * one, zero, one, unit, unit)
     radio = Radio(by_slot, by_slot, np.arange(2), zero, zero, unit, unit > 0, by_slot)
-    power = Sites(np.ones(4), np.zeros(4), *[by_slot] * 4, by_slot < 0, by_slot < 0, *[unit] * 7)
+    power = Sites._make([np.ones(4), np.zeros(4), *[by_slot] * 4, by_slot < 0, by_slot < 0, *[unit] * 7])
     starts = Starts(zero, ANYWHERE * one, 2 * unit)
     return Instance(starts, True, 2.0, 2.0, 1.0, 0.0, one, np.ones(4, np.int64), flights, radio, power)
 
@@ -31,10 +32,20 @@ def compile_search() -> None:
     """Compile the search's loops, or load them from disk."""
     by_slot, zero = np.ones((4, 1)), np.zeros(1, np.int64)
     search = PriceDirected(_toy(), np.random.default_rng(0))
-    search.start(Duals(by_slot, np.ones(4), *[by_slot] * 4, zero, zero, np.zeros(1), np.zeros(1), 1.0))
-    search.anneal([0.0])
+    search.start(Duals._make([by_slot, np.ones(4), *[by_slot] * 4, zero, zero, np.zeros(1), np.zeros(1), 1.0]))
+    search.sweep(0.0, 0.0, search.whole, 0.0, 0.0)
+
+
+def compile_rosters() -> None:
+    """Compile the loop that only scenarios with few pilots need."""
+    states, by_slot = states_of([Duty(0, 1, 1, 3)], 1, 100), np.zeros((1, 2))
+    assert states
+    best_roster(
+        states, np.ones(1, np.int64), by_slot[:, :1].copy(), by_slot, np.zeros((2, 5)), np.zeros((1, 1), np.int16)
+    )
 
 
 if __name__ == "__main__":
+    compile_rosters()
     compile_bound()
     compile_search()

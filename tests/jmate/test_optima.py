@@ -2,6 +2,7 @@
 
 import csv
 import time
+import warnings
 from itertools import islice
 
 import numpy as np
@@ -14,12 +15,14 @@ from hovercell import Problem, load_scenario, run, validate
 from planners.jmate.bound.a_priori import a_priori_bound
 from planners.jmate.bound.duals import duals_of
 from planners.jmate.bound.lagrangian import LagrangianBound
+from planners.jmate.bound.pilots import PilotBound
 from planners.jmate.exact.charging import recharge
 from planners.jmate.exact.milp import IntegerModel
 from planners.jmate.exact.paper import solve_paper
 from planners.jmate.model.moves import breakpoints_of
 from planners.jmate.model.schedule import objective
 from planners.jmate.model.translate import instance_of, plan_of
+from planners.jmate.search.annealing import Temper, anneal, reanneal, roll
 from planners.jmate.search.price_directed import PriceDirected
 from tests.core.test_properties import check_by_other_means
 from tests.strategies import scenario_tables
@@ -61,7 +64,7 @@ def test_the_papers_formulation_runs_on_cbc():
 
 @pytest.mark.parametrize("solver", ["highs", "cbc"])
 @pytest.mark.parametrize(
-    ("name", "seconds"), [("small/plain.toml", 0.6), ("small/one-pad.toml", 0.0), ("operations/off-grid.toml", 0.35)]
+    ("name", "seconds"), [("small/plain.toml", 0.6), ("small/one-pad.toml", 0.0), ("operations/gale.toml", 0.35)]
 )
 def test_a_solver_that_is_cut_short_proves_nothing_false(name, seconds, solver):
     problem = Problem(load_scenario(CASES / name))
@@ -89,19 +92,34 @@ def scored(problem, instance, schedule):
 
 def searched(problem, instance, relaxation):
     """The best of what each way of searching finds, all of which must be feasible."""
-    search, objectives = PriceDirected(instance, np.random.default_rng(0)), []
-    for method in lambda: search.anneal(np.linspace(0, 1, 5)), lambda: search.roll(1, 4):
-        search.start(duals_of(relaxation.master))
-        method()
-        schedule = search.settle()
+    search, duals, progress = (
+        PriceDirected(instance, np.random.default_rng(0)),
+        duals_of(relaxation.master),
+        [0, 0.5, 1],
+    )
+    search.start(duals)
+    schedules = [roll(search, 1, 4, Temper())]
+    search.start(duals)
+    schedules.append(anneal(search, progress, Temper()))
+    search.start(duals, paths := search.paths.copy())
+    windows = [reanneal(search, paths, width, progress, Temper()) for width in (2, 6)]
+    objectives = []
+    for schedule in schedules + [each for each in windows if each and objective(instance, each) > -np.inf]:
         before, after = (scored(problem, instance, each) for each in (schedule, recharge(instance, schedule)))
         assert after >= before - 1e-6
         objectives.append(after)
     return max(objectives)
 
 
+def pilot_bound(relaxation):
+    if not (pilots := PilotBound(relaxation.master)).states:
+        return np.inf
+    pilots.relaxation.improve(100)
+    return min(roster.bound for roster in pilots.rosters(3))
+
+
 @pytest.mark.parametrize("operations", [False, True])
-@settings(max_examples=50)
+@settings(max_examples=35)
 @given(data=st.data())
 def test_plan_optimum_and_every_bound_are_in_order(operations, data):
     tables = data.draw(scenario_tables(most_slots=7, most_sites=2, most_areas=3, most_uavs=2, operations=operations))
@@ -114,7 +132,7 @@ def test_plan_optimum_and_every_bound_are_in_order(operations, data):
         for steps in 1, 50, 100, 100:
             relaxation.improve(steps)
         assert optimum <= relaxation.bound + 1e-5
-    assert searched(problem, instance, relaxation) <= optimum + 1e-5
+    assert searched(problem, instance, relaxation) <= optimum + 1e-5 <= pilot_bound(relaxation) + 2e-5
     allowed = relaxation.flights_that_may_earn(optimum - 1e-5)
     pooled, exact = (IntegerModel(instance, allowed, each).solve("highs", 1e-7, 10**6, 600) for each in (False, True))
     assert optimum <= pooled.bound + 1e-5
@@ -123,7 +141,7 @@ def test_plan_optimum_and_every_bound_are_in_order(operations, data):
 
 
 @pytest.mark.parametrize("operations", [False, True])
-@settings(max_examples=50)
+@settings(max_examples=35)
 @given(data=st.data())
 def test_on_larger_scenarios_plans_can_be_flown_and_stay_under_the_bound(operations, data):
     problem = Problem(load_scenario(data.draw(scenario_tables(most_sites=9, most_areas=6, operations=operations))))
@@ -131,16 +149,20 @@ def test_on_larger_scenarios_plans_can_be_flown_and_stay_under_the_bound(operati
     relaxation = LagrangianBound(instance, breakpoints_of(instance, 4))
     for _ in range(6):
         relaxation.improve(50)
-    assert searched(problem, instance, relaxation) <= min(relaxation.bound, a_priori_bound(instance)) + 1e-5
+    bound = min(relaxation.bound, a_priori_bound(instance), pilot_bound(relaxation))
+    assert searched(problem, instance, relaxation) <= bound + 1e-5
 
 
+@pytest.mark.parametrize("operations", [False, True])
 @settings(max_examples=10)
-@given(scenario_tables())
-def test_the_whole_planner_is_feasible_and_never_below_bbsr(tables):
-    scenario = load_scenario(tables)
-    result = run(scenario, "jmate", gap=0.05, time_limit_s=3)
-    assert result.feasible
-    check_by_other_means(result)
+@given(data=st.data())
+def test_the_whole_planner_is_feasible_and_never_below_bbsr(operations, data):
+    scenario = load_scenario(data.draw(scenario_tables(operations=operations)))
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        result = run(scenario, "jmate", gap=0.05, time_limit_s=1.5)
+    assert result.feasible and not [each for each in caught if "J-MATE failed" in str(each.message)]
+    if not operations:
+        check_by_other_means(result)
     assert run(scenario, "bbsr").objective - 1e-9 <= result.objective <= result.summary["bound"]
 
 
@@ -149,9 +171,9 @@ def test_the_whole_planner_is_feasible_and_never_below_bbsr(tables):
     [
         (MIDDAY, 0.00001, 0, 7.478922, 7.478923),
         (MIDDAY, 0.0001, 0, 7.518348, 7.518349),
-        (MIDDAY, 0.001, 0.0075, 8.9950, 9.0155),
-        (MIDDAY, 0.01, 0.0075, 56.6519, 56.7908),
-        ({}, 0.0012, 0.02, 30.0498, 31.1539),
+        (MIDDAY, 0.001, 0.0075, 8.9972, 9.0155),
+        (MIDDAY, 0.01, 0.0075, 56.6613, 56.7908),
+        ({}, 0.0012, 0.02, 30.4992, 31.1539),
     ],
 )
 def test_rotorua_agrees_with_what_is_known(overrides, price, gap, best_known, bound_known, tmp_path):

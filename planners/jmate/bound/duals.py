@@ -64,6 +64,19 @@ def with_shares(duals: Duals, master: Master) -> Duals:
     return duals._replace(share=shares[duals.flight, duals.start].astype(float))
 
 
+def with_flights(duals: Duals, flight: Ints, start: Ints, share: float, kept: float = 1.0) -> Duals:
+    """The same prices, with these flights listed too. Present shares are `kept` in part, and these gain a `share`."""
+    width = len(duals.cover)
+    keys, first = np.unique(
+        np.concatenate([duals.flight * width + duals.start, flight * width + start]), return_index=True
+    )
+    reduced_cost, shares = (
+        np.append(each, np.zeros(len(flight)))[first] for each in (duals.reduced_cost, kept * duals.share)
+    )
+    shares[np.searchsorted(keys, flight * width + start)] += share
+    return duals._replace(flight=keys // width, start=keys % width, reduced_cost=reduced_cost, share=shares)
+
+
 def flown_shares(master: Master) -> Floats:
     """For each move column: half is how much of its flight is flown, and half of all that cover the same slots."""
     flights, width = master.instance.flights, master.instance.slots + 1

@@ -1,5 +1,7 @@
 """A Lagrangian bound with column generation: PDHG seeks duals on a few columns, and the bound prices them all."""
 
+from copy import copy
+
 import numpy as np
 
 from planners.jmate.bound.master import Master
@@ -21,6 +23,12 @@ class LagrangianBound:
         """The relaxation's own objective, roughly, which the bound approaches."""
         self._use(Master(instance, relax(instance), breakpoints))
 
+    def copy(self) -> "LagrangianBound":
+        """A twin that can be improved or refined without changing this one."""
+        twin = copy(self)
+        twin.master = self.master.copy()
+        return twin
+
     def refine(self, breakpoints: Floats) -> None:
         """Carry on with more breakpoints, among which are the present ones."""
         finer = Master(self.instance, self.master.relaxation, breakpoints)
@@ -28,27 +36,26 @@ class LagrangianBound:
         self._use(finer)
 
     def _use(self, master: Master) -> None:
-        """Put the moves in groups: sorties by area and length, and what covers nothing by its site or start group."""
+        """Group the moves: sorties by area and length, and the others by site and level, or by start group."""
         self.master, instance, flights, moves = master, self.instance, self.instance.flights, master.moves
         self._longest = int(flights.cover_slots.max(initial=1))
         self._sortie_groups = instance.areas * self._longest
         sortie = np.where(flights.cover_slots > 0, flights.area * self._longest + flights.cover_slots - 1, NONE)
         sortie = np.append(sortie, NONE)[moves.flight]
-        other = np.where(moves.origin == ALOFT, instance.sites + moves.group, moves.origin)
+        band = (np.clip(moves.level_before, 0, 0.999) * BOUND.level_bands).astype(np.int64)
+        on_ground = instance.sites * BOUND.level_bands
+        other = np.where(moves.origin == ALOFT, on_ground + moves.group, band * instance.sites + moves.origin)
         self._group = np.where(sortie == NONE, self._sortie_groups + other, sortie)
-        self._groups = self._sortie_groups + instance.sites + len(instance.starts.site)
+        self._groups = self._sortie_groups + on_ground + len(instance.starts.site)
         self._lead = np.append(flights.lead_slots, 0)[moves.flight] * (sortie != NONE)
-        leaders = master.choice_start[:-1]
-        cell_rows = master.matrix.row[master.matrix.start[leaders]]  # A choice's first entry is in its `cell` row.
-        self._cell_of_choice = np.unique(cell_rows, return_inverse=True)[1]
 
     def improve(self, steps: int, bonus: Floats | None = None) -> None:
         """One round: so many PDHG steps, then a new bound and new columns. `bonus` is as for `Master.step`."""
         master = self.master
         self.primal_objective, of_working_set = master.step(steps, bonus)
         of_fixed = reduced_costs(master.objective[: master.fixed], master.matrix, master.y)
-        of_choices = self._best_of_choices(of_fixed)
-        of_groups, best_move = master.price(self._group, self._groups, self._lead)
+        of_choices = best_of_choices(master, of_fixed)
+        of_groups, best_move = master.price(master.y, self._group, self._groups, self._lead)
         self._of_covered = of_fixed[master.program.columns["covered"]]
         self._latest = self._lagrangian(of_fixed, of_choices, of_groups)
         self.bound = min(self.bound, self._latest)
@@ -57,33 +64,14 @@ class LagrangianBound:
         )
         self._renew_columns(of_working_set, of_groups, best_move)
 
-    def _best_of_choices(self, of_fixed: Floats) -> Floats:
-        """Each choice's highest reduced cost: its leader's, and that of each follower that adds to it."""
-        leaders = self.master.choice_start[:-1]
-        taken = np.maximum(of_fixed, 0)
-        taken[leaders] = of_fixed[leaders]
-        return np.add.reduceat(taken, leaders)
-
     def _lagrangian(self, of_fixed: Floats, of_choices: Floats, of_groups: Floats) -> float:
         """Any plan earns at most y·rhs plus its columns' reduced costs. This adds the most that those can come to."""
-        instance, master, program = self.instance, self.master, self.master.program
-        of_sorties, of_sites, of_starts = np.split(
-            of_groups, [self._sortie_groups, self._sortie_groups + instance.sites]
-        )
+        instance = self.instance
+        of_sorties, of_others = np.split(of_groups, [self._sortie_groups])
         # An area's sorties cannot overlap.
         packed = np.zeros((instance.areas, instance.slots + 1))
         pack(of_sorties.reshape(instance.areas, self._longest, -1), np.ascontiguousarray(self._of_covered), packed)
-        # A UAV enters the horizon once, and starts at most one other move in a slot.
-        others = np.maximum(of_starts[:, 0], 0)[instance.starts.group].sum()
-        others += instance.uavs * of_sites.max(axis=0, initial=0.0).sum()
-        # A cell makes one choice in a slot.
-        cells = np.full(self._cell_of_choice.max(initial=-1) + 1, -np.inf)
-        np.maximum.at(cells, self._cell_of_choice, of_choices)
-        # Every other column has an upper bound.
-        boxed = np.maximum(of_fixed, 0) * master.upper[: master.fixed]
-        boxed[program.columns["covered"]] = 0
-        total = packed[:, 0].sum() + others + cells.sum() + boxed[: master.choice_start[0]].sum()
-        return program.constant + float(master.y @ program.rhs + total)
+        return packed[:, 0].sum() + other_terms(self.master, self.master.y, of_fixed, of_choices, of_others)
 
     def _renew_columns(self, of_working_set: Floats, of_groups: Floats, best_move: Ints) -> None:
         """Drop the worst unused columns, and bring in the best of those with a positive reduced cost."""
@@ -112,3 +100,27 @@ class LagrangianBound:
         last = np.minimum(first + flights.cover_slots[:, None], slots)
         of_cover = summed[flights.area[:, None], last] - summed[flights.area[:, None], first]
         return self._latest + self.master.flight_reduced_costs() + of_cover >= objective - 1e-9
+
+
+def best_of_choices(master: Master, of_fixed: Floats) -> Floats:
+    """Each choice's highest reduced cost: its leader's, and that of each follower that adds to it."""
+    leaders = master.choice_start[:-1]
+    taken = np.maximum(of_fixed, 0)
+    taken[leaders] = of_fixed[leaders]
+    return np.add.reduceat(taken, leaders)
+
+
+def other_terms(master: Master, y: Floats, of_fixed: Floats, of_choices: Floats, of_moves: Floats) -> float:
+    """All of the Lagrangian but sorties and coverage. `of_moves` is by [group, slot], the start groups last."""
+    instance, program = master.instance, master.program
+    # A UAV enters the horizon once, and starts at most one other move in a slot.
+    of_sites, of_starts = np.split(of_moves, [len(of_moves) - len(instance.starts.site)])
+    moves = np.maximum(of_starts[:, 0], 0)[instance.starts.group].sum()
+    moves += instance.uavs * of_sites.max(axis=0, initial=0.0).sum()
+    # A cell makes one choice in a slot.
+    cells = np.full(master.cell_of_choice.max(initial=-1) + 1, -np.inf)
+    np.maximum.at(cells, master.cell_of_choice, of_choices)
+    # Every other column has an upper bound.
+    boxed = np.maximum(of_fixed, 0) * master.upper[: master.fixed]
+    boxed[program.columns["covered"]] = 0
+    return program.constant + float(y @ program.rhs + moves + cells.sum() + boxed[: master.choice_start[0]].sum())

@@ -6,8 +6,9 @@ import numpy as np
 
 from planners.jmate.bound import pdhg
 from planners.jmate.bound.pricing import Templates, price
+from planners.jmate.model.cuts import add_rounding_cuts
 from planners.jmate.model.instance import ALOFT, NONE, Instance
-from planners.jmate.model.moves import flight_keys, matching
+from planners.jmate.model.moves import charge_sizes, flight_keys, matching
 from planners.jmate.model.program import SparseColumns, values_of
 from planners.jmate.model.relaxation import Relaxation, add_flow
 from planners.jmate.params import BOUND
@@ -24,15 +25,19 @@ class Master:
         self.instance, self.relaxation, self.breakpoints = instance, relaxation, breakpoints
         self.program = program = relaxation.program.copy()
         self.fixed = fixed = program.width
-        self.moves = moves = add_flow(program, instance, breakpoints, np.bincount(instance.starts.group))
+        sizes = min(2 ** int(np.log2(len(breakpoints)) + 1.5), BOUND.most_charge_sizes) if len(breakpoints) > 3 else 1
+        self.moves = moves = add_flow(program, instance, breakpoints, np.bincount(instance.starts.group), sizes=sizes)
+        self.thresholds = add_rounding_cuts(program, instance, moves, charge_sizes(instance, sizes))
         self.objective, self.upper, _ = program.column_data()
         self.matrix = matrix = program.matrix()
         airborne_slots = moves.slots * ((moves.flight != NONE) & (moves.origin != ALOFT))
-        when = moves.first_start, moves.last_start, airborne_slots, instance.flyable_slots
+        when = moves.first_start, moves.last_start, airborne_slots, instance.flyable_slots, self.thresholds
         self._templates = Templates(SparseColumns(matrix.start[fixed:], *matrix[1:]), self.objective[fixed:], *when)
         leaders = np.concatenate([*(choice[:, 0] for choice in relaxation.choices), [fixed]]).astype(np.int64)
         self.choice_start: Ints = leaders
         """The last fixed columns are the cells' choices. This has the first column of each, and then `fixed`."""
+        # A choice's first entry is in its `cell` row.
+        self.cell_of_choice: Ints = np.unique(matrix.row[matrix.start[leaders[:-1]]], return_inverse=True)[1]
 
         self.y, self.x_fixed = np.zeros(len(program.rhs)), np.zeros(fixed)
         self.choice_in_use: Bools = np.ones(len(leaders) - 1, bool)
@@ -41,8 +46,8 @@ class Master:
         move, slot = np.nonzero(self.may_start(np.flatnonzero(self.is_permanent)))
         self.columns: Ints = np.flatnonzero(self.is_permanent)[move] * (instance.slots + 1) + slot
         self.x_moves = np.zeros(len(self.columns))
-        sizes = np.abs(instance.radio.cover_value) + instance.radio.unserved_cost
-        self.scale = float(sizes.mean()) or float(np.abs(self.objective).max()) or 1.0
+        values = np.abs(instance.radio.cover_value) + instance.radio.unserved_cost
+        self.scale = float(values.mean()) or float(np.abs(self.objective).max()) or 1.0
         """The size of a typical dual."""
         self.primal_weight = BOUND.first_primal_weight * self.scale
 
@@ -118,7 +123,8 @@ class Master:
         x_moved, y_moved = (xs[0] - x) ** 2 @ x_norm, (ys[0] - self.y) ** 2 @ y_norm
         if bonus is None and x_moved > 1e-18 and y_moved > 0:
             balanced = BOUND.primal_weight_bias * np.sqrt(y_moved / x_moved)
-            balanced = np.clip(balanced, *(self.scale * limit for limit in BOUND.primal_weight_range))
+            least, most = BOUND.primal_weight_range
+            balanced = min(max(balanced, least * self.scale), most * self.scale)
             self.primal_weight *= (balanced / self.primal_weight) ** BOUND.primal_weight_smoothing
         self.x_fixed[fixed], self.x_moves, self.y = xs[0, : len(fixed)], xs[0, len(fixed) :], ys[0]
         first = start[len(fixed) : -1].astype(np.int64)
@@ -137,14 +143,14 @@ class Master:
         """
         program, weight = self.program, self.primal_weight
         row_scale, y_norm = np.ones(len(self.y) + 1), np.zeros(len(self.y))
-        for name in "power", "storage", "service":
+        for name in "power", "storage", "backup", "service":
             size = np.abs(self.dual(name)).sum(axis=0) / np.maximum((program.rows[name] != NONE).sum(axis=0), 1)
             row_scale[program.rows[name]] = np.maximum(BOUND.dual_scaling * size / self.scale, 1.0)
         storage = program.rows["storage"].T[program.rows["storage"].T != NONE]
         level = choices + program.columns["level"].T[program.columns["level"].T != NONE]
         lp.step[:] = x_scale = np.clip(lp.upper, BOUND.least_scale, 1.0)
         lp.step[level] = 0.0
-        pdhg.gather(self.matrix, column, shift, lp, row_scale, y_norm)
+        pdhg.gather(self.matrix, self.thresholds, column, shift, lp, row_scale, y_norm)
         x_norm, y_norm = (
             np.maximum(lp.inverse_step, 1e-3) / x_scale,
             np.maximum(y_norm, BOUND.least_scale) / row_scale[:-1],
@@ -160,17 +166,17 @@ class Master:
         pdhg.factor(rows)
         return rows, x_norm, y_norm
 
-    def price(self, group: Ints, groups: int, lead: Ints) -> tuple[Floats, Ints]:
+    def price(self, y: Floats, group: Ints, groups: int, lead: Ints) -> tuple[Floats, Ints]:
         """For each [group, start slot + lead], the highest reduced cost among all moves, and which move has it."""
         width = self.instance.slots + 1
         best, best_move = np.full((groups, width), -1e300), np.zeros((groups, width), np.int64)
-        price(self._templates, group, lead, self.y, np.empty(width), best, best_move)
+        price(self._templates, group, lead, y, np.empty(width), best, best_move)
         return np.where(best > -1e299, best, -np.inf), best_move
 
     def flight_reduced_costs(self) -> Floats:
         """[flight, start slot]: near 0 for a flight that the relaxation flies, and negative for a worse one."""
         flights = len(self.instance.flights.area)
-        return self.price(self.moves.flight + 1, flights + 1, 0 * self.moves.flight)[0][1:, :-1]
+        return self.price(self.y, self.moves.flight + 1, flights + 1, 0 * self.moves.flight)[0][1:, :-1]
 
     def dual(self, name: str) -> Floats:
         """The duals of a block of rows."""

@@ -52,19 +52,29 @@ def factor(rows: Rows) -> None:
 
 @compiled
 def gather(
-    matrix: SparseColumns, column: Ints, shift: Ints, into: WorkingSet, row_scale: Floats, row_norm: Floats
+    matrix: SparseColumns,
+    thresholds: Floats,
+    column: Ints,
+    shift: Ints,
+    into: WorkingSet,
+    row_scale: Floats,
+    row_norm: Floats,
 ) -> None:
     """Copy these columns, each shifted down by so many rows, and add up the weighted 1-norms of rows and columns.
 
-    `into.step` holds the columns' scales, and `into.inverse_step` gets their norms.
+    `into.step` holds the columns' scales, and `into.inverse_step` gets their norms. The last rows are cuts, in which
+    a positive entry counts only above the row's threshold.
     """
+    first_cut = len(row_norm) - len(thresholds)
     for j in range(len(column)):
         entry, norm = at(into.start[j]), 0.0
         for k in range(at(matrix.start[column[j]]), at(matrix.start[column[j] + 1])):
-            row = at(matrix.row[k] + shift[j])
-            into.row[entry], into.value[entry] = row, matrix.value[k]
-            norm += abs(matrix.value[k]) * row_scale[row]
-            row_norm[row] += abs(matrix.value[k]) * into.step[j]
+            row, value = matrix.row[k] + shift[j], matrix.value[k]
+            if row >= first_cut and value > 0:
+                value = max(value - thresholds[row - first_cut], 0.0)
+            into.row[entry], into.value[entry] = row, value
+            norm += abs(value) * row_scale[at(row)]
+            row_norm[at(row)] += abs(value) * into.step[j]
             entry += at(1)
         into.inverse_step[j] = norm
 

@@ -20,12 +20,14 @@ class Templates(NamedTuple):
     """How many flyable slots in a row it needs."""
     flyable_slots: Ints
     """[slot]: how many there are."""
+    thresholds: Floats
+    """For the last rows, which are cuts: only what an entry has above this counts."""
 
 
 @compiled
 def price(moves: Templates, group: Ints, lead: Ints, y: Floats, work: Floats, best: Floats, best_move: Ints) -> None:
     """For each [group, start slot + lead], the highest reduced cost of a move, and which move has it."""
-    matrix = moves.matrix
+    matrix, first_cut = moves.matrix, len(y) - len(moves.thresholds)
     for move in range(len(group)):
         first, end = at(moves.first_start[move]), at(moves.last_start[move] + 1)
         objective, needs = moves.objective[move], moves.airborne_slots[move]
@@ -33,8 +35,12 @@ def price(moves: Templates, group: Ints, lead: Ints, y: Floats, work: Floats, be
             work[slot] = objective if moves.flyable_slots[slot] >= needs else -1e300
         for k in range(matrix.start[move], matrix.start[move + 1]):
             offset, amount = at(matrix.row[k]), matrix.value[k]
-            for slot in range(first, end):
-                work[slot] -= amount * y[offset + slot]
+            if matrix.row[k] < first_cut:
+                for slot in range(first, end):
+                    work[slot] -= amount * y[offset + slot]
+            else:
+                for slot in range(first, end):
+                    work[slot] -= max(amount - moves.thresholds[offset - at(first_cut) + slot], 0.0) * y[offset + slot]
         own, own_move, offset = best[group[move]], best_move[group[move]], at(lead[move])
         for slot in range(first, end):
             if work[slot] > own[offset + slot]:

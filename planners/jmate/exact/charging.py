@@ -1,5 +1,7 @@
 """The best charging and dispatch for given flights and dark cells, by one linear programme."""
 
+from typing import Any
+
 import highspy
 import numpy as np
 
@@ -7,7 +9,7 @@ from planners.jmate.model.instance import NONE, Instance
 from planners.jmate.model.program import Program, values_of
 from planners.jmate.model.schedule import Schedule, pad_draw_wh
 from planners.jmate.model.sites import add_sites, dispatch_of, spare_wh
-from radio.network import Bools, Floats
+from radio.network import Bools, Floats, Ints
 
 _DUST_WH = 1e-7
 
@@ -34,7 +36,7 @@ def recharge(instance: Instance, schedule: Schedule) -> Schedule | None:
     return Schedule(*schedule[:3], *dispatch_of(program, instance, x, pad_draw_wh(instance, schedule)))
 
 
-def _add_charging(program: Program, instance: Instance, schedule: Schedule) -> np.ndarray:
+def _add_charging(program: Program, instance: Instance, schedule: Schedule) -> Ints:
     """Add each UAV's charges, by [UAV, slot]. A *stay* ends with a take-off or the horizon:
 
     stay:  what the battery lacks after the stay = what it lacked after the last + that flight's energy − Σ charges
@@ -82,7 +84,8 @@ def _solve(program: Program, objective: Floats, lower: Floats, upper: Floats) ->
     columns = objective * (100 / (np.abs(objective).max() or 1.0)), lower, upper
     rows = np.where(program.at_most, -np.inf, program.rhs), program.rhs
     entries = matrix.start.astype(np.int32), matrix.row.astype(np.int32), matrix.value
-    solver.passModel(*sizes, *columns, *rows, *entries, np.zeros(program.width, np.int32))
+    model: tuple[Any, ...] = *sizes, *columns, *rows, *entries, np.zeros(program.width, np.int32)
+    solver.passModel(*model)
     solver.run()
     if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         return None

@@ -36,14 +36,14 @@ class IntegerModel:
     It has the `allowed` [flight, start slot], and each way home.
     """
 
-    def __init__(self, instance: Instance, allowed: Bools, per_uav: bool) -> None:
+    def __init__(self, instance: Instance, allowed: Bools, per_uav: bool, pieces: int = 2) -> None:
         self.instance, self.per_uav = instance, per_uav or instance.uavs < 2
         self.program, choices = relax(instance, whole=True)
         for number, choice in enumerate(choices):
             follows = self.program.add_rows(f"followers {number}", np.zeros(choice[:, 1:].shape), at_most=True)
             self.program.enter(choice[:, 1:], follows, 1.0)
             self.program.enter(choice[:, :1], follows, -1.0)
-        breakpoints, groups = breakpoints_of(instance, 2), np.eye(len(instance.starts.site), dtype=np.int64)
+        breakpoints, groups = breakpoints_of(instance, pieces), np.eye(len(instance.starts.site), dtype=np.int64)
         move, self.slot = _columns(instance, moves_of(instance, breakpoints), allowed)
         self.flows = range(instance.uavs if self.per_uav else 1)
         for flow in self.flows:
@@ -129,7 +129,7 @@ class IntegerModel:
 def _columns(instance: Instance, moves: Moves, allowed: Bools) -> tuple[Ints, Ints]:
     """The moves and start slots of everything on the ground, and of the allowed flights."""
     flights, slots = instance.flights, np.arange(instance.slots + 1)
-    allowed = allowed | (flights.exempt_slots == flights.slots)[:, None]
+    allowed = allowed | (flights.counted_slots == 0)[:, None]
     possible = (moves.first_start[:, None] <= slots) & (slots <= moves.last_start[:, None])
     possible[moves.flight != NONE, :-1] &= allowed[moves.flight[moves.flight != NONE]]
     move, slot = np.nonzero(possible)

@@ -47,6 +47,7 @@ def list_flights(problem: Problem, groups: Sequence[UavState], nearest: int | No
     cover_slots = np.arange(len(route)) - np.repeat(lengths.cumsum() - lengths, lengths)
     slots = (lead + back)[route] + cover_slots
     enters, used_wh = origin[route] == ALOFT, legs_wh[route] + cover_slots * cover_wh[route]
+    exempt_slots = enters * np.where(is_way_home[route] & (cover_slots == 0), slots, lead[route])
     flights = Flights(
         origin=origin[route],
         group=group[route],
@@ -55,7 +56,8 @@ def list_flights(problem: Problem, groups: Sequence[UavState], nearest: int | No
         cover_slots=cover_slots,
         destination=destination[route],
         slots=slots,
-        exempt_slots=enters * np.where(is_way_home[route] & (cover_slots == 0), slots, lead[route]),
+        exempt_slots=exempt_slots,
+        counted_slots=slots - exempt_slots,
         first_start=np.where(destination[route] == ALOFT, problem.slots - slots, 0),
         last_start=np.where(enters, 0, problem.slots - slots),
         energy_wh=np.minimum(used_wh, np.maximum(level_wh[route], 0.0)),

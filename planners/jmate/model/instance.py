@@ -45,6 +45,8 @@ class Flights(NamedTuple):
     """From take-off to landing, both included."""
     exempt_slots: Ints
     """How many of its first slots are the way home, which does not count as airborne."""
+    counted_slots: Ints
+    """How many slots after those count as airborne."""
     first_start: Ints
     last_start: Ints
     energy_wh: Floats

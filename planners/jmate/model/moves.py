@@ -41,17 +41,25 @@ def breakpoints_of(instance: Instance, pieces: int) -> Floats:
     return np.unique([instance.lowest_wh / instance.usable_wh, 0.0, *np.arange(1, 1e-3, -step)])
 
 
-def moves_of(instance: Instance, breakpoints: Floats) -> Moves:
-    """Those on the ground first, then the flights."""
-    parts = zip(_on_the_ground(instance, breakpoints), _flown(instance, breakpoints), strict=True)
+def charge_sizes(instance: Instance, count: int) -> Floats:
+    """So many equal steps up to the most that a slot's charge adds."""
+    return np.arange(1, count + 1) / count * instance.slot_charge_wh / instance.usable_wh
+
+
+def moves_of(instance: Instance, breakpoints: Floats, sizes: int = 1) -> Moves:
+    """Those on the ground first, then the flights. Charges also come in so many `charge_sizes`."""
+    parts = zip(
+        _on_the_ground(instance, breakpoints, charge_sizes(instance, sizes)), _flown(instance, breakpoints), strict=True
+    )
     return Moves._make(np.concatenate(part) for part in parts)
 
 
-def _on_the_ground(instance: Instance, levels: Floats) -> Moves:
+def _on_the_ground(instance: Instance, levels: Floats, sizes: Floats) -> Moves:
     end, most = instance.slots, instance.slot_charge_wh / instance.usable_wh
-    charges = [(low, high) for low in levels for high in levels if low < high <= low + most + _SAME]
-    charges += [(low, low + most) for low in levels if low + most < 1 and _between(low + most, levels)]
-    charges += [(high - most, high) for high in levels if high - most > levels[0] and _between(high - most, levels)]
+    pairs = [(low, high) for low in levels for high in levels if low < high <= low + most + _SAME]
+    for size in sizes[sizes > 0]:
+        pairs += [(low, low + size) for low in levels[_between(levels + size, levels) & (levels + size < 1)]]
+        pairs += [(high - size, high) for high in levels[_between(levels - size, levels) & (levels - size > levels[0])]]
     starts = list(enumerate(zip(instance.starts.site, instance.starts.level_wh / instance.usable_wh, strict=True)))
     last_levels = [1.0] if instance.ends_full else levels
     rows = []
@@ -59,7 +67,7 @@ def _on_the_ground(instance: Instance, levels: Floats) -> Moves:
         rows += [(NONE, g, ALOFT, site, 0, 0, 0, level, level) for g, (at, level) in starts if at in (site, ANYWHERE)]
         rows += [(NONE, NONE, site, ALOFT, 0, end, end, level, level) for level in last_levels]
         rows += [(NONE, NONE, site, site, 1, 0, end - 1, level, level) for level in levels]
-        rows += [(NONE, NONE, site, site, 1, 0, end - 1, *pair) for pair in charges if instance.pads[site]]
+        rows += [(NONE, NONE, site, site, 1, 0, end - 1, *pair) for pair in pairs if instance.pads[site]]
     return Moves(*map(np.array, zip(*rows, strict=True)))
 
 

@@ -54,6 +54,7 @@ def add_flow(
     starting: Ints,
     chosen: tuple[Ints, Ints] | None = None,
     suffix: str = "",
+    sizes: int = 1,
 ) -> Moves:
     """Add a flow of UAVs, so many `starting` in each start group, and return its moves.
 
@@ -62,7 +63,7 @@ def add_flow(
 
     The `moves` columns are the `chosen` moves and start slots; by default, the template of each move.
     """
-    all_moves = moves_of(instance, breakpoints)
+    all_moves = moves_of(instance, breakpoints, sizes)
     move, slot = chosen or (np.arange(len(all_moves.flight)), 0 * all_moves.flight)
     moves, flights = Moves._make(field[move] for field in all_moves), instance.flights
     start = program.add_rows("start" + suffix, starting)
@@ -100,5 +101,6 @@ def _enter_flights(program: Program, instance: Instance, column: Ints, flight: I
         covers = (flights.lead_slots[flight] <= nth) & (nth < (flights.lead_slots + flights.cover_slots)[flight])
         program.enter(column[covers], rows["cover"][start[covers] + nth, flights.area[flight[covers]]], 1.0)
         program.enter(column[~covers], rows["fleet count"][start[~covers] + nth], FLEET_COUNT_WEIGHT)
-        counts = ~covers & (flights.exempt_slots[flight] <= nth)
+        since = nth - flights.exempt_slots[flight]
+        counts = ~covers & (since >= 0) & (since < flights.counted_slots[flight])
         program.enter(column[counts], rows["airborne"][start[counts] + nth], 1.0)

@@ -64,6 +64,7 @@ def add_sites(program: Program, instance: Instance, whole: bool = False) -> None
 
         power:    pads + load·(1 − dark) + stored − discharged − generated = least demand + Σ meter
         storage:  level[t] = level[t − 1] + η·stored − discharged ÷ η
+        backup:   (load − sun − import)·(1 − dark) <= discharged + generated, so no cell is partly on by a weak sun
 
     If `whole`, it is exact. If not, cells may be partly dark, and the meter's cost is its convex envelope.
     """
@@ -89,6 +90,10 @@ def add_sites(program: Program, instance: Instance, whole: bool = False) -> None
         flow = program.add_columns(name, 0.0, power.rate_wh / unit_wh, has_battery)
         program.enter(flow, balance, sign)
         program.enter(flow, storage, -into_level)
+    lack = (power.load_wh - power.solar_wh - power.import_wh) / unit_wh
+    backup = program.add_rows("backup", -lack, power.switchable, at_most=True)
+    for name, amount in ("dark", lack), ("discharged", 1.0), ("generated", 1.0):
+        program.enter(program.columns[name], backup, -amount)
     if whole:
         _add_directions(program, instance, meter)
 
@@ -125,10 +130,10 @@ def dispatch_of(program: Program, instance: Instance, x: Floats, pads_wh: Floats
     Where energy is worthless a solver may waste it. So this nets each battery's two flows, stores no more than fits,
     and neither generates nor discharges while the site curtails.
     """
-    stored, discharged, generated, dark = (
+    stored, discharged, generated, darkness = (
         values_of(x, program.columns[name]) for name in ("stored", "discharged", "generated", "dark")
     )
-    power, dark = instance.power, dark > 0.5
+    power, dark = instance.power, darkness > 0.5
     battery_wh, generator_wh = (stored - discharged) * instance.usable_wh, generated * instance.usable_wh
     unsold_wh, may_waste = spare_wh(power, pads_wh, 0.0, 0.0, dark) - power.export_wh, _may_gain_by_waste(power)
     for site in np.flatnonzero(power.battery_wh + power.generator_wh):

@@ -8,6 +8,12 @@ from planners.jmate.params import Solver
 Role = Literal["alone", "prover", "searcher"]
 
 
+class Prepare(NamedTuple):
+    """Get ready for a job, which follows."""
+
+    role: Role
+
+
 class Job(NamedTuple):
     """Plan this instance until told to stop."""
 
@@ -16,8 +22,6 @@ class Job(NamedTuple):
     solver: Solver
     seed: tuple[int, int]
     gap: float
-    floor: float
-    """What the best plan so far earns."""
     deadline: float
     """By `time.time`."""
 
@@ -39,6 +43,8 @@ class Found(NamedTuple):
 
     plan: Any
     claimed: float
+    paths: Any = None
+    """The search's own form of it, for other searchers."""
 
 
 class Proved(NamedTuple):

@@ -4,7 +4,18 @@ import time
 from itertools import count
 from typing import Any
 
-from planners.jmate.parallel.messages import Finished, Found, Job, PaperJob, Priced, Started, Stop
+from planners.jmate.parallel.messages import (
+    Finished,
+    Found,
+    Job,
+    PaperJob,
+    Prepare,
+    Priced,
+    Proved,
+    Role,
+    Started,
+    Stop,
+)
 from planners.workers import Exited, Inbox, Worker, WorkerPool
 
 _KEPT_S = 120.0
@@ -43,10 +54,21 @@ class Team(Inbox):
                 else:
                     _pool.give_back(worker)
 
-    def hire(self, workers: int, single_use: bool = False) -> None:
-        """Have so many workers get ready. Those for `single_use` are new, since a solver's first thread count stays."""
-        self._workers += [_pool.take(self, fresh=single_use) for _ in range(workers)]
-        self._single_use = set(self._workers) if single_use else set()
+    @property
+    def is_compiling(self) -> bool:
+        """Whether a worker is yet to start on its job, since it is not ready."""
+        return bool(self.working - self._started - self._single_use)
+
+    def hire(self, roles: list[Role]) -> None:
+        """Have a worker get ready for each role."""
+        for role in roles:
+            self._workers.append(worker := _pool.take(self))
+            worker.send((self._number, Prepare(role)))
+
+    def hire_once(self) -> None:
+        """Start a worker that will not be kept, since a solver keeps the thread count of its first solve."""
+        self._workers.append(worker := _pool.take(self, fresh=True))
+        self._single_use.add(worker)
 
     def assign(self, jobs: list[Job] | list[PaperJob]) -> None:
         """Give each worker its job."""
@@ -60,11 +82,11 @@ class Team(Inbox):
             worker.send((self._number, Stop()))
 
     def put(self, worker: Worker, message: Any) -> None:
-        """Plans and prices go straight on to the other workers. What is left over from an earlier job is dropped."""
+        """Plans, bounds and prices go straight on to the other workers. What an earlier job left over is dropped."""
         if not isinstance(message, Exited):
             if message[0] != self._number:
                 return
-            for other in self._workers if isinstance(message[1], Found | Priced) else ():
+            for other in self._workers if isinstance(message[1], Found | Priced | Proved) else ():
                 if other is not worker:
                     other.send(message)
             message = message[1]

@@ -39,7 +39,7 @@ class CandidatePool:
 
         Each earns a `bonus` for each covered slot, times its share in the relaxation.
         """
-        instance, (first, end, last) = self._instance, window
+        instance, (first, end, last, _) = self._instance, window
         listed = slice(self._slot_start[first], self._slot_start[end])
         count, risen = listed.stop - listed.start, np.zeros((instance.slots + 1, instance.areas))
         np.cumsum(cover_value - self._duals.cover[first:last], axis=0, out=risen[first + 1 : last + 1])

@@ -15,6 +15,8 @@ from radio.network import Ints
 Singles = NDArray[np.float32]
 Kernel = Callable[[Singles, int, int, Ints, Singles, int], None]
 
+_NO_REFERENCE_COUNTS: Any = {"_nrt": False}
+
 
 def max_plus(values: Singles, into: int, base: int, offsets: Ints, gains: Singles, count: int) -> None:
     """Raise the block of `values` at `into` to each of `count` others, at base + offsets[k], plus gains[k]."""
@@ -39,7 +41,7 @@ def vectorised() -> Kernel:
 def fastest() -> Kernel:
     """The vectorised loop, if this numba compiles it and it agrees with the plain one on an example."""
     values = np.cos(np.arange(4 * BLOCK, dtype=np.float32))
-    expected, example = values.copy(), (0, BLOCK, np.array([1, BLOCK + 7]), np.float32([0.25, -0.5]), 2)
+    expected, example = values.copy(), (0, BLOCK, np.array([1, BLOCK + 7]), np.array([0.25, -0.5], np.float32), 2)
     max_plus(expected, *example)
     try:
         numba.njit(kernel := vectorised())(values, *example)
@@ -48,6 +50,6 @@ def fastest() -> Kernel:
     return kernel if (values == expected).all() else max_plus
 
 
-@overload(max_plus, strict=False, jit_options={"_nrt": False}, prefer_literal=False)
+@overload(max_plus, strict=False, jit_options=_NO_REFERENCE_COUNTS)
 def _in_compiled_code(*_: Any) -> Kernel:
     return fastest()

@@ -6,6 +6,7 @@ objective, and can break no limit.
 
 from typing import NamedTuple
 
+import numpy as np
 from numpy import uint64 as at
 
 from planners.jmate.jit import subroutine
@@ -97,17 +98,21 @@ def quote_flying(
 
 
 @subroutine
-def _energy_price(supply: Supply, prices: Multipliers, penalties: Penalties, slot: int, site: int, wh: float) -> float:
+def _energy_price(
+    supply: Supply, prices: Multipliers, penalties: Penalties, slot: int, site: int, wh: float, own_wh: float
+) -> float:
     """The supply curve's price at a draw, with each step made a ramp through the multiplier.
 
-    A curve that is not convex is left as it is, since ramps would hold the draw between its two best values.
+    A step that the UAV's `own_wh` alone would pass is paid in full. A curve that is not convex is left as it
+    is, since ramps would hold the draw between its two best values.
     """
     start_wh, per_wh, last = supply.start_wh[slot, site], supply.price_per_wh[slot, site], supply.steps[slot, site] - 1
     multiplier, stiffness, price = prices.energy_per_wh[slot, site], penalties.stiffness[slot], per_wh[0]
     for step in range(1, last):
         if supply.convex[slot, site]:
             slope = stiffness * max(per_wh[step] - per_wh[step - 1], penalties.least_step_per_wh)
-            price = max(price, min(per_wh[step], multiplier + slope * (wh - start_wh[step])))
+            ramp = np.inf if own_wh > start_wh[step] else multiplier + slope * (wh - start_wh[step])
+            price = max(price, min(per_wh[step], ramp))
         elif wh > start_wh[step]:
             price = per_wh[step]
     return max(price, multiplier + stiffness * penalties.shortage_per_wh * (wh - start_wh[last]))
@@ -126,7 +131,7 @@ def quote_charging(
     end: int,
 ) -> None:
     """What it costs to take a pad and gain so many levels, where that has changed."""
-    _, sites, charges = quotes.charge.shape
+    (_, sites, charges), half_wh = quotes.charge.shape, limits.level_draw_wh / 2
     for slot in range(first, end):
         for site in range(sites):
             if not (usage.stale_quote[slot, site] and allowed[site]):
@@ -137,7 +142,9 @@ def quote_charging(
             most_wh = supply.start_wh[slot, site, supply.steps[slot, site] - 1] + 1e-6
             for gained in range(1, charges):
                 drawn_wh = (usage.charged[slot, site] + gained) * limits.level_draw_wh
-                price = _energy_price(supply, prices, penalties, slot, site, drawn_wh - limits.level_draw_wh / 2)
+                price = _energy_price(
+                    supply, prices, penalties, slot, site, drawn_wh - half_wh, (2 * gained - 1) * half_wh
+                )
                 total += limits.level_draw_wh * price + penalty / charges * (drawn_wh > most_wh)
                 quotes.charge[slot, site, gained] = -total
 
@@ -188,5 +195,5 @@ def update_multipliers(
             over = min(max(usage.on_pads[slot, site] - limits.pads[site], -1), 1)
             prices.pad[slot, site] = max(prices.pad[slot, site] + rate * penalty * over, 0.0)
             drawn_wh = usage.charged[slot, site] * limits.level_draw_wh
-            price = _energy_price(supply, prices, penalties, slot, site, drawn_wh)
+            price = _energy_price(supply, prices, penalties, slot, site, drawn_wh, 0.0)
             prices.energy_per_wh[slot, site] += energy_rate * (price - prices.energy_per_wh[slot, site])

@@ -87,6 +87,10 @@ class Paths(NamedTuple):
     """As the slot starts."""
     gained: Ints
 
+    def copy(self) -> "Paths":
+        """A twin that shares no array."""
+        return Paths._make(array.copy() for array in self)
+
 
 def graph_of(instance: Instance) -> Graph:
     """The graph, with the values at the horizon's end."""
@@ -101,7 +105,7 @@ def graph_of(instance: Instance) -> Graph:
     entering = np.flatnonzero(enters)[np.argsort(flights.group[enters], kind="stable")]
 
     copies, shape = 1 + (instance.lowest_wh < 0), (instance.slots + 1, sites + 1, 2, lanes)
-    values = _aligned(copies * np.prod(shape) + lanes)
+    values = _aligned(copies * int(np.prod(shape)) + lanes)
     nodes = values[:-lanes].reshape(copies, *shape)
     lacking = np.arange(full, -1, -1)
     at_end = np.where(instance.ends_full & (lacking > 0), NEVER, -instance.refill_per_wh * level_wh * lacking)
@@ -133,8 +137,8 @@ def _levels(instance: Instance) -> tuple[int, int]:
     The steps are as fine as fit, or coarser where a slot's charge is then nearer a whole number of them.
     """
     share, span = instance.slot_charge_wh / instance.usable_wh, 1 - instance.lowest_wh / instance.usable_wh
-    lanes = BLOCK * int(np.clip(np.ceil(span * SEARCH.levels_per_charge / max(share, 1e-9) / BLOCK), 1, 32))
-    lanes = max(lanes, BLOCK * int(np.ceil(8 * span / BLOCK)))
+    least, wanted = (np.ceil(span * levels / max(share, 1e-9) / BLOCK) for levels in SEARCH.levels_per_charge)
+    lanes = BLOCK * int(max(min(least, 32), min(wanted, 3), np.ceil(8 * span / BLOCK)))
     most = int((lanes - 1) / span)
     steps = np.arange(most, most * 2 // 3, -1)
     lost = 1 - np.floor(steps * share + 1e-9) / np.maximum(steps * share, 1e-9) + 0.5 / steps
@@ -154,6 +158,27 @@ def _node(graph: Graph, sites: int, slot: int, site: int) -> int:
 
 
 @subroutine
+def next_landed(paths: Paths, uav: int, slot: int) -> int:
+    """The first slot from this one on that the UAV does not start in flight."""
+    while slot < paths.flight.shape[1] and paths.flight[uav, slot] == IN_FLIGHT:
+        slot += 1
+    return slot
+
+
+@subroutine
+def pin(graph: Graph, quotes: Quotes, paths: Paths, uav: int, slot: int) -> None:
+    """Unless the horizon ends there, let only paths that meet the UAV's present one in `slot` have a value."""
+    slots, sites, _ = quotes.charge.shape
+    for site in range(sites * (slot < slots)):
+        here = _node(graph, sites, slot, site)
+        for level in range(graph.full + 1):
+            graph.values[here + level] = (
+                0 if site == paths.site[uav, slot] and level >= paths.level[uav, slot] else NEVER
+            )
+            graph.values[graph.landing + here + level] = graph.values[here + level] if level >= graph.reserve else NEVER
+
+
+@subroutine
 def _gain(graph: Graph, quotes: Quotes, flight: int, slot: int) -> float:
     """What a flight's coverage earns, less the price of its time in the air."""
     table, row = graph.flights, at(flight)
@@ -163,23 +188,31 @@ def _gain(graph: Graph, quotes: Quotes, flight: int, slot: int) -> float:
 
 
 @subroutine
-def _list_flights(graph: Graph, candidates: Candidates, quotes: Quotes, allowed: Bools, slot: int, site: int) -> int:
+def _list_flights(
+    graph: Graph, candidates: Candidates, quotes: Quotes, allowed: Bools, slot: int, site: int, latest: int
+) -> int:
     """Put in the graph's `offsets` and `gains` each candidate from a node, and return their number."""
     sites = quotes.charge.shape[1]
     first, end = candidates.start[slot * sites + site], candidates.start[slot * sites + site + 1]
     for k in range(at(end - first)):
-        flight = at(candidates.flight[at(first) + k])
-        destination = graph.flights[flight, DESTINATION]
-        there = _node(graph, sites, slot + graph.flights[flight, SLOTS], destination)
-        graph.offsets[k] = graph.landing + there - graph.flights[flight, LEVELS]
+        flight = candidates.flight[at(first) + k]
+        row = graph.flights[at(flight)]
+        destination = row[DESTINATION]
+        there = _node(graph, sites, slot + row[SLOTS], destination)
+        graph.offsets[k] = graph.landing + there - row[LEVELS]
         gain = candidates.gain[at(first) + k] + _gain(graph, quotes, flight, slot)
-        graph.gains[k] = gain if allowed[at(destination)] else NEVER
+        graph.gains[k] = gain if allowed[at(destination)] and slot + row[SLOTS] <= latest else NEVER
     return end - first
 
 
 @subroutine
-def evaluate(graph: Graph, candidates: Candidates, quotes: Quotes, allowed: Bools, first: int, end: int) -> None:
-    """Work out the values of the `allowed` sites from slot `first` up to `end`. Later values stand as they are."""
+def evaluate(
+    graph: Graph, candidates: Candidates, quotes: Quotes, allowed: Bools, first: int, end: int, latest: int
+) -> None:
+    """Work out the values of the `allowed` sites from slot `first` up to `end`. Later values stand as they are.
+
+    No flight may land after the `latest` slot.
+    """
     values, lanes = graph.values, graph.full + 1
     _, sites, charges = quotes.charge.shape
     for slot in range(end - 1, first - 1, -1):
@@ -187,7 +220,7 @@ def evaluate(graph: Graph, candidates: Candidates, quotes: Quotes, allowed: Bool
             if not allowed[site]:
                 continue
             here, later = _node(graph, sites, slot, site), _node(graph, sites, slot + 1, site)
-            count = _list_flights(graph, candidates, quotes, allowed, slot, site)
+            count = _list_flights(graph, candidates, quotes, allowed, slot, site, latest)
             for lane in range(at(here), at(here + lanes)):
                 values[lane] = NEVER
             for block in range(0, lanes, BLOCK):
@@ -202,14 +235,22 @@ def evaluate(graph: Graph, candidates: Candidates, quotes: Quotes, allowed: Bool
 
 @subroutine
 def trace(
-    graph: Graph, candidates: Candidates, quotes: Quotes, allowed: Bools, paths: Paths, uav: int, slot: int, end: int
+    graph: Graph,
+    candidates: Candidates,
+    quotes: Quotes,
+    allowed: Bools,
+    paths: Paths,
+    uav: int,
+    slot: int,
+    end: int,
+    latest: int,
 ) -> None:
     """Follow the values from where the UAV is in `slot` until it has passed `end`, and write its path."""
     values, (_, sites, charges) = graph.values, quotes.charge.shape
     site, level = paths.site[uav, slot], paths.level[uav, slot]
     flight = NONE
     if slot == 0:
-        site, flight = _best_start(graph, quotes, allowed, graph.group[uav])
+        site, flight = _best_start(graph, quotes, allowed, graph.group[uav], latest)
         level = graph.full if flight != NONE else graph.start_level[graph.group[uav]]
     while slot < end:
         gained = 0
@@ -219,7 +260,7 @@ def trace(
                 total = values[later + more] + quotes.charge[slot, site, more]
                 if total > best:
                     best, gained = total, more
-            for k in range(_list_flights(graph, candidates, quotes, allowed, slot, site)):
+            for k in range(_list_flights(graph, candidates, quotes, allowed, slot, site, latest)):
                 total = values[graph.offsets[k] + level] + graph.gains[k]
                 if total > max(best, NEVER / 2):
                     best, gained, flight = total, 0, candidates.flight[candidates.start[slot * sites + site] + k]
@@ -232,13 +273,13 @@ def trace(
                 paths.flight[uav, slot], paths.site[uav, slot], paths.gained[uav, slot] = IN_FLIGHT, site, 0
                 slot += 1
             flight = NONE
-    for later in range(slot, paths.flight.shape[1]):
+    for later in range(slot, latest):
         paths.flight[uav, later], paths.site[uav, later] = NONE, site
         paths.level[uav, later], paths.gained[uav, later] = level, 0
 
 
 @subroutine
-def _best_start(graph: Graph, quotes: Quotes, allowed: Bools, group: int) -> tuple[int, int]:
+def _best_start(graph: Graph, quotes: Quotes, allowed: Bools, group: int, latest: int) -> tuple[int, int]:
     """A site to start at and NONE, or a flight with which to enter the horizon and its destination."""
     values, sites = graph.values, quotes.charge.shape[1]
     best, start = 2.0 * NEVER, (0, NONE)
@@ -251,6 +292,6 @@ def _best_start(graph: Graph, quotes: Quotes, allowed: Bools, group: int) -> tup
         site = graph.flights[flight, DESTINATION]
         there = graph.landing + _node(graph, sites, graph.flights[flight, SLOTS], site) + graph.full
         total = values[there - graph.flights[flight, LEVELS]] + _gain(graph, quotes, flight, 0) - graph.cost[flight]
-        if allowed[site] and total > best:
+        if allowed[site] and graph.flights[flight, SLOTS] <= latest and total > best:
             best, start = total, (site, flight)
     return start

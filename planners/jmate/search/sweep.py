@@ -15,7 +15,7 @@ from planners.jmate.search.penalties import (
     quote_flying,
     update_multipliers,
 )
-from planners.jmate.search.shortest_path import IN_FLIGHT, Candidates, Graph, Paths, Quotes, evaluate, trace
+from planners.jmate.search.shortest_path import Candidates, Graph, Paths, Quotes, evaluate, next_landed, pin, trace
 from planners.jmate.search.usage import Usage, book, revalue, switch_cell
 from radio.network import Bools, Floats, Ints
 
@@ -26,6 +26,8 @@ class Window(NamedTuple):
     first: int
     end: int
     last: int
+    is_pinned: bool = False
+    """Whether each UAV must rejoin its present path after `end`. If not, it goes by the graph's values there."""
 
 
 class Turns(NamedTuple):
@@ -34,6 +36,14 @@ class Turns(NamedTuple):
     order: Ints
     sites: Bools
     areas: Bools
+
+
+@compiled
+def book_fleet(usage: Usage, graph: Graph, paths: Paths) -> None:
+    """Add what all these paths use."""
+    uavs, slots = paths.flight.shape
+    for uav in range(uavs):
+        book(usage, graph, paths, uav, 0, slots, True)
 
 
 @compiled
@@ -53,22 +63,24 @@ def route_fleet(
     rates: tuple[float, float],
 ) -> None:
     """Each UAV gives up its path within the window, and takes the best that the others leave. Then prices move."""
-    first, end, last = window
+    first, _, last, is_pinned = window
     for uav in turns.order:
-        slot, allowed = first, turns.sites[uav]
-        while slot < end and paths.flight[uav, slot] == IN_FLIGHT:
-            slot += 1
-        if slot == end:
+        slot, end, allowed = next_landed(paths, uav, first), window.end, turns.sites[uav]
+        if slot >= end:
             continue
-        book(usage, graph, paths, uav, slot, end, -1)
+        latest = paths.flight.shape[1]
+        if is_pinned:
+            latest = end = next_landed(paths, uav, end)
+            pin(graph, quotes, paths, uav, end)
+        book(usage, graph, paths, uav, slot, end, False)
         revalue(usage, radio, slot, last)
         quote_flying(quotes, usage, prices, penalties, limits, turns.areas[uav], slot, last)
         quote_charging(quotes, usage, prices, penalties, limits, supply, allowed, slot, end)
-        evaluate(graph, candidates, quotes, allowed, slot, end)
-        trace(graph, candidates, quotes, allowed, paths, uav, slot, end)
-        book(usage, graph, paths, uav, slot, end, 1)
+        evaluate(graph, candidates, quotes, allowed, slot, end, latest)
+        trace(graph, candidates, quotes, allowed, paths, uav, slot, end, latest)
+        book(usage, graph, paths, uav, slot, end, True)
     revalue(usage, radio, first, last)
-    update_multipliers(usage, prices, penalties, limits, supply, rates, first, end)
+    update_multipliers(usage, prices, penalties, limits, supply, rates, first, last if is_pinned else window.end)
 
 
 @compiled
@@ -99,7 +111,7 @@ def dispatch_sites(
         dispatch_site(sites, site, pads_wh[site], cell_value, shortage_per_wh[site], window.first, dark, stored_per_wh)
         for slot in range(window.first, slots):
             switch_cell(usage, radio, slot, site, dark[slot])
-        for slot in range(window.first, window.end):
+        for slot in range(window.first, window.last):
             prices.stored_per_wh[slot, site] += rate * (stored_per_wh[slot] - prices.stored_per_wh[slot, site])
             list_supply(
                 sites, supply, slot, site, cell_value[slot], dark[slot], prices.stored_per_wh[slot, site], is_fixed

@@ -63,8 +63,9 @@ def empty_usage(instance: Instance) -> Usage:
 
 
 @subroutine
-def book(usage: Usage, graph: Graph, paths: Paths, uav: int, first: int, end: int, sign: int) -> None:
-    """Add what a UAV starts from slot `first` up to `end`, or with a `sign` of −1 take it out."""
+def book(usage: Usage, graph: Graph, paths: Paths, uav: int, first: int, end: int, adds: bool) -> None:
+    """Add what a UAV starts from slot `first` up to `end`, or take it out."""
+    sign = 1 if adds else -1
     for slot in range(first, end):
         if paths.gained[uav, slot]:
             site = paths.site[uav, slot]

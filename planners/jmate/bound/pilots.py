@@ -1,0 +1,172 @@
+"""A tighter Lagrangian bound where few UAVs may be aloft at once.
+
+The relaxation lets parts of pilots fly parts of sorties, so it never has to fit a handover over one area between the
+handovers over the others. Here the airborne limit is kept as a constraint, in place of having a price. So are, for
+the few *tracked* areas that matter most, one UAV at a time and whether there is service. A dynamic programme then
+finds the best whole roster at the other rows' duals.
+
+To keep its states few, a ferry needs no pilot, nor does the part of a leg that is longer than is usual for its area.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from planners.jmate.bound.lagrangian import LagrangianBound, best_of_choices, other_terms
+from planners.jmate.bound.master import Master
+from planners.jmate.bound.rosters import Duty, States, best_roster, follow, states_of
+from planners.jmate.model.instance import ALOFT, NONE, Instance
+from planners.jmate.model.program import reduced_costs, values_of
+from planners.jmate.params import PILOTS
+from radio.network import Bools, Floats, Ints
+
+
+class Roster(NamedTuple):
+    """The best roster at some duals."""
+
+    bound: float
+    flown: Bools
+    """[flight, start slot], with every choice of sites."""
+    dark: Bools
+    """[slot, cell that serves a tracked area]"""
+
+
+class PilotBound:
+    """The bound for one instance, starting from its relaxation. It has no `states` where there would be too many."""
+
+    def __init__(self, master: Master) -> None:
+        self.instance = instance = _with_usual_legs(master)
+        flights, radio = instance.flights, instance.radio
+        self._is_sortie = (flights.origin != ALOFT) & (flights.cover_slots > 0)
+        self._settling_slots = int(flights.slots[flights.origin == ALOFT].max(initial=0))
+        # Sorties have one shape if they differ only in their sites.
+        shapes = flights.area, flights.lead_slots, flights.cover_slots, flights.exempt_slots, flights.counted_slots
+        self._shapes, self._shape = np.unique(np.column_stack(shapes)[self._is_sortie], axis=0, return_inverse=True)
+        self._serves = np.zeros((instance.sites, instance.areas), bool)
+        self._serves[radio.site, radio.area] = radio.serves & instance.power.switchable[:, radio.site].any(axis=0)
+        covered = values_of(master.x_fixed, master.program.columns["covered"])
+        earned = (covered * (radio.cover_value + radio.unserved_cost)).sum(axis=0)
+        ranked = np.argsort(-earned, kind="stable")[: min((earned > 1e-3 * earned.max()).sum(), PILOTS.most_areas)]
+        self.states: States | None = None
+        for count in range(2, len(ranked) + 1):
+            if not self._track(ranked[:count]):
+                break
+        if self.states:
+            self.relaxation: LagrangianBound = LagrangianBound(instance, master.breakpoints)
+            self.relaxation.master.start_from(master)
+
+    def _track(self, areas: Ints) -> bool:
+        """Track these areas, if that takes few enough states."""
+        area, lead, cover, exempt, counted = self._shapes.T
+        number = np.full(self.instance.areas, NONE)
+        number[areas] = range(len(areas))
+        is_tracked = number[area] != NONE
+        duties = np.column_stack([number[area], (lead - exempt) * is_tracked, cover * is_tracked, counted])
+        take_offs, kind = np.unique(duties, axis=0, return_inverse=True)
+        cells, most = np.flatnonzero(self._serves[:, areas].any(axis=1)), PILOTS.most_steps // self.instance.slots
+        if len(cells) > PILOTS.most_cells or not len(take_offs):
+            return False
+        pilots = int(self.instance.max_airborne.max())
+        if states := states_of([*map(Duty._make, take_offs.tolist())], pilots, min(most, PILOTS.most_states)):
+            self.states, self._areas, self._cells, self._kind = states, areas, cells, kind
+        return states is not None
+
+    def rosters(self, count: int) -> Iterator[Roster]:
+        """The best rosters as the price of each stretch of a tracked cell's energy follows the rosters' use of it.
+
+        A stretch ends where stored energy is worthless, since the prices on either side are then independent.
+        """
+        master, cells = self.relaxation.master, self._cells
+        rows, columns = master.program.rows, master.program.columns
+        stored = master.dual("storage")[:, cells]
+        is_dear = stored > 0.02 * np.abs(stored).max(initial=0.0)
+        stretch = (~is_dear).cumsum(axis=0) + np.arange(len(cells)) * (len(stored) + 1)
+        dark = values_of(master.x_fixed, columns["dark"][:, cells])
+        change, step, last = (
+            np.full((len(stored) + 1) * len(cells), value) for value in (0.0, PILOTS.first_price_step, 0.0)
+        )
+        for _ in range(count):
+            y = np.append(master.y, 0.0)
+            for name in "power", "storage", "backup":
+                y[rows[name][:, cells]] *= np.exp(change[stretch])
+            yield (roster := self.evaluate(y[:NONE]))
+            overused = np.bincount(stretch.ravel(), ((dark - roster.dark) * is_dear).ravel(), len(change))
+            direction = np.sign(overused) * (np.abs(overused) >= 1)
+            if not direction.any():
+                return
+            step *= np.where(direction * last < 0, 0.5, 1.0)
+            change, last = change + step * direction, direction
+
+    def evaluate(self, y: Floats) -> Roster:
+        """The bound at any duals of this bound's own relaxation."""
+        assert self.states
+        instance, master = self.instance, self.relaxation.master
+        rows, covered = master.program.rows, master.program.columns["covered"]
+        # An area that is not tracked pays a rent, in place of its limit of one UAV.
+        rent = np.maximum(reduced_costs(master.objective[: master.fixed], master.matrix, y)[covered], 0)
+        rent *= master.upper[covered]
+        # Flights that enter the horizon are not in the roster, so while they last every row keeps its dual.
+        kept, y = slice(self._settling_slots, None), np.append(y, 0.0)
+        y[rows["airborne"][kept]] = y[rows["service"][kept, self._areas]] = rent[kept, self._areas] = 0
+        y = y[:NONE]
+        of_fixed = reduced_costs(master.objective[: master.fixed], master.matrix, y)
+        service, dark = self._service(of_fixed)
+
+        moves, shapes, shape = master.moves, len(self._shapes), np.full(len(self._is_sortie) + 1, NONE)
+        shape[np.flatnonzero(self._is_sortie)] = self._shape
+        other = np.where(moves.origin == ALOFT, instance.sites + moves.group, moves.origin)
+        group = np.where(shape[moves.flight] == NONE, shapes + other, shape[moves.flight])
+        of_groups, _ = master.price(y, group, shapes + instance.sites + len(instance.starts.site), 0 * group)
+        (area, lead, cover, exempt, _), slots = self._shapes.T[..., None], np.arange(instance.slots)
+        summed = np.pad((of_fixed[covered] - rent).T.cumsum(axis=1), ((0, 0), (1, 0)))
+        first, end = (np.minimum(slots + lead + more, instance.slots) for more in (0, cover))
+        of_shapes = of_groups[:shapes, :-1] + summed[area, end] - summed[area, first]
+        take_off = np.full((instance.slots, self.states.launched.shape[1]), -np.inf)
+        when = np.minimum(slots + exempt, instance.slots - 1), self._kind[:, None]
+        np.maximum.at(take_off, when, of_shapes)
+
+        values = np.full((2, len(self.states.later) + 1), -np.inf)
+        choice = np.full((instance.slots, len(self.states.launched)), NONE, np.int16)
+        bound = best_roster(self.states, instance.max_airborne, take_off, service, values, choice) + rent.sum()
+        bound += other_terms(master, y, of_fixed, best_of_choices(master, of_fixed), of_groups[shapes:])
+        taken, bits = follow(self.states, choice)
+        flown = np.vstack(
+            [taken[when] & (of_shapes > take_off[when] - 0.1 * master.scale), np.zeros(instance.slots, bool)]
+        )[shape[:NONE]]
+        return Roster(float(bound), flown, dark[slots, bits])
+
+    def _service(self, of_fixed: Floats) -> tuple[Floats, Bools]:
+        """By [slot, covered bits]: the most that the cells of the tracked areas can make of it, and which are dark.
+
+        Those cells' `dark` columns are counted here, so their reduced costs in `of_fixed` are cleared.
+        """
+        program, areas, cells = self.relaxation.master.program, self._areas, self._cells
+        columns = program.columns["dark"][:, cells]
+        of_dark, switchable = values_of(of_fixed, columns), columns != NONE
+        of_fixed[columns[switchable]] = 0
+        cost = self.instance.radio.unserved_cost[:, areas] * (program.rows["service"][:, areas] != NONE)
+        cost[: self._settling_slots] = 0
+        uncovered = (np.arange(2 ** len(areas)) >> np.arange(len(areas))[:, None] & 1) == 0
+        options, serves = np.array([*product([False, True], repeat=len(cells))], bool), self._serves[cells][:, areas]
+        values = [(of_dark @ dark)[:, None] - (cost * ~((switchable & ~dark) @ serves)) @ uncovered for dark in options]
+        return np.max(values, axis=0), options[np.argmax(values, axis=0)] & switchable[:, None]
+
+
+def _with_usual_legs(master: Master) -> Instance:
+    """The instance in which a sortie's legs hold a pilot for no longer than those that the relaxation flies there."""
+    instance, flights = master.instance, master.instance.flights
+    move, _ = master.move_and_slot()
+    flown = np.bincount(master.moves.flight[move] + 1, master.x_moves, len(flights.area) + 1)[1:] + 1e-9
+    from_site, legs = flights.origin != ALOFT, []
+    for leg in flights.lead_slots, flights.slots - flights.lead_slots - flights.cover_slots:
+        by_length = np.zeros((instance.areas, leg.max(initial=0) + 1))
+        weight = flown * from_site * (flights.cover_slots > 0) * np.where(flown > 1e-6, 1, 0.1**leg)
+        np.add.at(by_length, (flights.area, leg), weight)
+        usual = (by_length.cumsum(axis=1) >= PILOTS.usual_share * by_length.sum(axis=1, keepdims=True)).argmax(axis=1)
+        legs.append(np.minimum(leg, usual[flights.area]))
+    exempt = np.where(from_site, flights.lead_slots - legs[0], flights.exempt_slots)
+    counted = np.where(from_site, (sum(legs) + flights.cover_slots) * (flights.cover_slots > 0), flights.counted_slots)
+    return replace(instance, flights=flights._replace(exempt_slots=exempt, counted_slots=counted))

@@ -1,0 +1,49 @@
+"""What one worker knows of the best plan, the bound and the prices, and how it tells the others."""
+
+import numpy as np
+
+from planners.jmate.bound.duals import Duals
+from planners.jmate.model.schedule import Schedule, objective
+from planners.jmate.parallel.link import Link
+from planners.jmate.parallel.messages import Found, Job, Priced, Proved
+from planners.jmate.search.shortest_path import Paths
+
+
+class Shared:
+    """One worker's view of a job."""
+
+    def __init__(self, job: Job, link: Link) -> None:
+        self.job, self.instance, self._link = job, job.instance, link
+        self.best, self.bound = -np.inf, np.inf
+        self.schedule: Schedule | None = None
+        self.paths: Paths | None = None
+        """Those of the best schedule that the search has found."""
+        self.duals: Duals | None = None
+
+    def listen(self, needs_duals: bool = False) -> None:
+        """Take in what other workers have found. Raises StoppedError once the job is over."""
+        while (message := self._link.receive(wait=needs_duals and self.duals is None)) is not None:
+            if isinstance(message, Priced):
+                self.duals = message.duals
+            elif isinstance(message, Proved):
+                self.bound = min(self.bound, message.bound)
+            elif isinstance(message, Found) and message.claimed > self.best:
+                self.schedule, self.best, self.paths = message.plan, message.claimed, message.paths or self.paths
+
+    def offer(self, schedule: Schedule | None, paths: Paths | None = None) -> None:
+        """Send a schedule on, if it is the best so far."""
+        if schedule is not None and (earned := objective(self.instance, schedule)) > self.best + 1e-9:
+            self.schedule, self.best, self.paths = schedule, earned, paths or self.paths
+            self._link.send(Found(schedule, earned, paths))
+
+    def prove(self, bound: float) -> None:
+        """Send a bound on, if it is the lowest so far."""
+        if bound < self.bound:
+            self.bound = bound
+            self._link.send(Proved(bound))
+
+    def publish(self, duals: Duals) -> None:
+        """Have every search go by these duals from now on."""
+        self.duals = duals
+        if self.job.role == "prover":
+            self._link.send(Priced(duals))

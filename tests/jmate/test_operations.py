@@ -1,0 +1,84 @@
+"""J-MATE with real sites and few pilots."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from hovercell import Problem, load_scenario, run
+from planners.jmate.bound.lagrangian import LagrangianBound
+from planners.jmate.bound.pilots import PilotBound
+from planners.jmate.exact.milp import IntegerModel
+from planners.jmate.model.moves import breakpoints_of
+from planners.jmate.model.translate import instance_of
+from planners.jmate.params import BOUND
+from tests.support import CASES
+
+pytestmark = pytest.mark.filterwarnings("ignore::hovercell.HovercellWarning")
+
+
+def converged(instance, pieces):
+    relaxation = LagrangianBound(instance, breakpoints_of(instance, pieces))
+    for _ in range(30):
+        relaxation.improve(50)
+    return relaxation
+
+
+@pytest.mark.parametrize(
+    ("load_kw", "battery", "import_kw", "export_kw", "by_pypsa"),
+    [
+        (1.3, {"kwh": 10, "kw": 5, "efficiency": 0.85}, 7, 3, 8.812002),
+        (2.1, {"kwh": 6, "kw": 2, "efficiency": 0.78}, 2.5, 1, -5.180457),
+    ],
+)
+def test_with_no_fleet_it_dispatches_as_pypsa_does(load_kw, battery, import_kw, export_kw, by_pypsa):
+    keys = {"load_kw": load_kw, "battery": battery, "import_kw": import_kw, "export_kw": export_kw}
+    overrides = {"fleet.size": 0, "fleet.boundary": "open", "prices.throughput": 0}
+    overrides |= {f"sites.*.{key}": value for key, value in keys.items()}
+    result = run(load_scenario("rotorua-frozen", overrides), "jmate", gap=0, time_limit_s=300)
+    assert (result.status, result.objective) == ("optimal", approx(by_pypsa, abs=1e-5))
+
+
+def test_it_neither_discharges_nor_generates_while_it_curtails():
+    overrides = {"sites.*.pv_kwp": 4, "sites.*.export_kw": 0, "fleet.boundary": "open"}
+    overrides |= {"sites.*.generator": {"kw": 2, "cost_per_kwh": 0}}
+    sites = run(load_scenario(CASES / "operations" / "off-grid.toml", overrides), "jmate", time_limit_s=300).sites
+    curtails = sites.curtailed_kwh > 1e-6
+    assert curtails.any() and (sites.discharged_kwh + sites.generated_kwh)[curtails].max() < 1e-6
+
+
+def test_in_the_valley_it_beats_the_given_plan():
+    result = run("valley", "jmate", gap=0.15, time_limit_s=300)
+    assert result.status == "optimal" and -38362.6584 < result.objective < result.summary["bound"]
+
+
+def test_whole_rosters_give_a_lower_bound_that_still_holds():
+    """Two pilots cannot keep one area covered without a gap and also fly a whole sortie to another."""
+    areas = [
+        {"id": f"a{n}", "x_m": x_m, "y_m": 0, "people": people}
+        for n, (x_m, people) in enumerate([(900, 300), (-900, 200)])
+    ]
+    tables = {
+        "time": {"start": "2025-07-15T10:00", "timezone": "UTC", "slots": 14},
+        "location": {"latitude": 0, "longitude": 0},
+        "fleet": {"size": 4, "max_airborne": 2, "boundary": "refill"},
+        "uav": {"battery_wh": 650},
+        "prices": {"buy": 0.2, "throughput": 0, "unserved": 1},
+        "sites": [{"id": "depot", "x_m": 0, "y_m": 0}],
+        "areas": areas,
+    }
+    instance = instance_of(Problem(load_scenario(tables)))
+    relaxation = converged(instance, 4)
+    pilots = PilotBound(relaxation.master)
+    pilots.relaxation.improve(500)
+    whole = IntegerModel(instance, np.ones((len(instance.flights.area), 14), bool), per_uav=False)
+    optimum = whole.solve("highs", 1e-6, 10**6, 300).bound
+    assert optimum - 1e-5 <= next(pilots.rosters(1)).bound < relaxation.bound - 2
+
+
+def test_rounding_cuts_lower_the_bound_on_a_small_fleet(monkeypatch):
+    overrides = {"time.start": "2018-12-21T06:00", "time.slots": 30, "fleet.size": 4, "prices.throughput": 0.002}
+    scenario = load_scenario("rotorua-frozen", overrides)
+    instance = instance_of(Problem(scenario))
+    with_cuts = converged(instance, 8).bound
+    monkeypatch.setattr(BOUND, "most_charge_sizes", 1)
+    assert run(scenario, "jmate", time_limit_s=300).objective <= with_cuts < 0.998 * converged(instance, 8).bound

@@ -1,0 +1,100 @@
+"""Workers that are kept between plans, and their compiled loops."""
+
+import os
+import subprocess
+import sys
+import time
+
+import numba
+import numpy as np
+import pytest
+
+from hovercell import Limits, Problem, load_scenario, run
+from planners.jmate.bound.lagrangian import LagrangianBound
+from planners.jmate.model.moves import breakpoints_of
+from planners.jmate.model.schedule import empty_schedule
+from planners.jmate.model.translate import instance_of
+from planners.jmate.parallel.warm_start import WarmStart, WarmStarts
+from planners.jmate.params import BLOCK
+from planners.jmate.planner import JMate
+from planners.jmate.search import max_plus
+from tests.jmate.test_anytime import workers
+from tests.support import MIDDAY
+
+
+@pytest.fixture(scope="module")
+def midday():
+    return run(load_scenario("rotorua-frozen", MIDDAY), "jmate", time_limit_s=300, options={"threads": 2})
+
+
+def test_the_rest_of_a_day_is_planned_by_the_same_workers_which_then_idle(midday):
+    rest = Problem(midday.scenario_at("11:00"))
+    JMate(threads=2).plan(rest, Limits(gap=0.05, time_limit_s=300))
+    before = {worker.pid for worker in workers()}
+    plan = JMate(threads=2).plan(rest, Limits(time_limit_s=300))
+    assert plan.bound <= 1.01 * rest.score(plan).objective
+    assert workers() and {worker.pid for worker in workers()} <= before
+    used_s = [sum(sum(worker.cpu_times()[:2]) for worker in workers()) for _ in (time.sleep(0.3) for _ in range(2))]
+    assert used_s[1] - used_s[0] < 0.05
+
+
+def test_one_thread_is_not_swayed_by_earlier_plans(midday):
+    rest, limits = Problem(midday.scenario_at("11:00")), Limits(time_limit_s=300)
+    first = JMate(threads=1).plan(rest, limits)
+    JMate(threads=2, seed=5).plan(rest, limits)
+    assert JMate(threads=1).plan(rest, limits) == first
+
+
+def test_a_warm_start_is_near_the_answer_and_never_from_a_later_slot(midday):
+    day, rest = (instance_of(Problem(each)) for each in (midday.scenario, midday.scenario_at("11:00")))
+    solved, warm, cold = (LagrangianBound(each, breakpoints_of(each, 4)) for each in (day, rest, rest))
+    for _ in range(20):
+        solved.improve(50)
+    kept = WarmStarts()
+    kept.add(first := WarmStart(solved.master, empty_schedule(day)))
+    assert kept.nearest(rest) is first and first.shift(rest) == 6
+    warm.master.start_from(solved.master, 6)
+    for relaxation in warm, cold, warm, cold:
+        relaxation.improve(40)
+    assert warm.bound < 0.9 * cold.bound
+    kept.add(later := WarmStart(warm.master, empty_schedule(rest)))
+    assert kept.nearest(rest) is later and kept.nearest(day) is first
+    other = instance_of(Problem(load_scenario("rotorua-frozen", MIDDAY | {"prices.buy": 0.5})))
+    assert kept.nearest(other) is None
+
+
+def test_the_vectorised_loop_equals_its_plain_twin():
+    random, kernel = np.random.default_rng(0), max_plus.fastest()
+    assert kernel is not max_plus.max_plus
+    values, offsets = random.normal(size=9 * BLOCK).astype(np.float32), random.integers(6 * BLOCK, size=40)
+    expected, arguments = values.copy(), (3, 2 * BLOCK, offsets, random.normal(size=40).astype(np.float32), 37)
+    numba.njit(max_plus.max_plus)(expected, *arguments)
+    numba.njit(kernel)(values, *arguments)
+    assert (values == expected).all()
+
+
+def test_without_the_vectorised_loop_the_plain_one_serves(monkeypatch):
+    monkeypatch.setitem(sys.modules, "planners.jmate.search.simd", None)
+    assert max_plus.fastest() is max_plus.max_plus
+
+
+def test_a_damaged_or_unwritable_cache_only_costs_a_compilation(tmp_path):
+    (tmp_path / "loop.py").write_text(
+        "from planners.jmate.jit import compiled\n@compiled\ndef double(x): return 2 * x\n"
+        "print(double(21), sum(double.stats.cache_hits.values()))"
+    )
+    cache = tmp_path / "cache"
+
+    def result_and_hits():
+        command, env = [sys.executable, tmp_path / "loop.py"], os.environ | {"NUMBA_CACHE_DIR": str(cache)}
+        return subprocess.run(command, env=env, capture_output=True, text=True, check=True).stdout.split()
+
+    assert result_and_hits() == ["42", "0"]
+    for file in cache.rglob("*.nb?"):
+        file.write_bytes(file.read_bytes()[:50])
+    assert [result_and_hits(), result_and_hits()] == [["42", "0"], ["42", "1"]]
+    # Even root cannot write a file where a folder is.
+    for file in list(cache.rglob("*.nb?")):
+        file.unlink()
+        file.mkdir()
+    assert result_and_hits() == ["42", "0"]
