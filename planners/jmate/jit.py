@@ -28,7 +28,8 @@ def compiled(function: Function) -> Function:
 
 def subroutine(function: Function) -> Function:
     """A loop that only compiled code calls, and that is kept as a part of its callers."""
-    return cast(Function, numba.njit(**_OPTIONS | {"no_cpython_wrapper": True})(function))
+    options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
+    return cast(Function, numba.njit(**options)(function))
 
 
 class _ForgivingCache(FunctionCache):

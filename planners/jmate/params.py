@@ -37,8 +37,10 @@ class BoundParams:
         Stage(32, 40, 50),
     )
     """The last is repeated."""
-    warm_rounds: tuple[int, ...] = 1, 4, 10
+    warm_rounds: tuple[int, ...] = 2, 8, 14
     """The rounds of the first stages after a warm start."""
+    warm_weight: float = 0.01
+    """A warm start's duals are nearer the answer than its primals, so their first steps are this much shorter."""
     guiding_stage: int = 3
     """The first after which a dive or a roster guides the search."""
     diving_pieces: int = 8
@@ -116,7 +118,7 @@ class SearchParams:
     guide_fade: float = 0.67
     """How much of that bonus is gone by an anneal's end."""
     roster_share: float = 2.0
-    """The share of each flight in a roster."""
+    """The share of each flight in a roster, or in the last plan."""
     dive_rounds: int = 24
     dive_steps: int = 60
     dive_bonus: tuple[float, float] = 0.003, 0.15
@@ -130,9 +132,11 @@ class SearchParams:
     """The share of the way to their targets that the prices of energy, and of stored energy, go in a sweep."""
     roll_penalty: tuple[float, float] = 0.1, 1.0
     """The conflict penalty at a rolling window's far end, and at its front."""
+    roll_width: int = 10
+    """The least number of slots over which it falls."""
     roll_ahead: float = 1.5
     roll_behind: int = 2
-    """That window reaches so many widths ahead of its front, and so many slots behind."""
+    """The window reaches so many widths ahead of its front, and so many slots behind."""
     settling_sweeps: int = 10
     settled_penalty: float = 2.0
     """Settling takes at most so many sweeps. It ends sooner if nothing conflicts under this penalty or more."""
@@ -147,8 +151,10 @@ class SearchParams:
     window_sweeps: int = 20
     """A batch of windows is as much work as so many sweeps."""
     window_share: float = 0.25
-    window_gain: float = 0.02
+    window_gain: float = 0.04
     """Windows get this share of the work, and more for as long as a batch closes this share of the gap."""
+    recharge_gain: float = 0.002
+    """Charging is set exactly only if that has ever closed this share of the gap."""
 
 
 @dataclass

@@ -19,10 +19,10 @@ class Prover:
 
     def __init__(self, shared: Shared, warm_start: WarmStart | None) -> None:
         self._shared, self._warm_start, instance = shared, warm_start, shared.instance
-        pieces = BOUND.diving_pieces if warm_start else BOUND.stages[0].pieces
-        self.relaxation = LagrangianBound(instance, self._affordable(pieces))
+        self.relaxation = LagrangianBound(instance, self._affordable(BOUND.stages[0].pieces))
         if warm_start:
             self.relaxation.master.start_from(warm_start.master, warm_start.shift(instance) or 0)
+            self.relaxation.master.primal_weight *= BOUND.warm_weight
         self.coarse = self.relaxation
         """The relaxation as it was with few enough breakpoints for quick steps."""
         self._rosters: list[Roster] = []
@@ -81,7 +81,7 @@ class Prover:
         """The duals with the shares that the search should lean towards: the last plan's, a roster's or a dive's."""
         turn, instance = (stage - BOUND.guiding_stage) // 2, self._shared.instance
         if turn < 0 or not instance.uavs:
-            return with_flights(duals, *self._warm_start.flights(instance), 1.0, 0.3) if self._warm_start else duals
+            return with_flights(duals, *self._warm_start.flights(instance), SEARCH.roster_share, 0.3) if self._warm_start else duals
         if self._rosters and turn % 3 < 2:
             flown = self._rosters[turn % len(self._rosters)].flown
             return duals._replace(share=np.where(flown[duals.flight, duals.start], SEARCH.roster_share, 0.0))

@@ -22,8 +22,8 @@ class Searcher:
         self._shared, self._random = shared, np.random.default_rng(shared.job.seed)
         self._search = PriceDirected(shared.instance, self._random, shared.listen)
         self._duals: Duals | None = None
-        self._starts, self._start_s, self._window_slots = 0, 0.0, 0
-        self._windows_pay = False
+        self._starts = self._window_slots = 0
+        self._sweep_s, self._windows_pay, self._recharge_gain = 0.0, False, np.inf
 
     @property
     def sweeps(self) -> int:
@@ -31,40 +31,49 @@ class Searcher:
         return self._search.swept_slots // self._shared.instance.slots
 
     def search(self) -> None:
-        """Start afresh if the duals are new or it is that method's turn, and there is time. Else work on the best."""
-        shared, began = self._shared, time.time()
+        """Work on windows of the best plan while that pays or is due its share. Otherwise start afresh."""
+        shared, first = self._shared, SEARCH.first_sweeps
         shared.listen(needs_duals=True)
-        is_late = shared.job.role != "alone" and began + 1.5 * self._start_s > shared.job.deadline
-        is_due = self._window_slots > SEARCH.window_share * self._search.swept_slots and not self._windows_pay
-        is_near = shared.bound - shared.best < SEARCH.near_gap * abs(shared.best)
-        is_due |= shared.duals is not self._duals or (is_near and self._starts < len(SEARCH.first_sweeps))
-        if shared.paths is None or (is_due and not is_late):
-            self._start_afresh()
-            self._start_s = time.time() - began
-        else:
+        later = max(self._starts + 1 - len(first), 0)
+        sweeps = int(first[self._starts - later] * min(SEARCH.sweeps_growth ** min(later, 50), 1 + later))
+        if self._sweep_s:
+            sweeps = int(min(sweeps, 0.85 * self._seconds_left() / self._sweep_s - SEARCH.settling_sweeps))
+        is_near = self._gap < SEARCH.near_gap * abs(shared.best)
+        is_due = self._window_slots < SEARCH.window_share * self._search.swept_slots and shared.duals is self._duals
+        if shared.paths and (self._windows_pay or sweeps < first[0] or (is_due and (later or not is_near))):
             self._improve(shared.paths)
+        else:
+            self._start_afresh(max(sweeps, first[0]), later)
+
+    @property
+    def _gap(self) -> float:
+        return self._shared.bound - self._shared.best
+
+    def _seconds_left(self) -> float:
+        return np.inf if self._shared.job.role == "alone" else self._shared.job.deadline - time.time()
 
     def _pick(self, *choices: Any) -> Any:
         return choices[self._random.integers(len(choices))]
 
-    def _start_afresh(self) -> None:
-        search, duals, number = self._search, self._shared.duals, self._starts
+    def _start_afresh(self, sweeps: int, later: int) -> None:
+        """One anneal. After the first few, its settings are drawn at random, and every third has a rolling horizon."""
+        search, duals, began, before = self._search, self._shared.duals, time.time(), self.sweeps
         assert duals
-        self._duals, self._starts = duals, number + 1
+        self._duals, self._starts = duals, self._starts + 1
         search.start(duals)
-        later = max(number + 1 - len(SEARCH.first_sweeps), 0)
-        sweeps = int(SEARCH.first_sweeps[number - later] * min(SEARCH.sweeps_growth ** min(later, 50), 1 + later))
         temper = Temper(growth=2.5 if sweeps < 15 else 1.5)
         if later:
             temper = Temper(self._pick(0.5, 1, 1, 2), self._pick(0.2, 0.4, 0.4), self._pick(1, 1, 2))
         if later % 3 == 1:
-            schedule = roll(search, sweeps / 15, max(10, search.longest_slots), Temper(guide=temper.guide / 2))
+            width = max(SEARCH.roll_width, search.longest_slots)
+            schedule = roll(search, sweeps / width / SEARCH.roll_ahead, width, Temper(guide=temper.guide / 2))
         else:
             schedule = anneal(search, np.linspace(0, 1, sweeps), temper)
         self._finish(schedule, search.paths.copy())
+        self._sweep_s = (time.time() - began) / max(self.sweeps - before, 1)
 
     def _improve(self, paths: Paths) -> None:
-        """Anneal windows of the best paths for about as long as a short start afresh takes."""
+        """Anneal a batch of windows, and keep each that makes the paths no worse."""
         search, instance, duals = self._search, self._shared.instance, self._shared.duals
         assert duals
         search.start(duals, paths)
@@ -77,15 +86,21 @@ class Searcher:
             schedule = reanneal(search, paths, width, np.linspace(heat, 1, int(14 * (1 - heat))), temper)
             if schedule and (value := objective(instance, schedule)) > earned - 1e-9:
                 best, earned, paths = schedule, value, search.paths.copy()
-            if time.time() + 0.5 > self._shared.job.deadline and self._shared.job.role != "alone":
+            if self._seconds_left() < SEARCH.settling_sweeps * self._sweep_s:
                 break
         self._window_slots += search.swept_slots - began
-        self._windows_pay = earned - before > SEARCH.window_gain * (self._shared.bound - earned)
+        self._windows_pay = earned - before > SEARCH.window_gain * self._gap
         if best is not first:
             self._finish(best, paths)
 
     def _finish(self, schedule: Schedule | None, paths: Paths) -> None:
-        """Set the charging exactly, and offer the result."""
-        if schedule is not None:
-            self._shared.offer(recharge(self._shared.instance, schedule), paths)
-            self._shared.offer(schedule, paths)
+        """Offer a schedule, with its charging set exactly if that may make it the best and matter for the gap."""
+        if schedule is None:
+            return
+        shared, earned = self._shared, objective(self._shared.instance, schedule)
+        matters = self._recharge_gain >= SEARCH.recharge_gain * min(self._gap, abs(earned))
+        if matters and earned + 2 * self._recharge_gain > shared.best and (exact := recharge(shared.instance, schedule)):
+            gain = objective(shared.instance, exact) - earned
+            self._recharge_gain = gain if self._recharge_gain == np.inf else max(self._recharge_gain, gain)
+            shared.offer(exact, paths)
+        shared.offer(schedule, paths)
