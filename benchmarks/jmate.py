@@ -1,33 +1,43 @@
-"""J-MATE against its targets. All parts take 25 minutes; name some to run only those, as in `jmate.py small midday`."""
+"""J-MATE against its targets. All parts take half an hour; name some to run only those, as in `jmate.py small midday`."""
 
 import csv
 import json
+import os
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import psutil
 import tomli_w
 from towns import town
 
-CASES = Path(__file__).parent.parent / "tests" / "cases"
+import hovercell
+
+ROOT = Path(__file__).parent.parent
+CASES = ROOT / "tests" / "cases"
+FIRST_RELEASE = "4be7841"
 DAY = "rotorua-frozen"
-MIDDAY = ["time.start=2018-12-21T10:00", "time.slots=24"]
-BEST_KNOWN = {0.001: 24.7052, 0.0012: 30.0498, 0.01: 339.1835}
+MIDDAY = {"time.start": "2018-12-21T10:00", "time.slots": 24}
 MOST_OVERRUN_S = 2
 
+Overrides = dict[str, Any]
+Summary = dict[str, Any]
 
-def run(scenario: object, seconds: float, sets: Iterable[str] = (), gap: float = 0.001, *more: str) -> dict[str, Any]:
+
+def run(scenario: object, sets: Overrides, seconds: float, gap: float, *more: str, code: Path = ROOT) -> Summary:
     """The summary of a `run` process, with the peak of its and its workers' resident memory."""
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-m", "hovercell", "run", str(scenario), "--planner", "jmate", "--out", folder]
-        command += ["--time-limit", str(seconds), "--gap", str(gap), *(f"--set={each}" for each in sets), *more]
-        process, peak_gb = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL), 0.0
+        command += ["--time-limit", str(seconds), "--gap", str(gap), *more]
+        command += [f"--set={key}={value}" for key, value in sets.items()]
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        process, peak_gb = psutil.Popen(command, cwd=code, env=os.environ | {"PYTHONPATH": str(code)}, **quiet), 0.0
         while process.poll() is None:
             with suppress(psutil.Error):
                 peak_gb = max(peak_gb, sum(each.memory_info().rss for each in [process, *process.children()]) / 1e9)
@@ -38,73 +48,132 @@ def run(scenario: object, seconds: float, sets: Iterable[str] = (), gap: float =
     return summary | {"gb": peak_gb, "in_time": summary["plan_seconds"] <= seconds + MOST_OVERRUN_S}
 
 
-def report(name: str, found: dict[str, Any], target: str = "", met: bool = True) -> None:
+def report(name: str, found: Summary, target: str = "", met: bool = True) -> None:
     proof = "no bound" if found["gap"] is None else f"bound {found['bound']:.4f}, gap {found['gap']:.3%}"
     verdict = f"; target {target}: {'met' if met and found['in_time'] else 'missed'}" if target else ""
     figures = f"{found['objective']:.4f}, {proof}, {found['plan_seconds']:.1f} s, {found['gb']:.2f} GB"
     print(f"{name}: {figures}{verdict}", flush=True)
 
 
+def reach(name: str, scenario: object, sets: Overrides, gap: float, seconds: float) -> Summary:
+    """Run until the gap or the time, and say whether it was the gap."""
+    found = run(scenario, sets, seconds, gap)
+    report(name, found, f"{gap:.2%} in {seconds} s", found["gap"] <= gap)
+    return found
+
+
+def described(sets: Overrides) -> str:
+    return " ".join(f"{key}={value}" for key, value in sets.items())
+
+
 def small() -> None:
-    for row in csv.DictReader((CASES / "small" / "optima.csv").read_text().splitlines()):
-        found = run(CASES / "small" / row["scenario"], 20, gap=0)
-        proved = found["gap"] == 0 and abs(found["objective"] - float(row["optimum"])) <= 1e-5
-        report(row["scenario"], found, "the optimum, proved in 20 s", proved)
+    for folder, seconds in ("small", 20), ("operations", 30):
+        for row in csv.DictReader((CASES / folder / "optima.csv").read_text().splitlines()):
+            found = run(CASES / folder / row["scenario"], {}, seconds, 0)
+            proved = found["gap"] == 0 and abs(found["objective"] - float(row["optimum"])) <= 1e-5
+            report(row["scenario"], found, f"the optimum, proved in {seconds} s", proved)
 
 
 def midday() -> None:
-    for price in 0.00001, 0.0001, *BEST_KNOWN:
-        found = run(DAY, 10, [*MIDDAY, f"prices.throughput={price}"])
-        report(f"midday at {price}", found, "0.75% in 10 s", found["gap"] <= 0.0075)
-    found = run(DAY, 1, MIDDAY)
-    report("midday in 1 s", found, "(an aim) 0.1%", found["gap"] <= 0.001)
+    for price in 0.00001, 0.0001, 0.001, 0.0012, 0.01:
+        report(f"midday at {price}", run(DAY, MIDDAY | {"prices.throughput": price}, 10, 0.001))
 
 
 def day() -> None:
-    report("day with the default limits", run(DAY, 60, gap=0.01))
-    found = run(DAY, 10)
-    report("day in 10 s", found, "28.5", found["objective"] >= 28.5)
-    report("day in 10 s", found, "(an aim) 0.5%", found["gap"] <= 0.005)
-    for price, best in BEST_KNOWN.items():
-        found = run(DAY, 120, [f"prices.throughput={price}"])
-        met = found["gap"] <= 0.02 and found["objective"] >= best and found["gb"] <= 2
-        report(f"day at {price}", found, f"2% and {best} in 120 s and 2 GB", met)
+    reach("day", DAY, {}, 0.001, 10)
+    reach("day", DAY, {}, 0.003, 60)
+    for price in 0.001, 0.01:
+        report(f"day at {price}", run(DAY, {"prices.throughput": price}, 20, 0.001))
+    reach("week", DAY, {"time.slots": 1008}, 0.01, 30)
+
+
+def scarce_variation(seed: int) -> Overrides:
+    """Rotorua with 5 to 30 UAVs, and by chance few pads, short slots, or another aircraft, charger or boundary."""
+    random = np.random.default_rng(seed)
+    sets = {"fleet.size": int(random.integers(5, 31)), "prices.throughput": round(0.0016 * 6.25 ** random.random(), 4)}
+    short_slots = {"time.slot_minutes": 5, "time.slots": 288}
+    for choices in (
+        [{}, {"sites.*.pads": 1}, {"sites.*.pads": 2}],
+        [{}, {}, short_slots, short_slots | {"uav.propulsion_efficiency": 0.45, "uav.charge_w": 1500}],
+        [{}, {}, {"uav.battery_wh": 2000}, {"uav.charge_w": 12000}],
+        [{}, {"fleet.boundary": "open"}],
+    ):
+        sets |= choices[random.integers(len(choices))]
+    return sets
 
 
 def scarce() -> None:
-    for sets in ["fleet.size=12"], ["uav.charge_w=1500", "sites.*.pads=2"]:
-        found = run(DAY, 120, sets)
-        report(f"day with {' and '.join(sets)}", found, "5% in 120 s", found["gap"] <= 0.05)
+    reach("27 UAVs at 0.01", DAY, {"fleet.size": 27, "prices.throughput": 0.01}, 0.01, 10)
+    for sets in map(scarce_variation, range(12)):
+        reach(described(sets), DAY, sets, 0.0075, 30)
 
 
-def city() -> None:
-    found = run(CASES / "rotorua-x10.toml", 300)
-    met = found["objective"] >= 295 and found["gap"] <= 0.08 and found["gb"] <= 4
-    report("ten Rotoruas", found, "295 and 8% in 300 s and 4 GB", met)
-
-
-def paper() -> None:
-    sets = [*MIDDAY, "prices.throughput=0.001"]
-    ours = run(DAY, 60, sets, 0.02)
-    report("midday to 2%", ours)
-    theirs = run(DAY, 130 * ours["plan_seconds"], sets, 0.02, "--option", "formulation=paper")
-    ratio = theirs["plan_seconds"] / ours["plan_seconds"]
-    slower = f"{'' if theirs['status'] == 'optimal' else 'more than '}{ratio:.0f} times as long"
-    report(f"the paper's formulation takes {slower}", theirs, "100 times", ratio >= 100 and ours["status"] == "optimal")
+def storm() -> None:
+    reach("valley", "valley", {}, 0.01, 10)
+    reach("valley", "valley", {}, 0.02, 30)
+    reach("valley", "valley", {}, 0.05, 60)
+    for sets in (
+        {"fleet.size": 4},
+        {"fleet.size": 12},
+        {"fleet.max_airborne": 2},
+        {"fleet.size": 14, "fleet.max_airborne": 8},
+        {"sites.fire-station.pads": 0, "sites.ridge.pads": 3},
+        {"sites.coast.pads": 2},
+        {"sites.*.pv_kwp": 0},
+        {"sites.*.pv_kwp": 12},
+    ):
+        reach(f"valley with {described(sets)}", "valley", sets, 0.05, 60)
+    sets = {"prices.throughput": 0.002, "uav.charge_efficiency": 0.9, "sites.*.load_kw": 1.3, "sites.*.import_kw": 7}
+    reach("day with real sites", DAY, sets | {"sites.*.battery": "{kwh=10,kw=5,efficiency=0.85}"}, 0.03, 60)
 
 
 def towns() -> None:
     for seed in range(8):
         tables = town(seed)
+        size = len(tables["sites"]), len(tables["areas"]), tables["fleet"]["size"], tables["time"]["slots"]
         with tempfile.TemporaryDirectory() as folder:
             (path := Path(folder) / "town.toml").write_text(tomli_w.dumps(tables))
-            found = run(path, 60, gap=0.01)
-        size = len(tables["sites"]), len(tables["areas"]), tables["fleet"]["size"], tables["time"]["slots"]
-        report("town {} ({} sites, {} areas, {} UAVs, {} slots)".format(seed, *size), found)
+            reach("town {} ({} sites, {} areas, {} UAVs, {} slots)".format(seed, *size), path, {}, 0.01, 60)
+
+
+def second() -> None:
+    """The rest of a day, planned in the process that planned all of it."""
+    for price in 0.0012, 0.01:
+        first = hovercell.run(hovercell.load_scenario(DAY, {"prices.throughput": price}), "jmate")
+        for at in "00:30", "06:00", "12:00":
+            found = hovercell.run(first.scenario_at(at), "jmate", time_limit_s=10).summary
+            verdict = "met" if found["gap"] <= 0.01 and found["plan_seconds"] <= 0.5 else "missed"
+            figures = f"{found['gap']:.2%} in {found['plan_seconds']:.2f} s"
+            print(f"from {at} at {price}: {figures}; target 1% in 0.5 s: {verdict}", flush=True)
+
+
+def release() -> None:
+    """Time to 1%, and memory, beside the first release, which is taken from the git history."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, capture_output=True, check=True).stdout
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        subprocess.run([sys.executable, "-m", "planners.jmate.warm"], cwd=folder, check=True)
+        for scenario, repeats, least in (DAY, 3, 2), (CASES / "rotorua-x10.toml", 1, 3):
+            pairs = [[run(scenario, {}, 300, 0.01, code=code) for code in (Path(folder), ROOT)] for _ in range(repeats)]
+            ratio = statistics.median(old["plan_seconds"] / new["plan_seconds"] for old, new in pairs)
+            old, new = pairs[-1]
+            report(f"{Path(scenario).stem}, first release", old)
+            met = ratio >= least and new["gb"] <= 1.5 * old["gb"]
+            report(f"{ratio:.1f} times as fast", new, f"{least} times, in 1.5 times the memory", met)
+
+
+def paper() -> None:
+    sets = MIDDAY | {"prices.throughput": 0.001}
+    ours = run(DAY, sets, 60, 0.02)
+    report("midday to 2%", ours)
+    theirs = run(DAY, sets, 130 * ours["plan_seconds"], 0.02, "--option", "formulation=paper")
+    ratio = theirs["plan_seconds"] / ours["plan_seconds"]
+    slower = f"{'' if theirs['status'] == 'optimal' else 'more than '}{ratio:.0f} times as long"
+    report(f"the paper's formulation takes {slower}", theirs, "100 times", ratio >= 100 and ours["status"] == "optimal")
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (small, midday, day, scarce, city, paper, towns)}
+    parts = {part.__name__: part for part in (small, midday, day, scarce, storm, towns, second, release, paper)}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"There is no part {', '.join(unknown)}. Choose from {', '.join(parts)}.")
     subprocess.run([sys.executable, "-m", "planners.jmate.warm"], check=True)

@@ -81,7 +81,11 @@ class Prover:
         """The duals with the shares that the search should lean towards: the last plan's, a roster's or a dive's."""
         turn, instance = (stage - BOUND.guiding_stage) // 2, self._shared.instance
         if turn < 0 or not instance.uavs:
-            return with_flights(duals, *self._warm_start.flights(instance), SEARCH.roster_share, 0.3) if self._warm_start else duals
+            return (
+                with_flights(duals, *self._warm_start.flights(instance), SEARCH.roster_share, 0.3)
+                if self._warm_start
+                else duals
+            )
         if self._rosters and turn % 3 < 2:
             flown = self._rosters[turn % len(self._rosters)].flown
             return duals._replace(share=np.where(flown[duals.flight, duals.start], SEARCH.roster_share, 0.0))

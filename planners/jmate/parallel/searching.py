@@ -99,7 +99,11 @@ class Searcher:
             return
         shared, earned = self._shared, objective(self._shared.instance, schedule)
         matters = self._recharge_gain >= SEARCH.recharge_gain * min(self._gap, abs(earned))
-        if matters and earned + 2 * self._recharge_gain > shared.best and (exact := recharge(shared.instance, schedule)):
+        if (
+            matters
+            and earned + 2 * self._recharge_gain > shared.best
+            and (exact := recharge(shared.instance, schedule))
+        ):
             gain = objective(shared.instance, exact) - earned
             self._recharge_gain = gain if self._recharge_gain == np.inf else max(self._recharge_gain, gain)
             shared.offer(exact, paths)
