@@ -117,6 +117,8 @@ def sweep_heat_map(
     heat = cells.to_numpy(dtype=float).reshape(len(rows), len(columns))
     everyone = _means(table, ["planner", y, x], [metric])[metric].dropna()
     low, high = (everyone.min(), everyone.max()) if len(everyone) else (0.0, 1.0)
+    # From nobody, so that a difference of a few people does not span every colour.
+    low = 0.0 if "person_hours" in metric and high > 0 else low
     sign = -1 if metric in LOWER_IS_BETTER else 1
     ax = canvas.axes(ax)
     colours = colormaps["viridis" if sign > 0 else "viridis_r"].with_extremes(bad=PALE)

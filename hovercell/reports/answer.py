@@ -128,9 +128,12 @@ def gap_statement(best: Summary, rivals: Sequence[Summary], currency: str | None
         else f"earn more than {money(proof['bound'], currency)}"
     )
     limit = f"no plan can {limit}{' on that day' if disturbed else ''}"
+    if costs and best.get("fixed_cost"):
+        limit += ", equipment apart"
     # A bound that was cut short is loose, so its distance says little about the plan.
     if advice and (gap is None or gap > (proof.get("gap_limit") or 0)):
-        return f"{opening}{advice} So far it has proved only that {limit}."
+        below = f", which is {distance} under this plan" if floor else ""
+        return f"{opening}{advice} So far it has proved only that {limit}{below}."
     subject = "That" if disturbed else "It" if costs else "Its objective"
     return f"{opening}{subject} {'meets' if gap == 0 else f'is within {distance} of'} {bound}: {limit}."
 

@@ -95,15 +95,14 @@ def caveats(points: Points, choices: Points) -> list[str]:
         said += [_many_days(ranked.iloc[0], choices.currency), _close_rivals(ranked, choices.metric)]
     if choices is not points:
         said.append(_best_date(points))
-    if late := sum(ran_out_of_time(_summary(row)) for row in points.ranked.to_dict("records")):
+    verdict = _open_rivals(choices) if choices.people_first else ""
+    if not verdict and (late := sum(ran_out_of_time(_summary(row)) for row in points.ranked.to_dict("records"))):
         said.append(f"Time ran out for {count(late, 'plan')}, so a longer --time-limit may change the order.")
     if "net" not in points.metric and any(key.endswith(_COSTLY) for key in points.keys):
         said.append("The scenario has no [costs], so more UAVs, panels and pads come free.")
     if "net" not in points.metric and any(key.endswith(_SITE_EQUIPMENT) for key in points.keys):
         said.append("The scenario has no [costs], so batteries and generators come free.")
-    if choices.people_first:
-        said.append(_open_rivals(choices))
-    return [caveat for caveat in said if caveat]
+    return [caveat for caveat in (*said, verdict) if caveat]
 
 
 def _open_rivals(choices: Points) -> str:
@@ -113,9 +112,8 @@ def _open_rivals(choices: Points) -> str:
     if ceilings.empty or ceilings.isna().any():
         return ""
     if rivals := int((ceilings > best[choices.metric].iloc[0] + EQUAL_WITHIN).sum()):
-        return (
-            f"The bounds leave room for {count(rivals, 'other choice')} to do better. A smaller --gap would settle it."
-        )
+        remedy = "A longer --time-limit or a smaller --gap may settle it."
+        return f"The bounds leave room for {count(rivals, 'other choice')} to do better. {remedy}"
     proof = "At these fixed costs, the" if "net" in choices.metric else "The"
     return f"{proof} bounds prove that no other choice in this sweep can do better."
 

@@ -122,6 +122,13 @@ def test_a_negative_objective_is_told_as_a_cost_and_a_rival_that_serves_more_is_
     assert people_answer([rival, best], False)[1].startswith("BBSR leaves only 50 person-hours")
 
 
+def test_a_bound_on_cost_says_that_it_leaves_equipment_out():
+    best = summary("jmate", -80, 60, bound=-76, fixed_cost=20, net=-100)
+    assert answer([best], False)[1].endswith(
+        "no plan can cost less than 76.00 EUR, equipment apart. With its equipment, J-MATE costs 100.00 EUR."
+    )
+
+
 def test_service_gives_each_slot_the_colour_in_its_legend(run, ax):
     legend = plot.service(run, ax=ax).get_legend()
     meaning = {to_hex(patch.get_facecolor()): patch.get_label() for patch in legend.get_patches()}
