@@ -1,4 +1,4 @@
-"""J-MATE against its targets. All parts take half an hour; name some to run only those, as in `jmate.py small midday`."""
+"""J-MATE against its targets. All parts take half an hour; name some to run only those: `jmate.py small midday`."""
 
 import csv
 import json

@@ -128,7 +128,7 @@ class SearchParams:
     stiffness: tuple[float, float] = 0.3, 3.0
     """How many times a step in a site's supply curve its price moves for a whole battery drawn, likewise."""
     energy_rate: float = 0.3
-    storage_rate: float = 0.2
+    storage_rate: float = 0.08
     """The share of the way to their targets that the prices of energy, and of stored energy, go in a sweep."""
     roll_penalty: tuple[float, float] = 0.1, 1.0
     """The conflict penalty at a rolling window's far end, and at its front."""

@@ -44,7 +44,7 @@ def duals_of(master: Master) -> Duals:
     kept = int(SEARCH.listed_flights * SEARCH.drawn_flights * instance.areas * flights.cover_slots.max(initial=1)) + 50
     if kept < len(reduced):
         reduced[reduced < np.partition(reduced, -kept, axis=0)[-kept]] = -np.inf
-    start, flight = np.nonzero(-np.inf < reduced.T)
+    start, flight = np.nonzero(np.isfinite(reduced.T))
 
     move, slot = master.move_and_slot()
     charges = master.moves.charge[move] > 0
@@ -52,8 +52,22 @@ def duals_of(master: Master) -> Duals:
     drawn_wh = master.x_moves * master.moves.charge[move] * instance.usable_wh / instance.charge_efficiency
     np.add.at(pads_wh, (slot[charges], master.moves.origin[move[charges]]), drawn_wh[charges])
     energy, stored = (master.dual(name) / instance.usable_wh for name in ("power", "storage"))
+    for name in "sun cuts", "supply cuts":
+        energy += _price_of_cuts(master, name)
     listed = flight, start, reduced[flight, start], np.zeros(len(flight))
     return with_shares(Duals(cover, airborne, master.dual("pads"), energy, stored, pads_wh, *listed, scale), master)
+
+
+def _price_of_cuts(master: Master, name: str) -> Floats:
+    """[slot, site]: what a cut adds to each Wh of a whole charge, where the site can supply one.
+
+    Where it cannot, a UAV sees for itself that its own charge passes the site's supply.
+    """
+    instance, rows = master.instance, master.program.rows[name]
+    threshold = values_of(np.append(np.zeros(len(master.y) - len(master.thresholds)), master.thresholds), rows)
+    above = np.maximum(1 - threshold * instance.usable_wh / instance.slot_charge_wh, 0)
+    is_shared = values_of(master.program.rhs, rows) > 0
+    return is_shared * above * master.dual(name) * instance.charge_efficiency / instance.usable_wh
 
 
 def with_shares(duals: Duals, master: Master) -> Duals:

@@ -246,6 +246,18 @@ def dispatch_site(
 
 
 @subroutine
+def _cost_between(sources: Floats, count: int, from_wh: float, to_wh: float) -> float:
+    """The cost of a part of the merit order."""
+    cost = start_wh = 0.0
+    for source in range(count):
+        taken_wh = min(start_wh + sources[source, WIDTH], to_wh) - max(start_wh, from_wh)
+        if taken_wh > 1e-6:
+            cost += taken_wh * sources[source, PRICE]
+        start_wh += sources[source, WIDTH]
+    return cost
+
+
+@subroutine
 def list_supply(
     sites: Dispatcher,
     supply: Supply,
@@ -254,15 +266,17 @@ def list_supply(
     cell_value: float,
     dark: bool,
     stored_per_wh: float,
+    pads_wh: float,
     is_fixed: bool,
-) -> None:
-    """A site's supply curve for its pads. Unless the dispatch `is_fixed`, battery and cell give way at their worth."""
+) -> float:
+    """List a site's supply curve for its pads, and return what it costs to have its cell on beside their draw.
+
+    Unless the dispatch `is_fixed`, the battery and the cell give way at their worth.
+    """
     power, sources = sites.power, sites.sources
-    count, load_wh, efficiency = (
-        _merit_order(sites, slot, site, np.inf, _UNLIMITED_WH),
-        power.load_wh[slot, site],
-        power.efficiency[site],
-    )
+    count = _merit_order(sites, slot, site, np.inf, _UNLIMITED_WH)
+    load_wh, efficiency = power.load_wh[slot, site], power.efficiency[site]
+    on_cost = np.inf if dark or not power.switchable[slot, site] else 0.0
     start_wh = -power.export_wh[slot, site] - load_wh * (not dark) - sites.battery_wh[slot, site]
     if not is_fixed:
         level_wh, rate_wh = sites.level_wh[slot, site], power.rate_wh[site]
@@ -272,6 +286,7 @@ def list_supply(
         price = stored_per_wh / efficiency
         count = _add(sources, count, price, price, min(rate_wh, level_wh * efficiency), 0.0)
         if power.switchable[slot, site]:
+            on_cost = _cost_between(sources, count, pads_wh - load_wh - start_wh, pads_wh - start_wh)
             count = _add(sources, count, cell_value / load_wh, cell_value / load_wh, load_wh, 0.0)
     steps = 0
     for source in range(count):
@@ -286,3 +301,4 @@ def list_supply(
     if steps == 1:
         supply.price_per_wh[slot, site, 0] = 0.0
     supply.steps[slot, site] = steps
+    return on_cost

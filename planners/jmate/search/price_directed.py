@@ -157,7 +157,7 @@ class PriceDirected:
         self._pause()
         self.swept_slots += window.end - window.first
         usage, prices, slots = self.usage, self.prices, slice(window.first, window.last)
-        value = usage.throughput[slots] + usage.at_stake[slots] * (usage.serving[slots] == 0)
+        value = usage.throughput[slots] + usage.service[slots]
         most = np.minimum(penalties.conflict[slots, None], 2 * self.scale)
         offered = prices.cover[slots] + (usage.covering[slots] == 0) * np.clip(value - prices.cover[slots], -most, most)
         candidates = self._pool.draw(self.paths, offered, bonus, window)
@@ -179,9 +179,11 @@ class PriceDirected:
         if not len(sites):
             return
         shortage_per_wh = (
-            2 * np.maximum(self.prices.energy_per_wh, penalties.shortage_per_wh) * (_HARD if is_fixed else 1)
+            2 * np.maximum(self.prices.energy_per_wh, penalties.shortage_per_wh) * (_HARD if is_fixed and everywhere else 1)
         )
         drawn, shortage = np.ascontiguousarray(pads_wh.T), np.ascontiguousarray(shortage_per_wh.T)
         room, dark = np.zeros((2, self.instance.slots)), np.zeros(self.instance.slots, bool)
+        # While nothing can fly, no UAV will step in for a cell, so it sees its true worth.
+        penalties = penalties._replace(conflict=np.where(self.instance.max_airborne, penalties.conflict, _HARD * self.scale))
         shared = self.usage, self.instance.radio, self.supply, self.prices, penalties
         dispatch_sites(self.dispatcher, sites, drawn, shortage, *shared, window, rate, is_fixed, room, dark)

@@ -113,6 +113,7 @@ def dispatch_sites(
             switch_cell(usage, radio, slot, site, dark[slot])
         for slot in range(window.first, window.last):
             prices.stored_per_wh[slot, site] += rate * (stored_per_wh[slot] - prices.stored_per_wh[slot, site])
-            list_supply(
-                sites, supply, slot, site, cell_value[slot], dark[slot], prices.stored_per_wh[slot, site], is_fixed
-            )
+            worth, drawn_wh = prices.stored_per_wh[slot, site], pads_wh[site, slot]
+            on_cost = list_supply(sites, supply, slot, site, cell_value[slot], dark[slot], worth, drawn_wh, is_fixed)
+            usage.stale_cell[slot, site] |= on_cost != usage.on_cost[slot, site]
+            usage.on_cost[slot, site] = on_cost

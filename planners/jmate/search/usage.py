@@ -26,23 +26,31 @@ class Usage(NamedTuple):
     """How many switchable cells are on and serve an area."""
     at_stake: Floats
     """What an area loses with neither a UAV nor a switchable cell."""
+    on_cost: Floats
+    """What it costs a site to have a switchable cell on."""
+    service: Floats
+    """What a UAV's service is worth: the least of what is at stake, and the cost of having a cell give it."""
+    by_cell: Floats
+    """By link: that cost, less what the cell earns from its other areas."""
     throughput: Floats
     """What covering an area adds in throughput, given which others are covered."""
     by_link: Floats
     """Each link's part of that."""
     stale_cell: Bools
-    """Where `by_link` is out of date."""
+    """Where `by_cell` and `by_link` are out of date."""
     stale_quote: Bools
     """Where a site's quote for charging is."""
     area_start: Ints
-    """[area + 1]: where each area's cells start in `area_cells`."""
+    """[area + 1]: where each area's entries start in the next two."""
     area_cells: Ints
+    area_links: Ints
 
 
 def empty_usage(instance: Instance) -> Usage:
     """Nothing flies, and no cell is switched off."""
     radio, power = instance.radio, instance.power
     by_area, by_site, order = radio.cover_value.shape, power.down.shape, np.argsort(radio.area, kind="stable")
+    at_stake = np.ascontiguousarray(radio.unserved_cost * (serving_cells(instance, ~power.down & ~power.switchable) == 0))
     return Usage(
         covering=np.zeros(by_area, np.int64),
         airborne=np.zeros(instance.slots, np.int64),
@@ -50,15 +58,17 @@ def empty_usage(instance: Instance) -> Usage:
         charged=np.zeros(by_site, np.int64),
         dark=np.zeros(by_site, bool),
         serving=np.array(serving_cells(instance, power.switchable), np.int64, order="C"),
-        at_stake=np.array(
-            radio.unserved_cost * (serving_cells(instance, ~power.down & ~power.switchable) == 0), order="C"
-        ),
+        at_stake=at_stake,
+        on_cost=np.array(np.where(power.switchable, 0.0, np.inf), order="C"),
+        service=at_stake.copy(),
+        by_cell=np.full(radio.value_per_mhz.shape, np.inf),
         throughput=radio.cover_value.copy(),
         by_link=np.zeros(radio.value_per_mhz.shape),
         stale_cell=np.ones(by_site, bool),
         stale_quote=np.ones(by_site, bool),
         area_start=np.searchsorted(radio.area[order], np.arange(instance.areas + 1)),
         area_cells=radio.site[order],
+        area_links=order,
     )
 
 
@@ -92,8 +102,34 @@ def switch_cell(usage: Usage, radio: Radio, slot: int, site: int, dark: bool) ->
 
 
 @subroutine
+def _dependence(usage: Usage, radio: Radio, slot: int, cell: int, link: int) -> float:
+    """What a link's area gains from the cell's being on, grants aside."""
+    area = radio.area[link]
+    if usage.covering[slot, area]:
+        return 0.0
+    is_needed = radio.serves[link] and usage.serving[slot, area] + usage.dark[slot, cell] == 1
+    return radio.bandwidth_mhz[link] * radio.value_per_mhz[slot, link] + is_needed * usage.at_stake[slot, area]
+
+
+@subroutine
+def _revalue_service(usage: Usage, radio: Radio, slot: int, cell: int, granted: float) -> None:
+    """A cell would be switched on or off to suit, so a UAV may be worth less than is at stake, or more than nothing."""
+    links = range(radio.cell_start[cell], radio.cell_start[cell + 1])
+    net_cost = usage.on_cost[slot, cell] - granted
+    for link in links:
+        net_cost -= _dependence(usage, radio, slot, cell, link)
+    for link in links:
+        if radio.serves[link]:
+            area = radio.area[link]
+            usage.by_cell[slot, link] = max(net_cost + _dependence(usage, radio, slot, cell, link), 0.0)
+            usage.service[slot, area] = usage.at_stake[slot, area]
+            for other in usage.area_links[usage.area_start[area] : usage.area_start[area + 1]]:
+                usage.service[slot, area] = min(usage.service[slot, area], usage.by_cell[slot, other])
+
+
+@subroutine
 def revalue(usage: Usage, radio: Radio, first: int, end: int) -> None:
-    """Bring `throughput` up to date. A covered area gives up its baseline, which the cell's best other link gets."""
+    """Bring the values up to date. A covered area gives up its baseline, which the cell's best other link gets."""
     covering, mhz, area = usage.covering, radio.bandwidth_mhz, radio.area
     for slot in range(at(first), at(end)):
         for cell in range(at(usage.dark.shape[1])):
@@ -114,9 +150,11 @@ def revalue(usage: Usage, radio: Radio, first: int, end: int) -> None:
                 gain *= not usage.dark[slot, cell]
                 usage.throughput[slot, at(area[link])] += gain - usage.by_link[slot, link]
                 usage.by_link[slot, link] = gain
+            if usage.on_cost[slot, cell] < np.inf or (start < stop and usage.dark[slot, cell]):
+                _revalue_service(usage, radio, slot, cell, released * best)
 
 
 @subroutine
 def marginal_value(usage: Usage, slot: int, area: int) -> float:
     """What covering an area adds to the objective, given all else."""
-    return usage.throughput[slot, area] + usage.at_stake[slot, area] * (usage.serving[slot, area] == 0)
+    return usage.throughput[slot, area] + usage.service[slot, area]
