@@ -120,18 +120,22 @@ class Instance:
 
     @property
     def uavs(self) -> int:
+        """How many there are."""
         return len(self.starts.group)
 
     @property
     def slots(self) -> int:
+        """How many there are."""
         return len(self.max_airborne)
 
     @property
     def sites(self) -> int:
+        """How many there are."""
         return len(self.pads)
 
     @property
     def areas(self) -> int:
+        """How many there are."""
         return self.radio.cover_value.shape[1]
 
     @property

@@ -31,6 +31,7 @@ class Moves(NamedTuple):
 
     @property
     def charge(self) -> Floats:
+        """What each adds to the battery."""
         return np.maximum(self.level_after - self.level_before, 0.0)
 
 

@@ -25,6 +25,7 @@ class Schedule(NamedTuple):
     """Where a switchable cell is off."""
 
     def copy(self) -> "Schedule":
+        """A twin that shares no array."""
         return Schedule._make(array.copy() for array in self)
 
 

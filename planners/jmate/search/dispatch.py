@@ -269,7 +269,7 @@ def list_supply(
     pads_wh: float,
     is_fixed: bool,
 ) -> float:
-    """List a site's supply curve for its pads, and return what it costs to have its cell on beside their draw.
+    """List a site's supply curve for its pads, and return what its cell costs to keep on: infinity if it is off.
 
     Unless the dispatch `is_fixed`, the battery and the cell give way at their worth.
     """
@@ -286,7 +286,7 @@ def list_supply(
         price = stored_per_wh / efficiency
         count = _add(sources, count, price, price, min(rate_wh, level_wh * efficiency), 0.0)
         if power.switchable[slot, site]:
-            on_cost = _cost_between(sources, count, pads_wh - load_wh - start_wh, pads_wh - start_wh)
+            on_cost += _cost_between(sources, count, pads_wh - load_wh - start_wh, pads_wh - start_wh)
             count = _add(sources, count, cell_value / load_wh, cell_value / load_wh, load_wh, 0.0)
     steps = 0
     for source in range(count):

@@ -174,16 +174,19 @@ class PriceDirected:
         is_fixed: bool = False,
         everywhere: bool = False,
     ) -> None:
-        """Dispatch the sites with a battery or a switchable cell. The others' supply curves never change."""
+        """Dispatch the sites with a battery or a switchable cell, since the others' supply curves never change.
+
+        Pads are left short where a cell is worth more, but in a fixed dispatch of sites `everywhere`, which is final.
+        """
         sites = np.arange(self.instance.sites) if everywhere else self._deciding
         if not len(sites):
             return
         shortage_per_wh = (
-            2 * np.maximum(self.prices.energy_per_wh, penalties.shortage_per_wh) * (_HARD if is_fixed and everywhere else 1)
+            2
+            * np.maximum(self.prices.energy_per_wh, penalties.shortage_per_wh)
+            * (_HARD if is_fixed and everywhere else 1)
         )
         drawn, shortage = np.ascontiguousarray(pads_wh.T), np.ascontiguousarray(shortage_per_wh.T)
         room, dark = np.zeros((2, self.instance.slots)), np.zeros(self.instance.slots, bool)
-        # While nothing can fly, no UAV will step in for a cell, so it sees its true worth.
-        penalties = penalties._replace(conflict=np.where(self.instance.max_airborne, penalties.conflict, _HARD * self.scale))
-        shared = self.usage, self.instance.radio, self.supply, self.prices, penalties
+        shared = self.limits.max_airborne, self.usage, self.instance.radio, self.supply, self.prices, penalties
         dispatch_sites(self.dispatcher, sites, drawn, shortage, *shared, window, rate, is_fixed, room, dark)

@@ -89,6 +89,7 @@ def dispatch_sites(
     chosen: Ints,
     pads_wh: Floats,
     shortage_per_wh: Floats,
+    max_airborne: Ints,
     usage: Usage,
     radio: Radio,
     supply: Supply,
@@ -106,7 +107,9 @@ def dispatch_sites(
         revalue(usage, radio, window.first, slots)
         for slot in range(window.first, slots):
             if sites.power.switchable[slot, site]:
-                cell_value[slot] = quote_cell(usage, radio, prices, penalties.conflict[slot], slot, site)
+                # While nothing can fly no UAV will step in, so a cell sees its true worth, and wins a tie.
+                penalty, tie = (penalties.conflict[slot], 1.0) if max_airborne[slot] else (1e300, 1 + 1e-6)
+                cell_value[slot] = tie * quote_cell(usage, radio, prices, penalty, slot, site)
         stored_per_wh[window.first] = prices.stored_per_wh[window.first, site]
         dispatch_site(sites, site, pads_wh[site], cell_value, shortage_per_wh[site], window.first, dark, stored_per_wh)
         for slot in range(window.first, slots):

@@ -27,7 +27,7 @@ class Usage(NamedTuple):
     at_stake: Floats
     """What an area loses with neither a UAV nor a switchable cell."""
     on_cost: Floats
-    """What it costs a site to have a switchable cell on."""
+    """What a switchable cell that is on costs its site. It is infinite for any other."""
     service: Floats
     """What a UAV's service is worth: the least of what is at stake, and the cost of having a cell give it."""
     by_cell: Floats
@@ -50,7 +50,9 @@ def empty_usage(instance: Instance) -> Usage:
     """Nothing flies, and no cell is switched off."""
     radio, power = instance.radio, instance.power
     by_area, by_site, order = radio.cover_value.shape, power.down.shape, np.argsort(radio.area, kind="stable")
-    at_stake = np.ascontiguousarray(radio.unserved_cost * (serving_cells(instance, ~power.down & ~power.switchable) == 0))
+    at_stake = np.ascontiguousarray(
+        radio.unserved_cost * (serving_cells(instance, ~power.down & ~power.switchable) == 0)
+    )
     return Usage(
         covering=np.zeros(by_area, np.int64),
         airborne=np.zeros(instance.slots, np.int64),
@@ -113,7 +115,7 @@ def _dependence(usage: Usage, radio: Radio, slot: int, cell: int, link: int) -> 
 
 @subroutine
 def _revalue_service(usage: Usage, radio: Radio, slot: int, cell: int, granted: float) -> None:
-    """A cell would be switched on or off to suit, so a UAV may be worth less than is at stake, or more than nothing."""
+    """A cell that is on could be switched off, so a UAV over its area is worth what the cell would then save."""
     links = range(radio.cell_start[cell], radio.cell_start[cell + 1])
     net_cost = usage.on_cost[slot, cell] - granted
     for link in links:
