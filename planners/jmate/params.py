@@ -105,8 +105,8 @@ class SearchParams:
     """The most pieces of a site battery's value function."""
     most_sites: int = 7
     """In a larger town, a UAV looks at only some of the sites in each sweep."""
-    drawn_flights: float = 1.0
-    """The candidates of a sweep, for each area, slot and length of sortie."""
+    drawn_flights: float = 2.4
+    """The candidates of a sweep, for each area and slot, and the square root of the most slots that a sortie covers."""
     listed_flights: float = 8.0
     """They are drawn from so many times as many."""
     merit_noise: float = 1.0

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.jmate.bound.master import Master
-from planners.jmate.model.instance import ALOFT, NONE
+from planners.jmate.model.instance import ALOFT, NONE, Instance
 from planners.jmate.model.program import values_of
 from planners.jmate.model.relaxation import FLEET_COUNT_WEIGHT
 from planners.jmate.params import SEARCH
@@ -31,6 +31,11 @@ class Duals(NamedTuple):
     """The mean price of a slot that the relaxation covers."""
 
 
+def candidates_per_slot(instance: Instance) -> float:
+    """How many flights a sweep of the search chooses from."""
+    return SEARCH.drawn_flights * instance.areas * np.sqrt(instance.flights.cover_slots.max(initial=1))
+
+
 def duals_of(master: Master) -> Duals:
     """The master's present solution. The price of a UAV's time is taken out, since each UAV has that to itself."""
     instance, flights = master.instance, master.instance.flights
@@ -41,7 +46,7 @@ def duals_of(master: Master) -> Duals:
 
     reduced = master.flight_reduced_costs()
     reduced[flights.origin == ALOFT] = -np.inf
-    kept = int(SEARCH.listed_flights * SEARCH.drawn_flights * instance.areas * flights.cover_slots.max(initial=1)) + 50
+    kept = int(SEARCH.listed_flights * candidates_per_slot(instance)) + 50
     if kept < len(reduced):
         reduced[reduced < np.partition(reduced, -kept, axis=0)[-kept]] = -np.inf
     start, flight = np.nonzero(np.isfinite(reduced.T))

@@ -32,7 +32,9 @@ class Master:
         self.matrix = matrix = program.matrix()
         airborne_slots = moves.slots * ((moves.flight != NONE) & (moves.origin != ALOFT))
         when = moves.first_start, moves.last_start, airborne_slots, instance.flyable_slots, self.thresholds
-        self._templates = Templates(SparseColumns(matrix.start[fixed:], *matrix[1:]), self.objective[fixed:], *when)
+        repeats = (np.diff(moves.flight, prepend=NONE) == 0) & (moves.flight != NONE)
+        templates = SparseColumns(matrix.start[fixed:], *matrix[1:]), self.objective[fixed:]
+        self._templates = Templates(*templates, *when, len(relaxation.program.rhs), repeats)
         leaders = np.concatenate([*(choice[:, 0] for choice in relaxation.choices), [fixed]]).astype(np.int64)
         self.choice_start: Ints = leaders
         """The last fixed columns are the cells' choices. This has the first column of each, and then `fixed`."""
@@ -170,7 +172,7 @@ class Master:
         """For each [group, start slot + lead], the highest reduced cost among all moves, and which move has it."""
         width = self.instance.slots + 1
         best, best_move = np.full((groups, width), -1e300), np.zeros((groups, width), np.int64)
-        price(self._templates, group, lead, y, np.empty(width), best, best_move)
+        price(self._templates, group, lead, y, np.empty((2, width)), best, best_move)
         return np.where(best > -1e299, best, -np.inf), best_move
 
     def flight_reduced_costs(self) -> Floats:

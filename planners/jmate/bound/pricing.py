@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from numpy import uint64 as at
 
-from planners.jmate.jit import compiled
+from planners.jmate.jit import compiled, subroutine
 from planners.jmate.model.program import SparseColumns
-from radio.network import Floats, Ints
+from radio.network import Bools, Floats, Ints
 
 
 class Templates(NamedTuple):
@@ -22,30 +22,47 @@ class Templates(NamedTuple):
     """[slot]: how many there are."""
     thresholds: Floats
     """For the last rows, which are cuts: only what an entry has above this counts."""
+    first_flow_row: int
+    repeats: Bools
+    """Whether a move is the last one's flight at another battery level, and so has its entries before that row."""
 
 
 @compiled
 def price(moves: Templates, group: Ints, lead: Ints, y: Floats, work: Floats, best: Floats, best_move: Ints) -> None:
     """For each [group, start slot + lead], the highest reduced cost of a move, and which move has it."""
-    matrix, first_cut = moves.matrix, len(y) - len(moves.thresholds)
+    matrix, first_cut, shared, own = moves.matrix, len(y) - len(moves.thresholds), work[0], work[1]
     for move in range(len(group)):
         first, end = at(moves.first_start[move]), at(moves.last_start[move] + 1)
-        objective, needs = moves.objective[move], moves.airborne_slots[move]
+        if not moves.repeats[move]:
+            needs = moves.airborne_slots[move]
+            for slot in range(first, end):
+                shared[slot] = 0.0 if moves.flyable_slots[slot] >= needs else -1e300
+            _subtract(matrix, move, 0, moves.first_flow_row, y, shared, first, end)
+        objective = moves.objective[move]
         for slot in range(first, end):
-            work[slot] = objective if moves.flyable_slots[slot] >= needs else -1e300
+            own[slot] = shared[slot] + objective
+        _subtract(matrix, move, moves.first_flow_row, first_cut, y, own, first, end)
         for k in range(matrix.start[move], matrix.start[move + 1]):
-            offset, amount = at(matrix.row[k]), matrix.value[k]
-            if matrix.row[k] < first_cut:
+            if matrix.row[k] >= first_cut:
+                row, cut, amount = at(matrix.row[k]), at(matrix.row[k] - first_cut), matrix.value[k]
                 for slot in range(first, end):
-                    work[slot] -= amount * y[offset + slot]
-            else:
-                for slot in range(first, end):
-                    work[slot] -= max(amount - moves.thresholds[offset - at(first_cut) + slot], 0.0) * y[offset + slot]
-        own, own_move, offset = best[group[move]], best_move[group[move]], at(lead[move])
+                    own[slot] -= max(amount - moves.thresholds[cut + slot], 0.0) * y[row + slot]
+        most, which = best[group[move], lead[move] :], best_move[group[move], lead[move] :]
         for slot in range(first, end):
-            if work[slot] > own[offset + slot]:
-                own[offset + slot] = work[slot]
-                own_move[offset + slot] = move
+            which[slot] = move if own[slot] > most[slot] else which[slot]
+            most[slot] = max(own[slot], most[slot])
+
+
+@subroutine
+def _subtract(
+    matrix: SparseColumns, move: int, low: int, high: int, y: Floats, total: Floats, first: at, end: at
+) -> None:
+    """For each start slot from `first` up to `end`, subtract the price of a move's entries in these rows."""
+    for k in range(matrix.start[move], matrix.start[move + 1]):
+        if low <= matrix.row[k] < high:
+            row, amount = at(matrix.row[k]), matrix.value[k]
+            for slot in range(first, end):
+                total[slot] -= amount * y[row + slot]
 
 
 @compiled

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planners.jmate.bound.duals import Duals
+from planners.jmate.bound.duals import Duals, candidates_per_slot
 from planners.jmate.model.instance import ALOFT, Instance
 from planners.jmate.params import SEARCH
 from planners.jmate.search.shortest_path import LEVELS, Candidates, Graph, Paths
@@ -32,7 +32,7 @@ class CandidatePool:
         ) / instance.charge_efficiency
         landed, site = np.minimum(start + flights.slots[flight], slots - 1), flights.destination[flight]
         self._gain = (site != ALOFT) * rounded_wh * duals.energy_per_wh[landed, site] - flights.cost[flight]
-        self._per_slot = SEARCH.drawn_flights * instance.areas * flights.cover_slots.max(initial=1)
+        self._per_slot = candidates_per_slot(instance)
 
     def draw(self, paths: Paths, cover_value: Floats, bonus: float, window: Window) -> Candidates:
         """The flights now flown, and those that gain most if covering has this value, give or take chance.
