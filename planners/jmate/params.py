@@ -109,9 +109,9 @@ class SearchParams:
     """The candidates of a sweep, for each area and slot, and the square root of the most slots that a sortie covers."""
     listed_flights: float = 8.0
     """They are drawn from so many times as many."""
-    merit_noise: float = 1.0
+    merit_noise: float = 0.5
     """The mean of the random amount that is added to a flight's reduced cost for the draw."""
-    guide_merit: float = 10.0
+    guide_merit: float = 5.0
     """What is added for each covered slot, times the flight's share in the guide."""
     guide_bonus: float = 0.15
     """What a UAV first earns for each covered slot, times that share."""
@@ -143,9 +143,16 @@ class SearchParams:
     settling_rate: float = 0.3
     most_stiffness: float = 50.0
     """How fast multipliers move while it settles, and how far the stiffness grows."""
-    first_sweeps: tuple[int, ...] = 5, 12, 20, 30
+    first_sweeps: tuple[int, ...] = 4, 16, 24, 32
     sweeps_growth: float = 1.3
     """The sweeps of the first anneals, and by how much each later one is slower."""
+    tempers: tuple[tuple[str, tuple[float, ...]], ...] = (
+        ("guide", (0.4, 1, 2)),
+        ("rolls", (False, True)),
+        ("rate", (0.15, 0.4)),
+        ("firmness", (0.5, 1, 2)),
+    )
+    """The settings that later anneals try in turn."""
     near_gap: float = 0.03
     """Within this gap, those first anneals come before any windows."""
     window_sweeps: int = 20

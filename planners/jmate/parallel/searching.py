@@ -24,6 +24,7 @@ class Searcher:
         self._duals: Duals | None = None
         self._starts = self._window_slots = 0
         self._sweep_s, self._windows_pay, self._recharge_gain = 0.0, False, np.inf
+        self._temper, self._temper_earned = Temper(), -np.inf
 
     @property
     def sweeps(self) -> int:
@@ -56,19 +57,22 @@ class Searcher:
         return choices[self._random.integers(len(choices))]
 
     def _start_afresh(self, sweeps: int, later: int) -> None:
-        """One anneal. After the first few, its settings are drawn at random, and every third has a rolling horizon."""
+        """One anneal. After the first few, one setting is changed at random from those that have done best."""
         search, duals, began, before = self._search, self._shared.duals, time.time(), self.sweeps
         assert duals
         self._duals, self._starts = duals, self._starts + 1
         search.start(duals)
-        temper = Temper(growth=2.5 if sweeps < 15 else 1.5)
+        temper = self._temper._replace(growth=2.5 if sweeps < 20 else 1.5)
         if later:
-            temper = Temper(self._pick(0.5, 1, 1, 2), self._pick(0.2, 0.4, 0.4), self._pick(1, 1, 2))
-        if later % 3 == 1:
+            setting, choices = SEARCH.tempers[(later + self._shared.job.seed[1]) % len(SEARCH.tempers)]
+            temper = temper._replace(**{setting: self._pick(*(c for c in choices if c != getattr(temper, setting)))})
+        if temper.rolls:
             width = max(SEARCH.roll_width, search.longest_slots)
-            schedule = roll(search, sweeps / width / SEARCH.roll_ahead, width, Temper(guide=temper.guide / 2))
+            schedule = roll(search, sweeps / width / SEARCH.roll_ahead, width, temper._replace(guide=temper.guide / 2))
         else:
             schedule = anneal(search, np.linspace(0, 1, sweeps), temper)
+        if schedule and (earned := objective(search.instance, schedule)) > self._temper_earned:
+            self._temper, self._temper_earned = temper, earned
         self._finish(schedule, search.paths.copy())
         self._sweep_s = (time.time() - began) / max(self.sweeps - before, 1)
 
@@ -76,7 +80,7 @@ class Searcher:
         """Anneal a batch of windows, and keep each that makes the paths no worse."""
         search, instance, duals = self._search, self._shared.instance, self._shared.duals
         assert duals
-        search.start(duals, paths)
+        search.start(duals, paths, self._pick(0.0, 0.0, 0.5))
         best = first = search.schedule()
         before = earned = objective(instance, best)
         began = search.swept_slots
@@ -88,6 +92,10 @@ class Searcher:
                 best, earned, paths = schedule, value, search.paths.copy()
             if self._seconds_left() < SEARCH.settling_sweeps * self._sweep_s:
                 break
+        # Pinned ends can leave trips that no longer serve any purpose.
+        search.restart(paths, whole := search.window(0, instance.slots, is_pinned=True))
+        if (schedule := search.best_replies(whole)) and (value := objective(instance, schedule)) > earned + 1e-9:
+            best, earned, paths = schedule, value, search.paths.copy()
         self._window_slots += search.swept_slots - began
         self._windows_pay = earned - before > SEARCH.window_gain * self._gap
         if best is not first:

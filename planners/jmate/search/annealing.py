@@ -23,6 +23,8 @@ class Temper(NamedTuple):
     """Multiplies the bonus for following the duals' shares."""
     growth: float = 1.5
     """By how much the penalties grow in each sweep as it settles."""
+    rolls: bool = False
+    """Whether it is to have a rolling horizon."""
 
 
 def anneal(

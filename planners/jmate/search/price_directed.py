@@ -55,8 +55,8 @@ class PriceDirected:
         slots = self.instance.slots
         return Window(max(first, 0), min(end, slots), min(end + self.longest_slots, slots), is_pinned)
 
-    def start(self, duals: Duals, paths: Paths | None = None) -> None:
-        """Take the relaxation's prices, and these paths or none."""
+    def start(self, duals: Duals, paths: Paths | None = None, share: float = 0.0) -> None:
+        """Take the relaxation's prices, and these paths or none. Their flights gain this `share` in the guide."""
         instance = self.instance
         if paths is None:
             # In a large town a UAV looks only near its own sites, so it starts where the relaxation has work for it.
@@ -69,7 +69,7 @@ class PriceDirected:
             uav, slot = np.nonzero(
                 (paths.flight >= 0) & (np.append(instance.flights.origin, 0)[paths.flight.clip(NONE)] >= 0)
             )
-            duals = with_flights(duals, paths.flight[uav, slot], slot, 0.0)
+            duals = with_flights(duals, paths.flight[uav, slot], slot, share, 1 - share)
         self.duals, self._pool = duals, CandidatePool(instance, self.graph, duals, self.random)
         self.scale = max(duals.scale, float(np.abs(instance.power.buy_per_wh).mean()) * self._slot_wh / 10) or 1e-9
         self._no_usage = empty_usage(instance)
@@ -116,7 +116,10 @@ class PriceDirected:
             self.sweep(conflict, stiffness, window, SEARCH.settling_rate, 0.0)
             if conflict >= SEARCH.settled_penalty and not self.has_conflicts():
                 break
-        # Each UAV's new path fits beside all the others, so after one sweep with the dispatch fixed nothing conflicts.
+        return self.best_replies(window)
+
+    def best_replies(self, window: Window) -> Schedule | None:
+        """One sweep under the true objective, with the dispatch fixed. Each new path fits beside all the others."""
         hard = self._penalties(_HARD, _HARD, window)
         self._dispatch(hard, self.whole, self._drawn_wh(window), is_fixed=True)
         self._route(hard, window, (0.0, 0.0), 0.0, self._turns.draw(self.paths, window))
