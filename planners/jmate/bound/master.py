@@ -33,8 +33,8 @@ class Master:
         airborne_slots = moves.slots * ((moves.flight != NONE) & (moves.origin != ALOFT))
         when = moves.first_start, moves.last_start, airborne_slots, instance.flyable_slots, self.thresholds
         repeats = (np.diff(moves.flight, prepend=NONE) == 0) & (moves.flight != NONE)
-        templates = SparseColumns(matrix.start[fixed:], *matrix[1:]), self.objective[fixed:]
-        self._templates = Templates(*templates, *when, len(relaxation.program.rhs), repeats)
+        columns, objective = SparseColumns(matrix.start[fixed:], *matrix[1:]), self.objective[fixed:]
+        self._templates = Templates(columns, objective, *when, len(relaxation.program.rhs), repeats)
         leaders = np.concatenate([*(choice[:, 0] for choice in relaxation.choices), [fixed]]).astype(np.int64)
         self.choice_start: Ints = leaders
         """The last fixed columns are the cells' choices. This has the first column of each, and then `fixed`."""
