@@ -46,7 +46,8 @@ class Incumbent:
         """Keep a bound if it is the lowest so far."""
         if bound < (math.inf if self.bound is None else self.bound):
             self.bound = bound
-            self.limits.progress(self.objective, bound)
+            if self.objective > -math.inf:
+                self.limits.progress(self.objective, bound)
 
     def is_within_gap(self) -> bool:
         """Whether the search may stop."""

@@ -16,7 +16,7 @@ from planners.jmate.model.translate import instance_of
 from planners.jmate.planner import JMate
 from tests.support import CASES, COMMAND, MIDDAY, MINIMAL
 
-BBSR_DAY = 20.567026
+NC_DAY, BBSR_DAY = 20.005067, 20.567026
 
 
 def workers(of=None):
@@ -43,6 +43,7 @@ def test_progress_only_improves_and_ends_at_the_answer(day):
     plan = JMate().plan(day, Limits(gap=0.03, time_limit_s=300, progress=lambda *state: seen.append(state)))
     objectives, bounds = [state[0] for state in seen], [state[1] for state in seen if state[1] is not None]
     assert objectives == sorted(objectives) and bounds == sorted(bounds, reverse=True)
+    assert objectives[0] == approx(NC_DAY)
     assert seen[-1] == (day.score(plan).objective, plan.bound)
     assert plan.bound <= 1.03 * objectives[-1]
 
