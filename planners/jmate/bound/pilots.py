@@ -44,7 +44,8 @@ class PilotBound:
         self._settling_slots = int(flights.slots[flights.origin == ALOFT].max(initial=0))
         # Sorties have one shape if they differ only in their sites.
         shapes = flights.area, flights.lead_slots, flights.cover_slots, flights.exempt_slots, flights.counted_slots
-        self._shapes, self._shape = np.unique(np.column_stack(shapes)[self._is_sortie], axis=0, return_inverse=True)
+        self._shapes, shape = np.unique(np.column_stack(shapes)[self._is_sortie], axis=0, return_inverse=True)
+        self._shape = shape.ravel()  # NumPy 2.0.0 gives a column.
         self._serves = np.zeros((instance.sites, instance.areas), bool)
         self._serves[radio.site, radio.area] = radio.serves & instance.power.switchable[:, radio.site].any(axis=0)
         covered = values_of(master.x_fixed, master.program.columns["covered"])
@@ -71,7 +72,7 @@ class PilotBound:
             return False
         pilots = int(self.instance.max_airborne.max())
         if states := states_of([*map(Duty._make, take_offs.tolist())], pilots, min(most, PILOTS.most_states)):
-            self.states, self._areas, self._cells, self._kind = states, areas, cells, kind
+            self.states, self._areas, self._cells, self._kind = states, areas, cells, kind.ravel()
         return states is not None
 
     def rosters(self, count: int) -> Iterator[Roster]:
