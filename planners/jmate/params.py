@@ -20,6 +20,10 @@ class Stage(NamedTuple):
     rounds: int
     steps: int
     """The PDHG steps of a round, after which it restarts and columns are priced."""
+    weight: float = 1.0
+    """Its first primal weight."""
+    has_jump: bool = False
+    """Whether breakpoints are added around the energy of the most flown sorties."""
 
 
 @dataclass
@@ -27,24 +31,24 @@ class BoundParams:
     """Column generation, and the first-order method that solves its master problem."""
 
     stages: tuple[Stage, ...] = (
-        Stage(4, 10, 30),
-        Stage(4, 14, 30),
-        Stage(8, 20, 30),
-        Stage(8, 12, 50),
-        Stage(8, 10, 50),
-        Stage(16, 30, 50),
-        Stage(16, 20, 50),
-        Stage(32, 40, 50),
+        Stage(4, 9, 30),
+        Stage(4, 8, 30, 0.5),
+        Stage(8, 12, 30, 0.5),
+        Stage(8, 14, 40, 0.5, True),
+        Stage(16, 24, 40, 1.0, True),
+        Stage(16, 24, 50, 1.0, True),
+        Stage(32, 30, 50, 1.0, True),
     )
     """The last is repeated."""
     warm_rounds: tuple[int, ...] = 2, 8, 14
     """The rounds of the first stages after a warm start."""
     warm_weight: float = 0.01
     """A warm start's duals are nearer the answer than its primals, so their first steps are this much shorter."""
-    guiding_stage: int = 3
-    """The first after which a dive or a roster guides the search."""
-    diving_pieces: int = 8
-    """Those of the relaxation that dives and warm starts begin from."""
+    guiding_stage: int = 2
+    """The first after which a dive or a roster guides the search. Dives and warm starts begin from its relaxation."""
+    unsettled_share: float = 0.02
+    most_repeats: int = 3
+    """Before the guiding stage, one that moves the bound by this share of itself is repeated, up to so many times."""
     settled_share: float = 0.02
     """A stage is skipped while the last one moved the bound by less than this share of the gap."""
     most_columns: int = 500_000
@@ -53,23 +57,22 @@ class BoundParams:
     """The rounding cuts choose their thresholds from twice as many sizes of charge as there are pieces, up to this."""
     level_bands: int = 4
     """A round may bring in a charge from each of so many bands of battery levels, at each site and slot."""
-    new_columns: float = 1.5
+    new_columns: float = 3.0
     """The most columns that a round brings in, for each area and slot."""
     idle_columns: float = 1.0
     """The most unused columns that are kept, for each area and slot."""
     choice_slack: float = 0.02
     """A cell's unused choice is kept while its reduced cost is no further below 0."""
-    first_primal_weight: float = 0.3
-    """The ratio of dual to primal step sizes, which each round then adjusts within the range below."""
-    primal_weight_range: tuple[float, float] = 0.02, 3.0
-    primal_weight_bias: float = 0.5
-    """The weight moves towards this share of the ratio of the distances that duals and primals went."""
-    primal_weight_smoothing: float = 0.3
-    """The share of the way that it goes in a round."""
+    last_weight: float = 0.05
+    falling_share: float = 0.6
+    """The primal weight falls to the first over the second's share of a stage's rounds."""
     dual_scaling: float = 2.0
     """How much longer the dual steps are of a site or area whose duals are large, for each unit of their size."""
     least_scale: float = 0.1
     """A row or column is scaled as if it were at least this large."""
+    aggregates: int = 160
+    coarse_share: float = 0.1
+    """About how many unknowns the coarse step has, and its share of the longest step that is stable."""
     storage_slots: float = 15.0
     """About how many slots the dual of a site's battery spreads over in a step."""
 
@@ -89,7 +92,8 @@ class PilotParams:
     usual_share: float = 0.75
     """A leg's usual length is the least that so many of the relaxation's sorties to the area keep within."""
     rounds: int = 12
-    """Those of its own relaxation, which starts from the main one."""
+    weight: float = 0.3
+    """Those of its own relaxation, which starts from the main one, and their first primal weight."""
     rosters: int = 6
     first_price_step: float = 0.15
     """How many rosters are tried, and the share by which the price of stored energy first changes between them."""
@@ -121,8 +125,9 @@ class SearchParams:
     """The share of each flight in a roster, or in the last plan."""
     dive_rounds: int = 24
     dive_steps: int = 60
+    dive_weight: float = 0.15
     dive_bonus: tuple[float, float] = 0.003, 0.15
-    """The first dive's rounds, their PDHG steps, and the first and last bonus for a covered slot that is flown."""
+    """The first dive's rounds, their PDHG steps and primal weight, and the first and last bonus for a covered slot that is flown."""
     conflict_penalty: tuple[float, float] = 0.02, 0.5
     """How far a quote may stray from its multiplier, at an anneal's start and end."""
     stiffness: tuple[float, float] = 0.3, 3.0

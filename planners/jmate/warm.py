@@ -24,7 +24,9 @@ def _toy() -> Instance:
 @cache
 def compile_bound() -> None:
     """Compile the bound's loops, or load them from disk."""
-    LagrangianBound(_toy(), np.linspace(0, 1, 2)).improve(1)
+    relaxation = LagrangianBound(_toy(), np.linspace(0, 1, 2))
+    relaxation.improve(1, 1.0)
+    relaxation.prove()
 
 
 @cache

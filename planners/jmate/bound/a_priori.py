@@ -13,12 +13,10 @@ def a_priori_bound(instance: Instance) -> float:
 
     The fleet buys its charges from the sites at one price. Any price gives a bound, and two are tried.
     """
-    power, meter, program = instance.power, meter_of(instance), Program()
+    power, program = instance.power, Program()
     add_sites(program, instance)
     # The sites' duals are each meter's marginal price with idle pads, and the median of that for a battery.
-    is_passed = meter.least_wh[..., None] + meter.width_wh.cumsum(axis=2) <= power.load_wh[..., None]
-    segment = np.minimum(is_passed.sum(axis=2, keepdims=True), 2)
-    per_wh = np.take_along_axis(meter.envelope_per_wh, segment, axis=2)[..., 0]
+    per_wh = meter_of(instance).marginal_per_wh(power.load_wh)
     y = np.zeros(len(program.rhs) + 1)
     y[program.rows["power"]], y[program.rows["storage"]] = per_wh, np.median(per_wh, axis=0)
     y = y[:NONE] * instance.usable_wh

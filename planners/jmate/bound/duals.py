@@ -44,7 +44,7 @@ def duals_of(master: Master) -> Duals:
     covered = values_of(master.x_fixed, master.program.columns["covered"])
     scale = float((np.abs(cover) * (covered + 1e-3)).sum() / (covered + 1e-3).sum())
 
-    reduced = master.flight_reduced_costs()
+    reduced = master.flight_reduced_costs(master.y)
     reduced[flights.origin == ALOFT] = -np.inf
     kept = int(SEARCH.listed_flights * candidates_per_slot(instance)) + 50
     if kept < len(reduced):

@@ -13,14 +13,18 @@ from planners.jmate.params import BOUND
 from radio.network import Bools, Floats, Ints
 
 
+def falling_weights(rounds: int, first: float) -> Floats:
+    """A primal weight for each round. A high one moves the duals far, and a low one lets them settle."""
+    fallen = np.clip(1 - np.arange(rounds)[::-1] / (BOUND.falling_share * rounds), 0, 1)
+    return first * (min(BOUND.last_weight, first) / first) ** fallen
+
+
 class LagrangianBound:
     """An upper bound on every plan's objective, which holds after any number of steps."""
 
     def __init__(self, instance: Instance, breakpoints: Floats) -> None:
         self.instance = instance
         self.bound = np.inf
-        self.primal_objective = -np.inf
-        """The relaxation's own objective, roughly, which the bound approaches."""
         self._use(Master(instance, relax(instance), breakpoints))
 
     def copy(self) -> "LagrangianBound":
@@ -49,29 +53,34 @@ class LagrangianBound:
         self._groups = self._sortie_groups + on_ground + len(instance.starts.site)
         self._lead = np.append(flights.lead_slots, 0)[moves.flight] * (sortie != NONE)
 
-    def improve(self, steps: int, bonus: Floats | None = None) -> None:
-        """One round: so many PDHG steps, then a new bound and new columns. `bonus` is as for `Master.step`."""
+    def improve(self, steps: int, weight: float, bonus: Floats | None = None) -> None:
+        """One round: so many PDHG steps, and then new columns. The arguments are those of `Master.step`."""
         master = self.master
-        self.primal_objective, of_working_set = master.step(steps, bonus)
-        of_fixed = reduced_costs(master.objective[: master.fixed], master.matrix, master.y)
-        of_choices = best_of_choices(master, of_fixed)
+        of_working_set = master.step(steps, weight, bonus)
+        of_choices = best_of_choices(master, reduced_costs(master.objective[: master.fixed], master.matrix, master.y))
         of_groups, best_move = master.price(master.y, self._group, self._groups, self._lead)
-        self._of_covered = of_fixed[master.program.columns["covered"]]
-        self._latest = self._lagrangian(of_fixed, of_choices, of_groups)
-        self.bound = min(self.bound, self._latest)
         master.choice_in_use = (master.x_fixed[master.choice_start[:-1]] > 0) | (
             of_choices > -BOUND.choice_slack * master.scale
         )
         self._renew_columns(of_working_set, of_groups, best_move)
 
-    def _lagrangian(self, of_fixed: Floats, of_choices: Floats, of_groups: Floats) -> float:
-        """Any plan earns at most y·rhs plus its columns' reduced costs. This adds the most that those can come to."""
-        instance = self.instance
+    def prove(self) -> float:
+        """Work out the bound at the present duals, and return the lowest so far.
+
+        Any plan earns at most y·rhs plus its columns' reduced costs. This adds the most that those can come to.
+        """
+        instance, master = self.instance, self.master
+        self._y = y = master.repaired(master.y)
+        of_fixed = reduced_costs(master.objective[: master.fixed], master.matrix, y)
+        self._of_covered = np.ascontiguousarray(of_fixed[master.program.columns["covered"]])
+        of_groups, _ = master.price(y, self._group, self._groups, self._lead)
         of_sorties, of_others = np.split(of_groups, [self._sortie_groups])
         # An area's sorties cannot overlap.
         packed = np.zeros((instance.areas, instance.slots + 1))
-        pack(of_sorties.reshape(instance.areas, self._longest, -1), np.ascontiguousarray(self._of_covered), packed)
-        return packed[:, 0].sum() + other_terms(self.master, self.master.y, of_fixed, of_choices, of_others)
+        pack(of_sorties.reshape(instance.areas, self._longest, -1), self._of_covered, packed)
+        self._latest = packed[:, 0].sum() + other_terms(master, y, of_fixed, of_others)
+        self.bound = min(self.bound, self._latest)
+        return self.bound
 
     def _renew_columns(self, of_working_set: Floats, of_groups: Floats, best_move: Ints) -> None:
         """Drop the worst unused columns, and bring in the best of those with a positive reduced cost."""
@@ -92,14 +101,14 @@ class LagrangianBound:
     def flights_that_may_earn(self, objective: float) -> Bools:
         """[flight, start slot], by reduced-cost fixing: no plan with any other flight earns this much.
 
-        Such a plan less that flight is within the proof, so it earns at most the bound and that flight's reduced cost.
+        Such a plan less that flight is within the last proof, so it earns at most the bound and that flight's reduced cost.
         """
         slots, flights = self.instance.slots, self.instance.flights
         summed = np.pad(self._of_covered.T.cumsum(axis=1), ((0, 0), (1, 0)))
         first = np.minimum(np.arange(slots) + flights.lead_slots[:, None], slots)
         last = np.minimum(first + flights.cover_slots[:, None], slots)
         of_cover = summed[flights.area[:, None], last] - summed[flights.area[:, None], first]
-        return self._latest + self.master.flight_reduced_costs() + of_cover >= objective - 1e-9
+        return self._latest + self.master.flight_reduced_costs(self._y) + of_cover >= objective - 1e-9
 
 
 def best_of_choices(master: Master, of_fixed: Floats) -> Floats:
@@ -110,7 +119,7 @@ def best_of_choices(master: Master, of_fixed: Floats) -> Floats:
     return np.add.reduceat(taken, leaders)
 
 
-def other_terms(master: Master, y: Floats, of_fixed: Floats, of_choices: Floats, of_moves: Floats) -> float:
+def other_terms(master: Master, y: Floats, of_fixed: Floats, of_moves: Floats) -> float:
     """All of the Lagrangian but sorties and coverage. `of_moves` is by [group, slot], the start groups last."""
     instance, program = master.instance, master.program
     # A UAV enters the horizon once, and starts at most one other move in a slot.
@@ -119,7 +128,7 @@ def other_terms(master: Master, y: Floats, of_fixed: Floats, of_choices: Floats,
     moves += instance.uavs * of_sites.max(axis=0, initial=0.0).sum()
     # A cell makes one choice in a slot.
     cells = np.full(master.cell_of_choice.max(initial=-1) + 1, -np.inf)
-    np.maximum.at(cells, master.cell_of_choice, of_choices)
+    np.maximum.at(cells, master.cell_of_choice, best_of_choices(master, of_fixed))
     # Every other column has an upper bound.
     boxed = np.maximum(of_fixed, 0) * master.upper[: master.fixed]
     boxed[program.columns["covered"]] = 0

@@ -5,12 +5,15 @@ from copy import copy
 import numpy as np
 
 from planners.jmate.bound import pdhg
-from planners.jmate.bound.pricing import Templates, price
+from planners.jmate.bound.aggregates import Aggregates
+from planners.jmate.bound.pricing import Templates, price, repair
 from planners.jmate.model.cuts import add_rounding_cuts
 from planners.jmate.model.instance import ALOFT, NONE, Instance
 from planners.jmate.model.moves import charge_sizes, flight_keys, matching
 from planners.jmate.model.program import SparseColumns, values_of
+from planners.jmate.model.radio import cover_gain
 from planners.jmate.model.relaxation import Relaxation, add_flow
+from planners.jmate.model.sites import meter_of
 from planners.jmate.params import BOUND
 from radio.network import Bools, Floats, Ints
 
@@ -41,6 +44,8 @@ class Master:
         # A choice's first entry is in its `cell` row.
         self.cell_of_choice: Ints = np.unique(matrix.row[matrix.start[leaders[:-1]]], return_inverse=True)[1]
 
+        self._aggregates = Aggregates(program, moves)
+
         self.y, self.x_fixed = np.zeros(len(program.rhs)), np.zeros(fixed)
         self.choice_in_use: Bools = np.ones(len(leaders) - 1, bool)
         self.is_permanent = (moves.flight == NONE) & (moves.charge == 0)
@@ -51,7 +56,6 @@ class Master:
         values = np.abs(instance.radio.cover_value) + instance.radio.unserved_cost
         self.scale = float(values.mean()) or float(np.abs(self.objective).max()) or 1.0
         """The size of a typical dual."""
-        self.primal_weight = BOUND.first_primal_weight * self.scale
 
     def copy(self) -> "Master":
         """A twin that can be stepped without changing this one."""
@@ -75,9 +79,17 @@ class Master:
         self.columns, first = np.unique(merged, return_index=True)
         self.x_moves = np.concatenate([np.broadcast_to(x, len(columns)), self.x_moves[kept]])[first]
 
+    def start_cold(self) -> None:
+        """A first guess at the duals: energy costs what the meters ask, and covering earns all that it adds."""
+        instance, rows = self.instance, self.program.rows
+        per_wh = meter_of(instance).marginal_per_wh(instance.power.load_wh + instance.slot_charge_wh / 2)
+        self.y[rows["power"]] = price = per_wh * instance.usable_wh
+        charged = np.pad(price.mean(axis=1), (0, 1), "edge") / instance.charge_efficiency
+        self.y[rows["parked"]] = charged[:, None, None] * (self.breakpoints - 1)
+        self.y[rows["cover"]] = -cover_gain(instance)
+
     def start_from(self, other: "Master", shift: int = 0) -> None:
         """Take over the solution of another master, with other breakpoints or a horizon `shift` slots earlier."""
-        self.primal_weight = other.primal_weight
         for mine, theirs, into, values in (
             (self.program.rows, other.program.rows, self.y, np.append(other.y, 0.0)),
             (self.relaxation.program.columns, other.program.columns, self.x_fixed, np.append(other.x_fixed, 0.0)),
@@ -100,11 +112,11 @@ class Master:
         fields = moves.group, moves.origin, moves.destination, moves.level_before, moves.level_after
         return np.column_stack([flight_keys(self.instance)[moves.flight], *fields])
 
-    def step(self, steps: int, bonus: Floats | None = None) -> tuple[float, Floats]:
-        """Run PDHG from the current solution, with a `bonus` on each move column's objective coefficient.
+    def step(self, steps: int, weight: float, bonus: Floats | None = None) -> Floats:
+        """Run PDHG from the current solution, and return the move columns' reduced costs.
 
-        Returns the primal objective, which may be of a solution that is not quite feasible, and the move columns'
-        reduced costs.
+        The primal `weight`, as a share of the scale, lengthens the duals' steps and shortens the primals'. A `bonus`
+        is added to each move column's objective coefficient.
         """
         move, slot = self.move_and_slot()
         sizes = np.diff(self.choice_start)
@@ -115,35 +127,27 @@ class Master:
         entries = np.empty(start[-1], np.uint32), np.empty(start[-1], np.float32)
         data = self.objective[column], self.upper[column], np.empty(len(column)), np.empty(len(column))
         lp = pdhg.WorkingSet(start, *entries, *data, np.append(0, sizes[self.choice_in_use].cumsum()))
-        rows, x_norm, y_norm = self._precondition(lp, column, shift, len(choices))
+        rows = self._precondition(lp, column, shift, len(choices), weight * self.scale)
         lp.upper[: len(choices)] = np.inf
         if bonus is not None:
             lp.objective[len(fixed) :] += bonus
         x = np.concatenate([self.x_fixed[fixed], self.x_moves])
         xs, ys = np.array([x, x, x]), np.array([self.y, self.y, 0 * self.y])
-        pdhg.iterate(steps, lp, rows, xs, ys, np.empty(len(x) + 1, np.uint32))
-        x_moved, y_moved = (xs[0] - x) ** 2 @ x_norm, (ys[0] - self.y) ** 2 @ y_norm
-        if bonus is None and x_moved > 1e-18 and y_moved > 0:
-            balanced = BOUND.primal_weight_bias * np.sqrt(y_moved / x_moved)
-            least, most = BOUND.primal_weight_range
-            balanced = min(max(balanced, least * self.scale), most * self.scale)
-            self.primal_weight *= (balanced / self.primal_weight) ** BOUND.primal_weight_smoothing
+        coarse = self._aggregates.step(move, slot, lp.step[len(fixed) :])
+        pdhg.iterate(steps, lp, rows, coarse, xs, ys, np.empty(len(x) + 1, np.uint32))
         self.x_fixed[fixed], self.x_moves, self.y = xs[0, : len(fixed)], xs[0, len(fixed) :], ys[0]
         first = start[len(fixed) : -1].astype(np.int64)
         priced = lp.value[start[len(fixed)] :] * self.y[lp.row[start[len(fixed)] :]]
-        reduced = lp.objective[len(fixed) :] - np.add.reduceat(priced, first - first[0])
-        return self.program.constant + float(lp.objective @ xs[0]), reduced
+        return lp.objective[len(fixed) :] - np.add.reduceat(priced, first - first[0])
 
-    def _precondition(
-        self, lp: pdhg.WorkingSet, column: Ints, shift: Ints, choices: int
-    ) -> tuple[pdhg.Rows, Floats, Floats]:
-        """Fill in the working set and the step sizes. Also returns the weights of the norms that PDHG works in.
+    def _precondition(self, lp: pdhg.WorkingSet, column: Ints, shift: Ints, choices: int, weight: float) -> pdhg.Rows:
+        """Fill in the working set and the step sizes.
 
         The steps are diagonal (Pock and Chambolle 2011), after scaling each site's and area's rows to the size of their
         duals. But a site's battery links all slots, and its dual would spread along them by only one slot a step. So
         its levels take long steps, and its rows one tridiagonal step together.
         """
-        program, weight = self.program, self.primal_weight
+        program = self.program
         row_scale, y_norm = np.ones(len(self.y) + 1), np.zeros(len(self.y))
         for name in "power", "storage", "backup", "service":
             size = np.abs(self.dual(name)).sum(axis=0) / np.maximum((program.rows[name] != NONE).sum(axis=0), 1)
@@ -159,14 +163,14 @@ class Master:
         )
         stiffness = BOUND.storage_slots**2 * y_norm[storage]
         x_norm[level] = 1 / stiffness
-        lp.step[:] = 0.99 / (x_norm * weight)
+        lp.step[:] = (0.99 - BOUND.coarse_share) / (x_norm * weight)
         lp.inverse_step[:] = 1 / lp.step
         coupling, diagonal = np.roll(stiffness, 1) * (np.arange(len(storage)) % self.instance.slots > 0), y_norm.copy()
         diagonal[storage] += stiffness + coupling
         least = np.where(program.at_most, 0.0, -np.inf)
         rows = pdhg.Rows(program.rhs, least, diagonal / weight, int(storage.min(initial=len(least))), coupling / weight)
         pdhg.factor(rows)
-        return rows, x_norm, y_norm
+        return rows
 
     def price(self, y: Floats, group: Ints, groups: int, lead: Ints) -> tuple[Floats, Ints]:
         """For each [group, start slot + lead], the highest reduced cost among all moves, and which move has it."""
@@ -175,10 +179,19 @@ class Master:
         price(self._templates, group, lead, y, np.empty((2, width)), best, best_move)
         return np.where(best > -1e299, best, -np.inf), best_move
 
-    def flight_reduced_costs(self) -> Floats:
+    def repaired(self, y: Floats) -> Floats:
+        """These duals, with a parked UAV's value raised wherever a move on the ground would gain.
+
+        The bound counts such a gain for the whole fleet in every slot. Passed on to the flights that land there, it
+        counts once for each area and sortie, which makes the duals' errors cost about a tenth as much.
+        """
+        repair(self._templates, np.flatnonzero((self.moves.flight == NONE) & (self.moves.origin != ALOFT)), y := y.copy())
+        return y
+
+    def flight_reduced_costs(self, y: Floats) -> Floats:
         """[flight, start slot]: near 0 for a flight that the relaxation flies, and negative for a worse one."""
         flights = len(self.instance.flights.area)
-        return self.price(self.y, self.moves.flight + 1, flights + 1, 0 * self.moves.flight)[0][1:, :-1]
+        return self.price(y, self.moves.flight + 1, flights + 1, 0 * self.moves.flight)[0][1:, :-1]
 
     def dual(self, name: str) -> Floats:
         """The duals of a block of rows."""

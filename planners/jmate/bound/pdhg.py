@@ -39,6 +39,18 @@ class Rows(NamedTuple):
     coupling: Floats
 
 
+class Coarse(NamedTuple):
+    """A second, coarse step for the flow's duals, in which the rows of each aggregate move together."""
+
+    first_row: int
+    aggregate: NDArray[np.uint32]
+    """For each row from the first on."""
+    step: Floats
+    """[aggregate, aggregate]"""
+    work: Floats
+    """[2, aggregate]"""
+
+
 @compiled
 def factor(rows: Rows) -> None:
     """Replace a tridiagonal matrix (diagonal in `step`, minus the subdiagonal in `coupling`) with its factors."""
@@ -80,7 +92,9 @@ def gather(
 
 
 @compiled
-def iterate(steps: int, lp: WorkingSet, rows: Rows, xs: Floats, ys: Floats, moving: NDArray[np.uint32]) -> None:
+def iterate(
+    steps: int, lp: WorkingSet, rows: Rows, coarse: Coarse, xs: Floats, ys: Floats, moving: NDArray[np.uint32]
+) -> None:
     """Reflected Halpern PDHG (Lu and Yang 2024): z ← (k + 1)/(k + 2)·(2·T(z) − z) + z₀/(k + 2), for PDHG's step T.
 
     The rows of `xs` are x, its first value and room to work; those of `ys` are y, its first value and zeros. `moving`
@@ -110,6 +124,7 @@ def iterate(steps: int, lp: WorkingSet, rows: Rows, xs: Floats, ys: Floats, movi
             for k in range(at(start[j]), at(start[j + at(1)])):
                 used[row[k]] += value[k] * x_next[j]
         _solve_chains(rows, used)
+        _solve_coarse(rows, coarse, used)
         for i in range(at(len(y))):
             moved = max(y[i] + rows.step[i] * (used[i] - rows.rhs[i]), rows.least[i])
             y[i] = (moved + reflection * (moved - y[i])) * (1 - pull) + pull * y_first[i]
@@ -128,6 +143,22 @@ def _solve_chains(rows: Rows, used: Floats) -> None:
         i = at(first + k)
         move = used[i] * rows.step[i] + carried
         used[i], carried = rows.rhs[i] + move / rows.step[i], rows.coupling[k] * move
+
+
+@subroutine
+def _solve_coarse(rows: Rows, coarse: Coarse, used: Floats) -> None:
+    """Change the flow rows' use so that a diagonal step on it also makes the coarse step."""
+    first, residual, move = at(coarse.first_row), coarse.work[0], coarse.work[1]
+    for a in range(at(len(move))):
+        residual[a] = move[a] = 0.0
+    for k in range(at(len(coarse.aggregate))):
+        residual[coarse.aggregate[k]] += used[first + k] - rows.rhs[first + k]
+    for a in range(at(len(move))):
+        amount = residual[a]
+        for b in range(at(len(move))):
+            move[b] += coarse.step[a, b] * amount
+    for k in range(at(len(coarse.aggregate))):
+        used[first + k] += move[coarse.aggregate[k]] / rows.step[first + k]
 
 
 @subroutine

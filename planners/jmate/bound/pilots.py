@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.jmate.bound.lagrangian import LagrangianBound, best_of_choices, other_terms
+from planners.jmate.bound.lagrangian import LagrangianBound, other_terms
 from planners.jmate.bound.master import Master
 from planners.jmate.bound.rosters import Duty, States, best_roster, follow, states_of
 from planners.jmate.model.instance import ALOFT, NONE, Instance
@@ -112,7 +112,7 @@ class PilotBound:
         # Flights that enter the horizon are not in the roster, so while they last every row keeps its dual.
         kept, y = slice(self._settling_slots, None), np.append(y, 0.0)
         y[rows["airborne"][kept]] = y[rows["service"][kept, self._areas]] = rent[kept, self._areas] = 0
-        y = y[:NONE]
+        y = master.repaired(y[:NONE])
         of_fixed = reduced_costs(master.objective[: master.fixed], master.matrix, y)
         service, dark = self._service(of_fixed)
 
@@ -132,7 +132,7 @@ class PilotBound:
         values = np.full((2, len(self.states.later) + 1), -np.inf)
         choice = np.full((instance.slots, len(self.states.launched)), NONE, np.int16)
         bound = best_roster(self.states, instance.max_airborne, take_off, service, values, choice) + rent.sum()
-        bound += other_terms(master, y, of_fixed, best_of_choices(master, of_fixed), of_groups[shapes:])
+        bound += other_terms(master, y, of_fixed, of_groups[shapes:])
         taken, bits = follow(self.states, choice)
         flown = np.vstack(
             [taken[when] & (of_shapes > take_off[when] - 0.1 * master.scale), np.zeros(instance.slots, bool)]

@@ -66,6 +66,26 @@ def _subtract(
 
 
 @compiled
+def repair(moves: Templates, parked: Ints, y: Floats) -> None:
+    """Raise the duals of these moves' first nodes, from the last slot back, until none has a positive reduced cost."""
+    matrix, first_cut = moves.matrix, len(y) - len(moves.thresholds)
+    for slot in range(len(moves.flyable_slots) - 1, -1, -1):
+        for move in parked:
+            if not moves.first_start[move] <= slot <= moves.last_start[move]:
+                continue
+            reduced_cost, first, end = moves.objective[move], at(matrix.start[move]), at(matrix.start[move + 1])
+            for k in range(first, end):
+                row, amount = matrix.row[k] + slot, matrix.value[k]
+                if row >= first_cut:
+                    amount = max(amount - moves.thresholds[at(row - first_cut)], 0.0)
+                reduced_cost -= amount * y[at(row)]
+            if reduced_cost > 0:
+                for k in range(first, end):
+                    if moves.first_flow_row <= matrix.row[k] < first_cut and matrix.value[k] > 0:
+                        y[at(matrix.row[k] + slot)] += reduced_cost
+
+
+@compiled
 def pack(sortie: Floats, covered: Floats, best: Floats) -> None:
     """Weighted interval scheduling: best[area, slot] is the most from sorties that do not overlap, from that slot on.
 

@@ -42,6 +42,18 @@ def breakpoints_of(instance: Instance, pieces: int) -> Floats:
     return np.unique([instance.lowest_wh / instance.usable_wh, 0.0, *np.arange(1, 1e-3, -step)])
 
 
+def breakpoints_around(instance: Instance, energy_wh: float) -> Floats:
+    """Those just at and just under a flight's energy, and whole charges away from them.
+
+    A UAV's value jumps where it can first make a flight. Without a breakpoint on each side, two UAVs that cannot and
+    can would count as two that can.
+    """
+    charge, level = instance.slot_charge_wh / instance.usable_wh, energy_wh / instance.usable_wh
+    charges = np.arange(-1 // charge, 1 // charge + 1)[:, None] * charge
+    levels = (level - np.array([1e-6, 2.5e-3]) + charges).ravel()
+    return levels[(levels > 1e-3) & (levels < 1 - 1e-3)]
+
+
 def charge_sizes(instance: Instance, count: int) -> Floats:
     """So many equal steps up to the most that a slot's charge adds."""
     return np.arange(1, count + 1) / count * instance.slot_charge_wh / instance.usable_wh

@@ -31,6 +31,12 @@ class Meter(NamedTuple):
         """[slot, site]: False where selling pays more than buying, or where buying pays."""
         return (np.abs(self.price_per_wh - self.envelope_per_wh) * self.width_wh).max(axis=2) < 1e-12
 
+    def marginal_per_wh(self, demand_wh: Floats) -> Floats:
+        """[slot, site]: the envelope's slope at this demand."""
+        is_passed = self.least_wh[..., None] + self.width_wh.cumsum(axis=2) <= demand_wh[..., None]
+        segment = np.minimum(is_passed.sum(axis=2, keepdims=True), 2)
+        return np.take_along_axis(self.envelope_per_wh, segment, axis=2)[..., 0]
+
 
 def meter_of(instance: Instance) -> Meter:
     """Each site's meter in each slot."""

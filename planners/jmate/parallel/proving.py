@@ -1,12 +1,14 @@
 """The prover's stages: it lowers the bound, and gives the searchers ever better prices and guides."""
 
+from functools import cached_property
+
 import numpy as np
 
 from planners.jmate.bound.duals import Duals, duals_of, with_flights
-from planners.jmate.bound.lagrangian import LagrangianBound
+from planners.jmate.bound.lagrangian import LagrangianBound, falling_weights
 from planners.jmate.bound.pilots import PilotBound, Roster
-from planners.jmate.model.instance import Instance
-from planners.jmate.model.moves import breakpoints_of
+from planners.jmate.model.instance import ALOFT, Instance
+from planners.jmate.model.moves import breakpoints_around, breakpoints_of
 from planners.jmate.parallel.shared import Shared
 from planners.jmate.parallel.warm_start import WarmStart
 from planners.jmate.params import BOUND, PILOTS, SEARCH
@@ -22,7 +24,8 @@ class Prover:
         self.relaxation = LagrangianBound(instance, self._affordable(BOUND.stages[0].pieces))
         if warm_start:
             self.relaxation.master.start_from(warm_start.master, warm_start.shift(instance) or 0)
-            self.relaxation.master.primal_weight *= BOUND.warm_weight
+        else:
+            self.relaxation.master.start_cold()
         self.coarse = self.relaxation
         """The relaxation as it was with few enough breakpoints for quick steps."""
         self._rosters: list[Roster] = []
@@ -36,32 +39,54 @@ class Prover:
     def advance(self, stage: int) -> None:
         """Go through one stage."""
         shared, relaxation = self._shared, self.relaxation
-        pieces, rounds, steps = BOUND.stages[min(stage, len(BOUND.stages) - 1)]
+        pieces, rounds, steps, weight, has_jump = BOUND.stages[min(stage, len(BOUND.stages) - 1)]
         if self._warm_start and stage < len(BOUND.warm_rounds):
-            rounds = BOUND.warm_rounds[stage]
-        breakpoints, before = self._affordable(pieces), relaxation.bound
+            rounds, weight = BOUND.warm_rounds[stage], BOUND.warm_weight
+        breakpoints = self._affordable(pieces, has_jump)
         if len(breakpoints) > len(relaxation.master.breakpoints):
-            if pieces > BOUND.diving_pieces and self.coarse is relaxation:
+            if stage > BOUND.guiding_stage and self.coarse is relaxation:
                 self.coarse = relaxation.copy()
             relaxation.refine(breakpoints)
         elif self.is_settled:
             rounds = 0
-        for _ in range(rounds):
-            shared.listen()
-            relaxation.improve(steps)
-            shared.prove(relaxation.bound)
-        if rounds:
-            self._change = max(before - relaxation.bound, abs(relaxation.bound - relaxation.primal_objective) / 3)
+        for _ in range(bool(rounds) + BOUND.most_repeats * (0 < stage < BOUND.guiding_stage and bool(rounds))):
+            self._lower(rounds, steps, weight)
+            if self._change < BOUND.unsettled_share * abs(relaxation.bound):
+                break
         if stage == BOUND.guiding_stage:
             self._bound_by_pilots()
-        if stage <= BOUND.guiding_stage or stage % 2:
+        if stage <= BOUND.guiding_stage or stage % 2 == 0:
             shared.publish(self._guided(duals_of(relaxation.master), stage))
 
-    def _affordable(self, pieces: int) -> Floats:
+    def _lower(self, rounds: int, steps: int, first_weight: float) -> None:
+        shared, relaxation, before = self._shared, self.relaxation, self.relaxation.bound
+        for done, weight in enumerate(falling_weights(rounds, first_weight), 1):
+            shared.listen()
+            relaxation.improve(steps, weight)
+            if done == rounds or (done == rounds - 3 and before < np.inf):
+                shared.prove(relaxation.prove())
+        self._change = before - relaxation.bound
+
+    def _affordable(self, pieces: int, has_jump: bool = False) -> Floats:
         instance = self._shared.instance
         while pieces > 1 and _columns(instance, len(breakpoints_of(instance, pieces))) > BOUND.most_columns:
             pieces //= 2
-        return breakpoints_of(instance, pieces)
+        even = breakpoints_of(instance, pieces)
+        if has_jump and (energy_wh := self._usual_sortie_wh) and instance.slot_charge_wh * pieces > instance.usable_wh / 2:
+            around = breakpoints_around(instance, energy_wh)
+            around = around[np.abs(around[:, None] - even).min(axis=1) > 1e-4]
+            if _columns(instance, len(even) + len(around)) <= BOUND.most_columns:
+                return np.union1d(even, around)
+        return even
+
+    @cached_property
+    def _usual_sortie_wh(self) -> float:
+        """The least energy of any sortie of the length that the relaxation flies most."""
+        master, flights = self.relaxation.master, self._shared.instance.flights
+        is_whole = (flights.origin != ALOFT) & (flights.destination != ALOFT)
+        covers = np.append(flights.cover_slots * is_whole, 0)[master.moves.flight[master.move_and_slot()[0]]]
+        usual = np.bincount(covers, master.x_moves * covers).argmax()
+        return float(flights.energy_wh[is_whole & (flights.cover_slots == usual)].min()) if usual else 0.0
 
     def _bound_by_pilots(self) -> None:
         """Where pilots are short, bound by whole rosters, and keep the best few as guides."""
@@ -69,9 +94,9 @@ class Prover:
         price_of_pilots = master.dual("airborne") @ shared.instance.max_airborne
         if price_of_pilots < PILOTS.least_share * abs(shared.bound) or not (pilots := PilotBound(master)).states:
             return
-        for _ in range(PILOTS.rounds):
+        for weight in falling_weights(PILOTS.rounds, PILOTS.weight):
             shared.listen()
-            pilots.relaxation.improve(BOUND.stages[-1].steps)
+            pilots.relaxation.improve(BOUND.stages[-1].steps, weight)
         for roster in pilots.rosters(PILOTS.rosters):
             shared.prove(roster.bound)
             self._rosters = sorted([*self._rosters, roster], key=lambda each: each.bound)[:4]

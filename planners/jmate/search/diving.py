@@ -17,5 +17,5 @@ def dive(relaxation: LagrangianBound, duals: Duals, rounds: int, pause: Callable
     for pull in np.geomspace(*SEARCH.dive_bonus, rounds):
         pause()
         bonus = pull * duals.scale * cover_slots[master.move_and_slot()[0]] * flown_shares(master)
-        relaxation.improve(SEARCH.dive_steps, bonus)
+        relaxation.improve(SEARCH.dive_steps, SEARCH.dive_weight, bonus)
     return with_shares(duals, master)
