@@ -91,12 +91,14 @@ class PilotParams:
     """It tracks as many areas as keep its states, and its states × slots, within these."""
     usual_share: float = 0.75
     """A leg's usual length is the least that so many of the relaxation's sorties to the area keep within."""
-    rounds: int = 12
-    weight: float = 0.3
+    rounds: int = 16
+    weight: float = 0.5
     """Those of its own relaxation, which starts from the main one, and their first primal weight."""
-    rosters: int = 6
+    rosters: int = 8
     first_price_step: float = 0.15
     """How many rosters are tried, and the share by which the price of stored energy first changes between them."""
+    plateau_width: float = 0.4
+    """Such prices move together if their logarithms are about this near."""
 
 
 @dataclass

@@ -18,6 +18,7 @@ import numpy as np
 from planners.jmate.bound.lagrangian import LagrangianBound, other_terms
 from planners.jmate.bound.master import Master
 from planners.jmate.bound.rosters import Duty, States, best_roster, follow, states_of
+from planners.jmate.bound.stored_price import StoredPrice
 from planners.jmate.model.instance import ALOFT, NONE, Instance
 from planners.jmate.model.program import reduced_costs, values_of
 from planners.jmate.params import PILOTS
@@ -32,6 +33,10 @@ class Roster(NamedTuple):
     """[flight, start slot], with every choice of sites."""
     dark: Bools
     """[slot, cell that serves a tracked area]"""
+    stored_per_wh: Floats
+    """[slot, site]: the price of stored energy that it was made at."""
+    misfit: float = 0.0
+    """The worth of the stored energy that it uses too much or too little of."""
 
 
 class PilotBound:
@@ -76,30 +81,22 @@ class PilotBound:
         return states is not None
 
     def rosters(self, count: int) -> Iterator[Roster]:
-        """The best rosters as the price of each stretch of a tracked cell's energy follows the rosters' use of it.
-
-        A stretch ends where stored energy is worthless, since the prices on either side are then independent.
-        """
+        """The best rosters as the prices of the tracked cells' stored energy follow the rosters' use of it."""
         master, cells = self.relaxation.master, self._cells
-        rows, columns = master.program.rows, master.program.columns
-        stored = master.dual("storage")[:, cells]
-        is_dear = stored > 0.02 * np.abs(stored).max(initial=0.0)
-        stretch = (~is_dear).cumsum(axis=0) + np.arange(len(cells)) * (len(stored) + 1)
-        dark = values_of(master.x_fixed, columns["dark"][:, cells])
-        change, step, last = (
-            np.full((len(stored) + 1) * len(cells), value) for value in (0.0, PILOTS.first_price_step, 0.0)
-        )
+        rows, slot_load = master.program.rows, self.instance.power.load_wh[:, cells] / self.instance.usable_wh
+        dark = values_of(master.x_fixed, master.program.columns["dark"][:, cells])
+        prices = [StoredPrice(price) for price in master.dual("storage")[:, cells].T]
         for _ in range(count):
             y = np.append(master.y, 0.0)
-            for name in "power", "storage", "backup":
-                y[rows[name][:, cells]] *= np.exp(change[stretch])
-            yield (roster := self.evaluate(y[:NONE]))
-            overused = np.bincount(stretch.ravel(), ((dark - roster.dark) * is_dear).ravel(), len(change))
-            direction = np.sign(overused) * (np.abs(overused) >= 1)
-            if not direction.any():
+            for name, (cell, price) in product(("power", "storage", "backup"), zip(cells, prices, strict=True)):
+                y[rows[name][:, cell]] *= price.factor()
+            roster = self.evaluate(y[:NONE])
+            overused = dark - roster.dark
+            worth = overused * slot_load * values_of(y[:NONE], rows["storage"][:, cells])
+            misfit = sum(np.abs(price.totals(each)).sum() for price, each in zip(prices, worth.T, strict=True))
+            yield roster._replace(misfit=misfit)
+            if not sum(price.follow(each) for price, each in zip(prices, overused.T, strict=True)):
                 return
-            step *= np.where(direction * last < 0, 0.5, 1.0)
-            change, last = change + step * direction, direction
 
     def evaluate(self, y: Floats) -> Roster:
         """The bound at any duals of this bound's own relaxation."""
@@ -137,7 +134,7 @@ class PilotBound:
         flown = np.vstack(
             [taken[when] & (of_shapes > take_off[when] - 0.1 * master.scale), np.zeros(instance.slots, bool)]
         )[shape[:NONE]]
-        return Roster(float(bound), flown, dark[slots, bits])
+        return Roster(float(bound), flown, dark[slots, bits], values_of(y, rows["storage"]) / instance.usable_wh)
 
     def _service(self, of_fixed: Floats) -> tuple[Floats, Bools]:
         """By [slot, covered bits]: the most that the cells of the tracked areas can make of it, and which are dark.

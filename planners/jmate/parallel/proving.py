@@ -99,7 +99,7 @@ class Prover:
             pilots.relaxation.improve(BOUND.stages[-1].steps, weight)
         for roster in pilots.rosters(PILOTS.rosters):
             shared.prove(roster.bound)
-            self._rosters = sorted([*self._rosters, roster], key=lambda each: each.bound)[:4]
+            self._rosters = sorted([*self._rosters, roster], key=lambda each: each.bound + each.misfit / 2)[:3]
             shared.listen()
 
     def _guided(self, duals: Duals, stage: int) -> Duals:
@@ -112,8 +112,9 @@ class Prover:
                 else duals
             )
         if self._rosters and turn % 3 < 2:
-            flown = self._rosters[turn % len(self._rosters)].flown
-            return duals._replace(share=np.where(flown[duals.flight, duals.start], SEARCH.roster_share, 0.0))
+            roster = self._rosters[turn % len(self._rosters)]
+            share = np.where(roster.flown[duals.flight, duals.start], SEARCH.roster_share, 0.0)
+            return duals._replace(share=share, stored_per_wh=roster.stored_per_wh)
         return dive(self.coarse, duals, min(SEARCH.dive_rounds + 4 * turn, 100), self._shared.listen)
 
 
