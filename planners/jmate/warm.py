@@ -34,7 +34,7 @@ def compile_search() -> None:
     """Compile the search's loops, or load them from disk."""
     by_slot, zero = np.ones((4, 1)), np.zeros(1, np.int64)
     search = PriceDirected(_toy(), np.random.default_rng(0))
-    search.start(Duals._make([by_slot, np.ones(4), *[by_slot] * 4, zero, zero, np.zeros(1), np.zeros(1), 1.0]))
+    search.start(Duals._make([by_slot, np.ones(4), *[by_slot] * 4, np.ones(1), zero, zero, np.zeros(1), np.zeros(1), 1.0]))
     search.sweep(0.0, 0.0, search.whole, 0.0, 0.0)
 
 

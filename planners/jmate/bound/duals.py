@@ -13,7 +13,7 @@ from radio.network import Floats, Ints
 
 
 class Duals(NamedTuple):
-    """The first six are by slot, and then by area or site. The next four are by flight and take-off slot, in a list."""
+    """The first six are by slot, and then by area or site. Four more are by flight and take-off slot, in a list."""
 
     cover: Floats
     airborne: Floats
@@ -22,6 +22,8 @@ class Duals(NamedTuple):
     stored_per_wh: Floats
     pads_wh: Floats
     """What the relaxation's pads draw."""
+    based: Floats
+    """[site]: how many of the relaxation's UAVs start there, or first land there."""
     flight: Ints
     start: Ints
     reduced_cost: Floats
@@ -59,7 +61,9 @@ def duals_of(master: Master) -> Duals:
     energy, stored = (master.dual(name) / instance.usable_wh for name in ("power", "storage"))
     for name in "sun cuts", "supply cuts":
         energy += _price_of_cuts(master, name)
-    listed = flight, start, reduced[flight, start], np.zeros(len(flight))
+    enters = (master.moves.origin[move] == ALOFT) & (master.moves.destination[move] != ALOFT)
+    based = np.bincount(master.moves.destination[move[enters]], master.x_moves[enters], instance.sites)
+    listed = based, flight, start, reduced[flight, start], np.zeros(len(flight))
     return with_shares(Duals(cover, airborne, master.dual("pads"), energy, stored, pads_wh, *listed, scale), master)
 
 

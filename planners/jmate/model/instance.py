@@ -149,3 +149,13 @@ class Instance:
         grounded = np.append(np.flatnonzero(self.max_airborne == 0), self.slots)
         slots = np.arange(self.slots + 1)
         return grounded[np.searchsorted(grounded, slots)] - slots
+
+    @cached_property
+    def component(self) -> Ints:
+        """[site]: the first site that flights connect it to. No UAV can leave its component."""
+        flights, label = self.flights, np.arange(self.sites)
+        joins = (flights.origin != ALOFT) & (flights.destination != ALOFT) & (flights.cover_slots == 0)
+        one, other = flights.origin[joins], flights.destination[joins]
+        while (label[one] != label[other]).any():
+            np.minimum.at(label, np.append(one, other), label[np.append(other, one)])
+        return label

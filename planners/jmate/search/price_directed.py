@@ -59,12 +59,8 @@ class PriceDirected:
         """Take the relaxation's prices, and these paths or none. Their flights gain this `share` in the guide."""
         instance = self.instance
         if paths is None:
-            # In a large town a UAV looks only near its own sites, so it starts where the relaxation has work for it.
-            busy = np.bincount(instance.flights.origin[duals.flight], duals.share, instance.sites).cumsum() + 1e-9
-            spread = np.searchsorted(busy, (np.arange(instance.uavs) + 0.5) / max(instance.uavs, 1) * busy[-1])
-            site = instance.starts.site[instance.starts.group]
             paths = Paths(*(np.full((instance.uavs, instance.slots), value) for value in (NONE, 0, 0, 0)))
-            paths.site[:] = np.where(site >= 0, site, spread)[:, None]
+            paths.site[:] = self._turns.first_sites(duals)[:, None]
         else:
             uav, slot = np.nonzero(
                 (paths.flight >= 0) & (np.append(instance.flights.origin, 0)[paths.flight.clip(NONE)] >= 0)
@@ -122,7 +118,7 @@ class PriceDirected:
         """One sweep under the true objective, with the dispatch fixed. Each new path fits beside all the others."""
         hard = self._penalties(_HARD, _HARD, window)
         self._dispatch(hard, self.whole, self._drawn_wh(window), is_fixed=True)
-        self._route(hard, window, (0.0, 0.0), 0.0, self._turns.draw(self.paths, window))
+        self._route(hard, window, (0.0, 0.0), 0.0, self._turns.draw(self.paths, window, may_leave=True))
         return None if self.has_conflicts() else self.schedule()
 
     def schedule(self) -> Schedule:

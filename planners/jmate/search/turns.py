@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from planners.jmate.model.instance import ALOFT, Instance
+from planners.jmate.bound.duals import Duals
+from planners.jmate.model.instance import ALOFT, ANYWHERE, Instance
 from planners.jmate.params import SEARCH
 from planners.jmate.search.shortest_path import Paths
 from planners.jmate.search.sweep import Turns, Window
+from radio.network import Floats, Ints
 
 
 class TurnTaking:
@@ -27,17 +29,39 @@ class TurnTaking:
         looks = (np.ones((uavs, count), bool) for count in (self._instance.sites + 1, self._instance.areas))
         return Turns(self._random.permutation(uavs), *looks)
 
-    def draw(self, paths: Paths, window: Window) -> Turns:
-        """In a large town, a UAV looks at the sites that it uses, and a few that share areas with those."""
-        uavs, sites = self._instance.uavs, self._instance.sites
-        turns = self.everywhere(uavs)
-        if sites <= SEARCH.most_sites:
-            return turns
-        own = self._homes.copy()
-        own[np.arange(uavs)[:, None], paths.site[:, window.first : window.last]] = True
+    def first_sites(self, duals: Duals) -> Ints:
+        """[UAV]: where each begins. Components get the relaxation's numbers, and their sites share those by work."""
+        instance, component = self._instance, self._instance.component
+        site = instance.starts.site[instance.starts.group]
+        is_free = site == ANYWHERE
+        busy = np.bincount(instance.flights.origin[duals.flight], duals.share, instance.sites) + 1e-9
+        counts = _apportioned(np.bincount(component, duals.based + 1e-9), is_free.sum())
+        at_site = sum(_apportioned(busy * (component == label), counts[label]) for label in np.unique(component))
+        site[is_free] = np.repeat(np.arange(instance.sites), at_site)
+        return np.where(site == ALOFT, self._homes[:, :-1].argmax(axis=1), site)
+
+    def draw(self, paths: Paths, window: Window, may_leave: bool = False) -> Turns:
+        """A UAV looks at the sites of its component: in a large town, those it uses and a few that share their areas.
+
+        At prices alone all components pay alike, and it would drift between them. So it `may_leave` only for a true gain.
+        """
+        instance, sites = self._instance, self._instance.sites
+        turns, own = self.everywhere(instance.uavs), self._homes.copy()
+        own[np.arange(instance.uavs)[:, None], paths.site[:, window.first : window.last]] = True
         own = own[:, :sites]
-        merit = np.where(own, np.inf, (own @ self._neighbours + 0.01) * self._random.random(own.shape))
-        rank = np.argsort(np.argsort(-merit, axis=1), axis=1)
-        turns.sites[:, :sites] = rank < np.maximum(SEARCH.most_sites - 2, own.sum(axis=1, keepdims=True) + 1)
+        if not may_leave:
+            is_placed = own.any(axis=1, keepdims=True)
+            turns.sites[:, :sites] = (instance.component == instance.component[own.argmax(axis=1), None]) | own | ~is_placed
+        if sites > SEARCH.most_sites:
+            merit = np.where(own, np.inf, (own @ self._neighbours + 0.01) * self._random.random(own.shape))
+            rank = np.argsort(np.argsort(-merit, axis=1), axis=1)
+            turns.sites[:, :sites] &= rank < np.maximum(SEARCH.most_sites - 2, own.sum(axis=1, keepdims=True) + 1)
         entered = (self._reaches[ALOFT] > 0) & (window.first == 0)
         return turns._replace(areas=(turns.sites[:, :sites] @ self._reaches[:sites] > 0) | entered)
+
+
+def _apportioned(weights: Floats, total: int) -> Ints:
+    """Whole numbers with this total, by the largest remainder."""
+    whole, remainder = np.divmod(weights / weights.sum() * total, 1)
+    whole[np.argsort(-remainder, kind="stable")[: total - int(whole.sum())]] += 1
+    return whole.astype(np.int64)
