@@ -32,6 +32,12 @@ def subroutine(function: Function) -> Function:
     return cast(Function, numba.njit(**options)(function))
 
 
+def inlined(function: Function) -> Function:
+    """A subroutine that is called so often that passing its arguments would take longer than its work."""
+    options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": True}
+    return cast(Function, numba.njit(**options)(function))
+
+
 class _ForgivingCache(FunctionCache):
     """A cache whose damaged or unwritable files only cost a compilation."""
 

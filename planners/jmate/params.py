@@ -125,10 +125,10 @@ class SearchParams:
     """How much of that bonus is gone by an anneal's end."""
     roster_share: float = 2.0
     """The share of each flight in a roster, or in the last plan."""
-    dive_rounds: int = 24
-    dive_steps: int = 60
-    dive_weight: float = 0.15
-    dive_bonus: tuple[float, float] = 0.003, 0.15
+    dive_rounds: int = 28
+    dive_steps: int = 36
+    dive_weight: float = 0.3
+    dive_bonus: tuple[float, float] = 0.01, 0.12
     """The first dive's rounds, their PDHG steps and primal weight, and the first and last bonus for a covered slot that is flown."""
     conflict_penalty: tuple[float, float] = 0.02, 0.5
     """How far a quote may stray from its multiplier, at an anneal's start and end."""
@@ -150,7 +150,7 @@ class SearchParams:
     settling_rate: float = 0.3
     most_stiffness: float = 50.0
     """How fast multipliers move while it settles, and how far the stiffness grows."""
-    first_sweeps: tuple[int, ...] = 4, 16, 24, 32
+    first_sweeps: tuple[int, ...] = 3, 10, 16
     sweeps_growth: float = 1.3
     """The sweeps of the first anneals, and by how much each later one is slower."""
     tempers: tuple[tuple[str, tuple[float, ...]], ...] = (
@@ -160,8 +160,6 @@ class SearchParams:
         ("firmness", (0.5, 1, 2)),
     )
     """The settings that later anneals try in turn."""
-    near_gap: float = 0.03
-    """Within this gap, those first anneals come before any windows."""
     window_sweeps: int = 20
     """A batch of windows is as much work as so many sweeps."""
     window_share: float = 0.25
@@ -169,6 +167,42 @@ class SearchParams:
     """Windows get this share of the work, and more for as long as a batch closes this share of the gap."""
     recharge_gain: float = 0.002
     """Charging is set exactly only if that has ever closed this share of the gap."""
+
+
+@dataclass
+class LocalParams:
+    """Simulated annealing."""
+
+    sweep_proposals: float = 4.0
+    """A sweep is as much work as so many proposals for each UAV and slot."""
+    fresh_work: float = 1.0
+    best_work: float = 3.0
+    """The work that follows an anneal on its own plan, and then on the best plan, as multiples of its sweeps."""
+    heat: float = 0.25
+    heat_range: tuple[float, float] = 0.015, 0.15
+    """The first temperature is the first times the square root of the gap for each sortie, within this range."""
+    round_proposals: int = 20
+    rounds: tuple[int, int] = 12, 300
+    """The multipliers move after so many proposals for each sortie, within this range of times in a run."""
+    soft_share: float = 0.9
+    """The share of the rounds after which prices are the true ones."""
+    settling_rounds: int = 30
+    """The most that follow, while a pad or a pilot is overused."""
+    cooling: float = 0.35
+    quench: float = 0.2
+    """The temperature falls by the first factor over the soft rounds, and by the second over the rest."""
+    slack: float = 0.7
+    """How far short an edit's estimate may fall for it still to be worked out."""
+    first_firmness: float = 0.15
+    """The share of a meter's steps in price that is first felt."""
+    margin: tuple[float, float] = 0.025, 0.2
+    hardening: float = 1.25
+    """A pad's or a pilot's margin in the first and last soft rounds, and by how much it then grows in a round."""
+    softest_rounds: int = 150
+    """A run with fewer rounds starts from a wider margin, since it has less time to settle."""
+    energy_rate: float = 0.3
+    limit_rate: float = 0.4
+    """The share of a step, or of the margin, by which a multiplier moves in a round."""
 
 
 @dataclass
@@ -186,4 +220,4 @@ class ExactParams:
     nodes_per_sweep: int = 5
 
 
-BOUND, PILOTS, SEARCH, EXACT = BoundParams(), PilotParams(), SearchParams(), ExactParams()
+BOUND, PILOTS, SEARCH, LOCAL, EXACT = BoundParams(), PilotParams(), SearchParams(), LocalParams(), ExactParams()

@@ -7,7 +7,10 @@ import numpy as np
 from planners.jmate.bound.duals import Duals
 from planners.jmate.bound.lagrangian import LagrangianBound
 from planners.jmate.bound.rosters import Duty, best_roster, states_of
+from planners.jmate.local.cooling import cool
+from planners.jmate.local.routes import routes_of
 from planners.jmate.model.instance import ANYWHERE, NONE, Flights, Instance, Radio, Sites, Starts
+from planners.jmate.model.schedule import empty_schedule
 from planners.jmate.search.price_directed import PriceDirected
 
 
@@ -21,6 +24,11 @@ def _toy() -> Instance:
     return Instance(starts, True, 2.0, 2.0, 1.0, 0.0, one, np.ones(4, np.int64), flights, radio, power)
 
 
+def _toy_duals() -> Duals:
+    by_slot, zero = np.ones((4, 1)), np.zeros(1, np.int64)
+    return Duals._make([by_slot, np.ones(4), *[by_slot] * 4, np.ones(1), zero, zero, np.zeros(1), np.zeros(1), 1.0])
+
+
 @cache
 def compile_bound() -> None:
     """Compile the bound's loops, or load them from disk."""
@@ -32,10 +40,17 @@ def compile_bound() -> None:
 @cache
 def compile_search() -> None:
     """Compile the search's loops, or load them from disk."""
-    by_slot, zero = np.ones((4, 1)), np.zeros(1, np.int64)
     search = PriceDirected(_toy(), np.random.default_rng(0))
-    search.start(Duals._make([by_slot, np.ones(4), *[by_slot] * 4, np.ones(1), zero, zero, np.zeros(1), np.zeros(1), 1.0]))
+    search.start(_toy_duals())
     search.sweep(0.0, 0.0, search.whole, 0.0, 0.0)
+
+
+@cache
+def compile_local() -> None:
+    """Compile simulated annealing's loops, or load them from disk."""
+    instance = _toy()
+    parked = empty_schedule(instance)._replace(site=np.zeros((1, 4), np.int64))
+    cool(instance, routes_of(instance), _toy_duals(), parked, 0, 0.0, 0)
 
 
 def compile_rosters() -> None:
@@ -51,3 +66,4 @@ if __name__ == "__main__":
     compile_rosters()
     compile_bound()
     compile_search()
+    compile_local()

@@ -1,54 +1,67 @@
-"""A searcher's portfolio: ever slower anneals from the latest duals, in turn with windows of the best plan."""
+"""A searcher's portfolio: ever slower anneals from the latest duals, each followed by simulated annealing."""
 
 import time
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from planners.jmate.bound.duals import Duals
 from planners.jmate.exact.charging import recharge
+from planners.jmate.local.cooling import cool
+from planners.jmate.local.routes import Routes, routes_of
 from planners.jmate.model.schedule import Schedule, objective
 from planners.jmate.parallel.shared import Shared
-from planners.jmate.params import SEARCH
+from planners.jmate.params import LOCAL, SEARCH
 from planners.jmate.search.annealing import Temper, anneal, reanneal, roll
 from planners.jmate.search.price_directed import PriceDirected
 from planners.jmate.search.shortest_path import Paths
+import os
+def trace(*a):
+    if os.environ.get("TRACE"):
+        with open(os.environ["TRACE"], "a") as f: print(f"{time.time():.2f}", *a, file=f)
 
 
 class Searcher:
-    """Each call of `search` makes one attempt."""
+    """Each call of `search` makes one attempt. Its work is counted in sweeps of the whole horizon."""
 
     def __init__(self, shared: Shared) -> None:
         self._shared, self._random = shared, np.random.default_rng(shared.job.seed)
         self._search = PriceDirected(shared.instance, self._random, shared.listen)
-        self._duals: Duals | None = None
-        self._starts = self._window_slots = 0
-        self._sweep_s, self._windows_pay, self._recharge_gain = 0.0, False, np.inf
+        self._starts = self._window_slots = self._cooled_sweeps = 0
+        self._sweep_s, self._cooling_s, self._windows_pay, self._recharge_gain = 0.0, 0.0, False, np.inf
         self._temper, self._temper_earned = Temper(), -np.inf
 
     @property
     def sweeps(self) -> int:
-        """The work done so far, in sweeps of the whole horizon."""
-        return self._search.swept_slots // self._shared.instance.slots
+        """The work done so far."""
+        return self._search.swept_slots // self._shared.instance.slots + self._cooled_sweeps
 
     def search(self) -> None:
-        """Work on windows of the best plan while that pays or is due its share. Otherwise start afresh."""
+        """Start afresh, and then work on the best plan, unless there are new prices to start from."""
         shared, first = self._shared, SEARCH.first_sweeps
         shared.listen(needs_duals=True)
-        later = max(self._starts + 1 - len(first), 0)
-        sweeps = int(first[self._starts - later] * min(SEARCH.sweeps_growth ** min(later, 50), 1 + later))
-        if self._sweep_s:
-            sweeps = int(min(sweeps, 0.85 * self._seconds_left() / self._sweep_s - SEARCH.settling_sweeps))
-        is_near = self._gap < SEARCH.near_gap * abs(shared.best)
-        is_due = self._window_slots < SEARCH.window_share * self._search.swept_slots and shared.duals is self._duals
-        if shared.paths and (self._windows_pay or sweeps < first[0] or (is_due and (later or not is_near))):
+        later, duals = max(self._starts + 1 - len(first), 0), shared.duals
+        sweeps = first[self._starts - later] * min(SEARCH.sweeps_growth ** min(later, 50), 1 + later)
+        fresh_s = (sweeps + SEARCH.settling_sweeps) * self._sweep_s + sweeps * LOCAL.fresh_work * self._cooling_s
+        if self._seconds_left() > 2 * fresh_s:
+            self._start_afresh(int(sweeps), later)
+            if shared.duals is not duals and not later:
+                return
+        is_due = self._window_slots < SEARCH.window_share * self._search.swept_slots
+        while shared.paths and self._search.has_dispatch and (self._windows_pay or is_due):
+            is_due = False
             self._improve(shared.paths)
-        else:
-            self._start_afresh(max(sweeps, first[0]), later)
+        if shared.schedule:
+            is_last = self._seconds_left() < 1.3 * sweeps * LOCAL.best_work * self._cooling_s + 3 * fresh_s
+            self._cool(shared.schedule, np.inf if is_last else sweeps * LOCAL.best_work, self._pick(0.6, 1, 1.4))
 
     @property
     def _gap(self) -> float:
         return self._shared.bound - self._shared.best
+
+    @cached_property
+    def _routes(self) -> Routes:
+        return routes_of(self._shared.instance)
 
     def _seconds_left(self) -> float:
         return np.inf if self._shared.job.role == "alone" else self._shared.job.deadline - time.time()
@@ -60,7 +73,7 @@ class Searcher:
         """One anneal. After the first few, one setting is changed at random from those that have done best."""
         search, duals, began, before = self._search, self._shared.duals, time.time(), self.sweeps
         assert duals
-        self._duals, self._starts = duals, self._starts + 1
+        self._starts += 1
         search.start(duals)
         temper = self._temper._replace(growth=2.5 if sweeps < 20 else 1.5)
         if later:
@@ -71,10 +84,30 @@ class Searcher:
             schedule = roll(search, sweeps / width / SEARCH.roll_ahead, width, temper._replace(guide=temper.guide / 2))
         else:
             schedule = anneal(search, np.linspace(0, 1, sweeps), temper)
-        if schedule and (earned := objective(search.instance, schedule)) > self._temper_earned:
-            self._temper, self._temper_earned = temper, earned
-        self._finish(schedule, search.paths.copy())
         self._sweep_s = (time.time() - began) / max(self.sweeps - before, 1)
+        if schedule is None:
+            return
+        if (earned := objective(search.instance, schedule)) > self._temper_earned:
+            self._temper, self._temper_earned = temper, earned
+        trace(self._shared.job.role, "fresh", sweeps, tuple(temper), f"{earned:.3f}")
+        self._shared.offer(schedule, search.paths.copy())
+        self._cool(schedule, sweeps * LOCAL.fresh_work, 0.7)
+
+    def _cool(self, schedule: Schedule, sweeps: float, warmth: float) -> None:
+        """Simulated annealing, for so much work or the time that is left. The wider the gap, the hotter it starts."""
+        shared, instance, duals, began = self._shared, self._shared.instance, self._shared.duals, time.time()
+        assert duals
+        if self._cooling_s:
+            sweeps = max(min(sweeps, (0.9 * self._seconds_left() - 0.2) / self._cooling_s), 1)
+        gap = max(self._gap, 0) / max((schedule.flight >= 0).sum(), 1) / self._search.scale
+        heat = warmth * np.clip(LOCAL.heat * np.sqrt(gap), *LOCAL.heat_range)
+        proposals = int(sweeps * LOCAL.sweep_proposals * instance.uavs * instance.slots)
+        seed, duals = int(self._random.integers(2**63)), duals._replace(scale=self._search.scale)
+        cooled = cool(instance, self._routes, duals, schedule, proposals, heat, seed, shared.listen)
+        self._cooled_sweeps, self._cooling_s = self._cooled_sweeps + int(sweeps), (time.time() - began) / sweeps
+        trace(self._shared.job.role, "  cool", int(sweeps), proposals, f"{heat:.3f} {objective(instance, schedule):.3f} {objective(instance, self._search.dispatch_for(cooled)) if cooled else 0:.3f} B {shared.bound:.3f}")
+        if cooled:
+            self._finish(self._search.dispatch_for(cooled))
 
     def _improve(self, paths: Paths) -> None:
         """Anneal a batch of windows, and keep each that makes the paths no worse."""
@@ -98,21 +131,18 @@ class Searcher:
             best, earned, paths = schedule, value, search.paths.copy()
         self._window_slots += search.swept_slots - began
         self._windows_pay = earned - before > SEARCH.window_gain * self._gap
+        trace(self._shared.job.role, "windows", f"{before:.3f} {earned:.3f}")
         if best is not first:
-            self._finish(best, paths)
+            self._shared.offer(best, paths)
+            self._cool(best, SEARCH.window_sweeps * LOCAL.fresh_work / 2, 0.3)
 
-    def _finish(self, schedule: Schedule | None, paths: Paths) -> None:
-        """Offer a schedule, with its charging set exactly if that may make it the best and matter for the gap."""
-        if schedule is None:
-            return
+    def _finish(self, schedule: Schedule) -> None:
+        """Offer a schedule, and again with its charging set exactly if that may make it the best and matter for the gap."""
         shared, earned = self._shared, objective(self._shared.instance, schedule)
         matters = self._recharge_gain >= SEARCH.recharge_gain * min(self._gap, abs(earned))
-        if (
-            matters
-            and earned + 2 * self._recharge_gain > shared.best
-            and (exact := recharge(shared.instance, schedule))
-        ):
+        may_lead = earned + 2 * self._recharge_gain > shared.best
+        shared.offer(schedule)
+        if matters and may_lead and (exact := recharge(shared.instance, schedule)):
             gain = objective(shared.instance, exact) - earned
             self._recharge_gain = gain if self._recharge_gain == np.inf else max(self._recharge_gain, gain)
-            shared.offer(exact, paths)
-        shared.offer(schedule, paths)
+            shared.offer(exact)

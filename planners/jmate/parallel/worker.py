@@ -17,6 +17,7 @@ def main(channel: Channel) -> None:
 
             if message.role != "searcher":
                 warm.compile_bound()
+                warm.compile_local()
             if message.role != "prover":
                 warm.compile_search()
         elif isinstance(message, PaperJob):

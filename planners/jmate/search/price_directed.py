@@ -16,7 +16,7 @@ from planners.jmate.search.shortest_path import Paths, Quotes, graph_of
 from planners.jmate.search.sweep import Turns, Window, book_fleet, dispatch_sites, route_fleet
 from planners.jmate.search.turns import TurnTaking
 from planners.jmate.search.usage import Usage, empty_usage
-from radio.network import Floats
+from radio.network import Floats, Ints
 
 _HARD = 1e6
 """A penalty, as a multiple of its scale, that nothing outweighs."""
@@ -46,6 +46,8 @@ class PriceDirected:
         """The work done so far."""
         self._turns = TurnTaking(instance, random)
         self._deciding = np.flatnonzero(power.switchable.any(axis=0) | (power.rate_wh > 0))
+        self.has_dispatch = bool(len(self._deciding) or power.generator_wh.any())
+        """Whether any site has something to decide."""
         self._most_cover_gain = most_cover_gain(instance, ~power.down & ~power.switchable)
         self._slot_wh = float(np.median(flights.energy_wh / flights.slots)) if len(flights.area) else 0.0
         self._spread_per_wh = float(np.abs(power.buy_per_wh - power.sell_per_wh).mean())
@@ -123,15 +125,25 @@ class PriceDirected:
 
     def schedule(self) -> Schedule:
         """The paths with their best dispatch. The charges only reach the paths' levels, which flights left too low."""
-        instance, graph, paths, dispatcher = self.instance, self.graph, self.paths, self.dispatcher
+        instance, graph, paths = self.instance, self.graph, self.paths
         flight = np.maximum(paths.flight, NONE)
         used_wh = np.append(instance.flights.energy_wh, 0.0)[flight].cumsum(axis=1)
         wanted_wh = (paths.level + paths.gained - graph.reserve) * graph.level_wh
         needed_wh = (paths.gained > 0) * (wanted_wh + used_wh - instance.starts.level_wh[instance.starts.group, None])
         charge_wh = np.diff(np.maximum.accumulate(np.maximum(needed_wh, 0), axis=1), prepend=0.0)
-        missions = flight, np.where(paths.flight == NONE, paths.site, NONE), charge_wh * (charge_wh > 1e-9)
-        schedule = Schedule(*missions, dispatcher.battery_wh, dispatcher.generator_wh, self.usage.dark)
-        hard, drawn_wh = self._penalties(_HARD, _HARD, self.whole), pad_draw_wh(instance, schedule)
+        return self._dispatched(flight, np.where(paths.flight == NONE, paths.site, NONE), charge_wh * (charge_wh > 1e-9))
+
+    def dispatch_for(self, schedule: Schedule) -> Schedule:
+        """Another search's missions, with their best dispatch."""
+        if not self.has_dispatch:
+            return schedule
+        self.restart(Paths(schedule.flight, *np.zeros((3, *schedule.flight.shape), np.int64)))
+        return self._dispatched(*schedule[:3])
+
+    def _dispatched(self, flight: Ints, site: Ints, charge_wh: Floats) -> Schedule:
+        dispatch = self.dispatcher.battery_wh, self.dispatcher.generator_wh, self.usage.dark
+        schedule = Schedule(flight, site, charge_wh, *dispatch)
+        hard, drawn_wh = self._penalties(_HARD, _HARD, self.whole), pad_draw_wh(self.instance, schedule)
         self._dispatch(hard, self.whole, drawn_wh, is_fixed=True, everywhere=True)
         return schedule.copy()
 
