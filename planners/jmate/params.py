@@ -162,9 +162,8 @@ class SearchParams:
     """The settings that later anneals try in turn."""
     window_sweeps: int = 20
     """A batch of windows is as much work as so many sweeps."""
-    window_share: float = 0.25
     window_gain: float = 0.04
-    """Windows get this share of the work, and more for as long as a batch closes this share of the gap."""
+    """Another follows for as long as a batch closes this share of the gap."""
     recharge_gain: float = 0.002
     """Charging is set exactly only if that has ever closed this share of the gap."""
 
@@ -176,21 +175,23 @@ class LocalParams:
     sweep_proposals: float = 4.0
     """A sweep is as much work as so many proposals for each UAV and slot."""
     fresh_work: float = 1.0
-    best_work: float = 3.0
-    """The work that follows an anneal on its own plan, and then on the best plan, as multiples of its sweeps."""
-    heat: float = 0.25
-    heat_range: tuple[float, float] = 0.015, 0.15
-    """The first temperature is the first times the square root of the gap for each sortie, within this range."""
-    round_proposals: int = 20
+    """The work that follows an anneal, as a multiple of its sweeps."""
+    first_work: float = 25.0
+    work_growth: float = 2.5
+    """The sweeps of work on the best plan the first time, and by how much each later run is longer."""
+    heat_range: tuple[float, float] = 0.015, 0.12
+    """The first temperature is about the gap for each sortie, within this range."""
+    round_proposals: int = 30
     rounds: tuple[int, int] = 12, 300
     """The multipliers move after so many proposals for each sortie, within this range of times in a run."""
     soft_share: float = 0.9
     """The share of the rounds after which prices are the true ones."""
     settling_rounds: int = 30
     """The most that follow, while a pad or a pilot is overused."""
-    cooling: float = 0.35
-    quench: float = 0.2
-    """The temperature falls by the first factor over the soft rounds, and by the second over the rest."""
+    cooling: tuple[float, float] = 0.35, 0.07
+    """The share of the first temperature that is left after the soft rounds, and after all."""
+    estimate_rounds: int = 16
+    """How often the estimates of the areas' gains are renewed."""
     slack: float = 0.7
     """How far short an edit's estimate may fall for it still to be worked out."""
     first_firmness: float = 0.15

@@ -7,8 +7,7 @@ import numpy as np
 from planners.jmate.bound.duals import Duals
 from planners.jmate.bound.lagrangian import LagrangianBound
 from planners.jmate.bound.rosters import Duty, best_roster, states_of
-from planners.jmate.local.cooling import cool
-from planners.jmate.local.routes import routes_of
+from planners.jmate.local.cooling import Cooling
 from planners.jmate.model.instance import ANYWHERE, NONE, Flights, Instance, Radio, Sites, Starts
 from planners.jmate.model.schedule import empty_schedule
 from planners.jmate.search.price_directed import PriceDirected
@@ -50,7 +49,7 @@ def compile_local() -> None:
     """Compile simulated annealing's loops, or load them from disk."""
     instance = _toy()
     parked = empty_schedule(instance)._replace(site=np.zeros((1, 4), np.int64))
-    cool(instance, routes_of(instance), _toy_duals(), parked, 0, 0.0, 0)
+    Cooling(instance, np.random.default_rng(0)).cool(parked, _toy_duals(), 0.0, 0)
 
 
 def compile_rosters() -> None:

@@ -10,9 +10,8 @@ from numpy import uint64 as at
 from numpy.typing import NDArray
 
 from planners.jmate.jit import inlined
-from planners.jmate.local.routes import Record, Records, places_of, records
-from planners.jmate.model.instance import NONE, Instance
-from planners.jmate.model.schedule import Schedule, empty_schedule
+from planners.jmate.local.routes import Record, Records
+from planners.jmate.model.instance import NONE
 from radio.network import Ints
 
 MOST_EDITS = 128
@@ -45,88 +44,6 @@ class Chains(NamedTuple):
     changed: Ints
     """Those whose flight may be another."""
     random: NDArray[np.uint64]
-
-
-def chains_of(instance: Instance, schedule: Schedule, seed: int) -> Chains:
-    """A schedule's missions, with the sorties in the order of their take-off."""
-    flights, uavs, slots = instance.flights, instance.uavs, instance.slots
-    slot, uav = np.nonzero(schedule.flight.T != NONE)
-    flight, flown = schedule.flight[uav, slot], slice(uavs, uavs + len(uav))
-    ints = "previous next area origin destination first cover_slots flight take_off landing charge"
-    bools = "is_flown is_edited is_changed is_recharged"
-    sorties = records(uavs + len(uav) * 21 // 20 + 8, ints, "energy_wh level_wh lack_wh", bools)
-    for name in "previous", "next", "flight", "charge":
-        sorties[name] = NONE
-    used_wh = np.append(flights.energy_wh, 0.0)[schedule.flight]
-    start_wh = instance.starts.level_wh[instance.starts.group]
-    level_wh = start_wh[:, None] + (schedule.charge_wh - used_wh).cumsum(axis=1)
-    origin, destination = (each[flight] for each in places_of(instance))
-    energy_wh = flights.energy_wh[flight]
-    for name, values in {
-        "area": flights.area[flight],
-        "origin": origin,
-        "destination": destination,
-        "first": slot + flights.lead_slots[flight],
-        "cover_slots": flights.cover_slots[flight],
-        "flight": flight,
-        "take_off": slot,
-        "landing": slot + flights.slots[flight],
-        "energy_wh": energy_wh,
-        "level_wh": np.clip(level_wh[uav, slot] + energy_wh, energy_wh, instance.usable_wh),
-    }.items():
-        sorties[name][flown] = values
-    sorties["is_flown"][: flown.stop], sorties["level_wh"][:uavs] = True, start_wh
-    sorties["destination"][:uavs] = schedule.site[:, 0]
-
-    latest = np.tile(np.arange(uavs)[:, None], slots + 1)
-    latest[uav, slot + 1] = number = np.arange(uavs, flown.stop)
-    latest = np.maximum.accumulate(latest, axis=1)
-    sorties["previous"][flown] = previous = latest[uav, slot]
-    sorties["next"][previous], sorties["destination"][previous] = number, origin
-    sorties["lack_wh"][latest[:, -1]] = instance.usable_wh - level_wh[:, -1]
-    owner = np.full((instance.areas, slots), NONE, np.int32)
-    covering = np.repeat(number, flights.cover_slots[flight])
-    nth = np.arange(len(covering)) - np.searchsorted(covering, covering)
-    owner[sorties["area"][covering], sorties["first"][covering] + nth] = covering
-
-    charges, (uav, slot) = records(uavs * slots + 1, "next site slot", "wh"), np.nonzero(schedule.charge_wh)
-    stay, taken = latest[uav, slot], slice(len(uav))
-    charges["next"] = np.arange(len(charges)) + 1
-    charges["next"][taken][stay != np.append(stay[1:], NONE)] = NONE
-    charges["site"][taken], charges["slot"][taken] = schedule.site[uav, slot], slot
-    charges["wh"][taken], (charging, first) = schedule.charge_wh[uav, slot], np.unique(stay, return_index=True)
-    sorties["charge"][charging] = first
-    counts = records(1, "edited changed offers free_charge overused")
-    counts["free_charge"] = len(uav)
-    fleet = slots, float(instance.usable_wh), float(instance.slot_charge_wh), instance.ends_full, instance.refill_per_wh
-    journal = counts, np.zeros(MOST_EDITS, np.int64), np.zeros(MOST_EDITS, sorties.dtype), np.zeros(MOST_EDITS, np.int64)
-    start_site = instance.starts.site[instance.starts.group]
-    return Chains(sorties, charges, owner, start_site, instance.starts.group, *fleet, *journal, np.array([seed], np.uint64))
-
-
-def schedule_of(instance: Instance, chains: Chains) -> Schedule:
-    """The missions, with no dispatch."""
-    schedule, uav, sortie = empty_schedule(instance), np.arange(instance.uavs), chains.sorties[: instance.uavs]
-    stays, of_uav = [sortie], [uav]
-    while (goes_on := sortie["next"] != NONE).any():
-        uav, sortie = uav[goes_on], chains.sorties[sortie["next"][goes_on]]
-        schedule.flight[uav, sortie["take_off"]] = sortie["flight"]
-        stays, of_uav = [*stays, sortie], [*of_uav, uav]
-    sortie, uav = np.concatenate(stays), np.concatenate(of_uav)
-    end = np.append(chains.sorties["take_off"], instance.slots)[sortie["next"]]
-    change = np.zeros((instance.uavs, instance.slots + 1), np.int64)
-    np.add.at(change, (uav, sortie["landing"]), sortie["destination"] + 1)
-    np.add.at(change, (uav, end), -sortie["destination"] - 1)
-    schedule.site[:], number = change.cumsum(axis=1)[:, :-1] - 1, sortie["charge"]
-    while (goes_on := number != NONE).any():
-        uav, charge = uav[goes_on], chains.charges[number[goes_on]]
-        schedule.charge_wh[uav, charge["slot"]], number = charge["wh"], charge["next"]
-    # A UAV that came to a stay with more than its next sortie counted on has that much less room later.
-    used_wh = np.append(instance.flights.energy_wh, 0.0)[schedule.flight]
-    level_wh = instance.starts.level_wh[instance.starts.group, None] + (schedule.charge_wh - used_wh).cumsum(axis=1)
-    spilt_wh = np.maximum.accumulate(np.maximum(level_wh - instance.usable_wh, 0), axis=1)
-    charge_wh = schedule.charge_wh - np.diff(spilt_wh, prepend=0.0)
-    return schedule._replace(charge_wh=charge_wh * (charge_wh > DUST_WH))
 
 
 @inlined

@@ -1,94 +1,62 @@
-"""The cooling schedule. While it is hot, meters, pads and pilots are soft, with multipliers that follow their use.
+"""The cooling schedule."""
 
-A hard limit, or a step in price that is large beside the temperature, would freeze the sorties in place too early.
-"""
-
+import time
 from collections.abc import Callable
 
 import numpy as np
 
 from planners.jmate.bound.duals import Duals
-from planners.jmate.local.chains import chains_of, schedule_of
+from planners.jmate.local.convert import chains_of, schedule_of
 from planners.jmate.local.ledger import estimate_areas, ledger_of, meter_prices
 from planners.jmate.local.metropolis import run
-from planners.jmate.local.routes import Records, Routes
+from planners.jmate.local.routes import routes_of
+from planners.jmate.local.softening import Limit, Meters
 from planners.jmate.local.stays import scratch_of
 from planners.jmate.model.instance import Instance
 from planners.jmate.model.schedule import Schedule
 from planners.jmate.params import LOCAL
-from radio.network import Floats
-
-_HARD = 1e9
 
 
-def cool(
-    instance: Instance,
-    routes: Routes,
-    duals: Duals,
-    schedule: Schedule,
-    proposals: int,
-    heat: float,
-    seed: int,
-    pause: Callable[[], None] = lambda: None,
-) -> Schedule | None:
-    """The missions after so many proposals, from this temperature down. None if a pad or a pilot stays overused."""
-    chains, ledger, scratch = chains_of(instance, schedule, seed), ledger_of(instance, schedule), scratch_of(instance)
-    sites, pilots, scale = ledger.sites, ledger.pilots, duals.scale
-    chains.counts["overused"] = sum(np.maximum(each["used"] - each["limit"], 0).sum() for each in (sites, pilots))
-    pilots["energy_per_wh"] = duals.energy_per_wh.mean(axis=1) / instance.charge_efficiency
-    meters = _Meters(sites, meter_prices(instance), duals.energy_per_wh.T / instance.charge_efficiency)
-    limits = [_Limit(sites, duals.pad.T, scale)] * bool((instance.pads % max(instance.uavs, 1)).any())
-    limits += [_Limit(pilots, duals.airborne, scale)] * ledger.has_few_pilots
-    rounds = int(np.clip(proposals / len(chains.sorties) / LOCAL.round_proposals, *LOCAL.rounds))
-    for done in range(rounds + LOCAL.settling_rounds):
-        if done >= rounds and not chains.counts["overused"]:
-            break
-        pause()
-        if done % 16 == 0:
-            estimate_areas(ledger)
-        progress = done / rounds / LOCAL.soft_share
-        meters.update(LOCAL.first_firmness ** max(1 - progress, 0))
-        for limit in limits:
-            limit.update(max(progress, 1 - rounds / LOCAL.softest_rounds), max(done - LOCAL.soft_share * rounds, 0))
-        temperature = heat * scale * LOCAL.cooling ** min(progress, 1) * LOCAL.quench ** np.clip((progress - 1) / (1 / LOCAL.soft_share - 1), 0, 1)
-        run(chains, routes, ledger, scratch, proposals // rounds + 1, temperature, LOCAL.slack * scale if done < rounds else np.inf)
-    return None if chains.counts["overused"] else schedule_of(instance, chains)
+class Cooling:
+    """Simulated annealing for one instance."""
 
+    def __init__(self, instance: Instance, random: np.random.Generator, pause: Callable[[], None] = lambda: None) -> None:
+        """`pause` is called before each round, and may raise to end the search."""
+        self._instance, self._random, self._pause = instance, random, pause
+        self._routes, self._scratch = routes_of(instance), scratch_of(instance)
+        self.proposal_s = 0.0
+        """How long a proposal has lately taken."""
 
-class _Meters:
-    """Each convex meter's prices, drawn towards its multiplier."""
+    def cool(self, schedule: Schedule, duals: Duals, heat: float, proposals: float, deadline: float = np.inf) -> Schedule | None:
+        """The missions after so many proposals, or as many as there is time for, from a temperature of `heat`.
 
-    def __init__(self, sites: Records, true_per_wh: Floats, multiplier: Floats) -> None:
-        self._sites, self._true, self._multiplier = sites, true_per_wh, multiplier
-        self._is_soft = (np.diff(true_per_wh) >= 0).all(axis=2) & (sites["sun_wh"] > 0)
-        self._least = np.where(sites["curtailed_wh"] > 0, true_per_wh[..., 0], true_per_wh[..., 1])
-
-    def update(self, firmness: float) -> None:
-        """At a firmness of 1 they are the true prices. A UAV always pays in full for passing the sun by itself."""
-        sites, multiplier = self._sites, np.clip(self._multiplier, self._least, self._true[..., 2])[..., None]
-        prices = self._true + (self._is_soft * (1 - firmness))[..., None] * (multiplier - self._true)
-        sites["curtailed_per_wh"], sites["sun_per_wh"], sites["bought_per_wh"] = curtailed, sun, bought = np.moveaxis(prices, 2, 0)
-        sites["own_per_wh"] = self._true[..., 2] - bought
-        below, above = (
-            np.where(drawn_wh > sites["sun_wh"], bought, np.where(drawn_wh > sites["curtailed_wh"], sun, curtailed))
-            for drawn_wh in (sites["drawn_wh"] - 1, sites["drawn_wh"] + 1)
-        )
-        multiplier = multiplier[..., 0]
-        self._multiplier = multiplier + LOCAL.energy_rate * (np.clip(multiplier, below, above) - multiplier)
-
-
-class _Limit:
-    """Pads or pilots. One costs its multiplier less a margin while some are free, and plus that margin when none is."""
-
-    def __init__(self, shared: Records, multiplier: Floats, scale: float) -> None:
-        self._shared, self._multiplier, self._scale = shared, multiplier, scale
-
-    def update(self, progress: float, hard_rounds: float) -> None:
-        """The margin grows with the `progress` up to 1, and then faster with each round."""
-        shared, (first, last) = self._shared, LOCAL.margin
-        margin = self._scale * first * (last / first) ** min(progress, 1)
-        step = LOCAL.limit_rate * margin * np.sign(shared["used"] - shared["limit"])
-        self._multiplier = multiplier = np.maximum(self._multiplier + step, 0)
-        margin *= LOCAL.hardening**hard_rounds
-        shared["price"] = price = np.maximum(multiplier - margin, 0)
-        shared["penalty"] = np.where(shared["limit"] > 0, multiplier + margin - price, _HARD * self._scale)
+        None if a pad or a pilot stays overused. The deadline is by `time.time`.
+        """
+        instance, chains = self._instance, chains_of(self._instance, schedule, int(self._random.integers(2**63)))
+        ledger, energy_per_wh = ledger_of(instance, schedule), duals.energy_per_wh / instance.charge_efficiency
+        ledger.pilots["energy_per_wh"] = energy_per_wh.mean(axis=1)
+        meters = Meters(ledger.sites, meter_prices(instance), energy_per_wh.T)
+        limits = [Limit(ledger.sites, duals.pad.T, duals.scale)] * bool((instance.pads % instance.uavs).any())
+        limits += [Limit(ledger.pilots, duals.airborne, duals.scale)] * ledger.has_few_pilots
+        chains.counts["overused"] = sum(limit.overused for limit in limits)
+        rounds = int(np.clip(proposals / len(chains.sorties) / LOCAL.round_proposals, *LOCAL.rounds))
+        soft_rounds = LOCAL.soft_share * rounds
+        falls = np.interp(np.arange(rounds + LOCAL.settling_rounds), (0, soft_rounds, rounds), np.log((1, *LOCAL.cooling)))
+        for done, temperature in enumerate(heat * duals.scale * np.exp(falls)):
+            if done >= rounds and not chains.counts["overused"]:
+                break
+            self._pause()
+            began, progress, count = time.time(), min(done / soft_rounds, 1), proposals / rounds
+            if done % LOCAL.estimate_rounds == 0:
+                estimate_areas(ledger)
+            meters.update(progress)
+            for limit in limits:
+                limit.update(max(progress, 1 - rounds / LOCAL.softest_rounds), max(done - soft_rounds, 0))
+            if done >= rounds:
+                count = LOCAL.round_proposals * len(chains.sorties)
+            elif self.proposal_s:
+                count = min(count, max(deadline - began, 0) / (rounds - done) / self.proposal_s)
+            slack = LOCAL.slack * duals.scale if done < rounds else np.inf
+            run(chains, self._routes, ledger, self._scratch, int(count) + 1, temperature, slack)
+            self.proposal_s += 0.3 * ((time.time() - began) / (count + 1000) - self.proposal_s)
+        return None if chains.counts["overused"] else schedule_of(instance, chains)

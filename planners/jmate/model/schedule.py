@@ -48,6 +48,12 @@ def coverage(instance: Instance, schedule: Schedule) -> Bools:
     return change.cumsum(axis=0)[:-1] > 0
 
 
+def levels_wh(instance: Instance, schedule: Schedule) -> Floats:
+    """[UAV, slot + 1]: each battery as the slot starts, if a flight took all its energy at take-off."""
+    gained_wh = schedule.charge_wh - np.append(instance.flights.energy_wh, 0.0)[schedule.flight]
+    return np.column_stack([instance.starts.level_wh[instance.starts.group], gained_wh]).cumsum(axis=1)
+
+
 def pad_draw_wh(instance: Instance, schedule: Schedule) -> Floats:
     """[slot, site]: what the pads draw."""
     uav, slot = np.nonzero(schedule.charge_wh)

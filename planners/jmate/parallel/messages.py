@@ -43,8 +43,6 @@ class Found(NamedTuple):
 
     plan: Any
     claimed: float
-    paths: Any = None
-    """The search's own form of it, for other searchers."""
 
 
 class Proved(NamedTuple):

@@ -1,14 +1,12 @@
 """A searcher's portfolio: ever slower anneals from the latest duals, each followed by simulated annealing."""
 
 import time
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from planners.jmate.exact.charging import recharge
-from planners.jmate.local.cooling import cool
-from planners.jmate.local.routes import Routes, routes_of
+from planners.jmate.local.cooling import Cooling
 from planners.jmate.model.schedule import Schedule, objective
 from planners.jmate.parallel.shared import Shared
 from planners.jmate.params import LOCAL, SEARCH
@@ -27,9 +25,13 @@ class Searcher:
     def __init__(self, shared: Shared) -> None:
         self._shared, self._random = shared, np.random.default_rng(shared.job.seed)
         self._search = PriceDirected(shared.instance, self._random, shared.listen)
-        self._starts = self._window_slots = self._cooled_sweeps = 0
-        self._sweep_s, self._cooling_s, self._windows_pay, self._recharge_gain = 0.0, 0.0, False, np.inf
+        self._cooling = Cooling(shared.instance, self._random, shared.listen)
+        self._sweep_proposals = LOCAL.sweep_proposals * shared.instance.uavs * shared.instance.slots
+        self._starts = self._cooled_sweeps = 0
+        self._sweep_s, self._recharge_gain, self._work = 0.0, np.inf, LOCAL.first_work
         self._temper, self._temper_earned = Temper(), -np.inf
+        self._paths: tuple[float, Paths] | None = None
+        """The best that this searcher's anneals have found, and what they earn."""
 
     @property
     def sweeps(self) -> int:
@@ -37,31 +39,33 @@ class Searcher:
         return self._search.swept_slots // self._shared.instance.slots + self._cooled_sweeps
 
     def search(self) -> None:
-        """Start afresh, and then work on the best plan, unless there are new prices to start from."""
+        """Start afresh, and then work on the best plan, unless the first prices have been overtaken."""
         shared, first = self._shared, SEARCH.first_sweeps
         shared.listen(needs_duals=True)
         later, duals = max(self._starts + 1 - len(first), 0), shared.duals
         sweeps = first[self._starts - later] * min(SEARCH.sweeps_growth ** min(later, 50), 1 + later)
-        fresh_s = (sweeps + SEARCH.settling_sweeps) * self._sweep_s + sweeps * LOCAL.fresh_work * self._cooling_s
-        if self._seconds_left() > 2 * fresh_s:
+        cooling_s = self._sweep_proposals * self._cooling.proposal_s
+        fresh_s = (sweeps + SEARCH.settling_sweeps) * self._sweep_s + sweeps * LOCAL.fresh_work * cooling_s
+        if self._seconds_left() > 1.5 * fresh_s:
             self._start_afresh(int(sweeps), later)
             if shared.duals is not duals and not later:
                 return
-        is_due = self._window_slots < SEARCH.window_share * self._search.swept_slots
-        while shared.paths and self._search.has_dispatch and (self._windows_pay or is_due):
-            is_due = False
-            self._improve(shared.paths)
-        if shared.schedule:
-            is_last = self._seconds_left() < 1.3 * sweeps * LOCAL.best_work * self._cooling_s + 3 * fresh_s
-            self._cool(shared.schedule, np.inf if is_last else sweeps * LOCAL.best_work, self._pick(0.6, 1, 1.4))
+        if self._search.has_dispatch:
+            # Only anneals move the batteries and dark cells together with the flights.
+            while self._paths and self._improve(*self._paths):
+                pass
+            self._work = sweeps
+        if shared.schedule and (self._starts > 1 or not self._search.has_dispatch):
+            # A long run gains more than several short ones, so the last takes all the time that is left.
+            work = self._work
+            if self._seconds_left() < (1 + LOCAL.work_growth) * work * cooling_s + fresh_s:
+                work = max(self._seconds_left(), 0) / cooling_s * 1.5 if cooling_s else work
+            self._cool(shared.schedule, work, self._pick(0.7, 1, 1.2) * min(work / self._work, 1) ** 0.5)
+            self._work = min(self._work * LOCAL.work_growth, self.sweeps * LOCAL.work_growth)
 
     @property
     def _gap(self) -> float:
         return self._shared.bound - self._shared.best
-
-    @cached_property
-    def _routes(self) -> Routes:
-        return routes_of(self._shared.instance)
 
     def _seconds_left(self) -> float:
         return np.inf if self._shared.job.role == "alone" else self._shared.job.deadline - time.time()
@@ -90,33 +94,31 @@ class Searcher:
         if (earned := objective(search.instance, schedule)) > self._temper_earned:
             self._temper, self._temper_earned = temper, earned
         trace(self._shared.job.role, "fresh", sweeps, tuple(temper), f"{earned:.3f}")
-        self._shared.offer(schedule, search.paths.copy())
-        self._cool(schedule, sweeps * LOCAL.fresh_work, 0.7)
+        if not self._paths or earned > self._paths[0]:
+            self._paths = earned, search.paths.copy()
+        self._shared.offer(schedule)
+        self._cool(schedule, sweeps * LOCAL.fresh_work, 0.6)
 
     def _cool(self, schedule: Schedule, sweeps: float, warmth: float) -> None:
         """Simulated annealing, for so much work or the time that is left. The wider the gap, the hotter it starts."""
-        shared, instance, duals, began = self._shared, self._shared.instance, self._shared.duals, time.time()
-        assert duals
-        if self._cooling_s:
-            sweeps = max(min(sweeps, (0.9 * self._seconds_left() - 0.2) / self._cooling_s), 1)
-        gap = max(self._gap, 0) / max((schedule.flight >= 0).sum(), 1) / self._search.scale
-        heat = warmth * np.clip(LOCAL.heat * np.sqrt(gap), *LOCAL.heat_range)
-        proposals = int(sweeps * LOCAL.sweep_proposals * instance.uavs * instance.slots)
-        seed, duals = int(self._random.integers(2**63)), duals._replace(scale=self._search.scale)
-        cooled = cool(instance, self._routes, duals, schedule, proposals, heat, seed, shared.listen)
-        self._cooled_sweeps, self._cooling_s = self._cooled_sweeps + int(sweeps), (time.time() - began) / sweeps
-        trace(self._shared.job.role, "  cool", int(sweeps), proposals, f"{heat:.3f} {objective(instance, schedule):.3f} {objective(instance, self._search.dispatch_for(cooled)) if cooled else 0:.3f} B {shared.bound:.3f}")
-        if cooled:
-            self._finish(self._search.dispatch_for(cooled))
+        shared, search = self._shared, self._search
+        assert shared.duals
+        if not shared.instance.uavs:
+            return self._finish(schedule)
+        gap = max(self._gap, 0) / max((schedule.flight >= 0).sum(), 1) / search.scale
+        heat, duals = warmth * np.clip(gap, *LOCAL.heat_range), shared.duals._replace(scale=search.scale)
+        deadline = time.time() + 0.98 * self._seconds_left() - 0.15
+        cooled = self._cooling.cool(schedule, duals, heat, sweeps * self._sweep_proposals, deadline)
+        self._cooled_sweeps += int(sweeps)
+        trace(self._shared.job.role, "  cool", int(sweeps), f"{heat:.3f} {objective(shared.instance, schedule):.3f} {objective(shared.instance, self._search.dispatch_for(cooled)) if cooled else 0:.3f} B {shared.bound:.3f}")
+        self._finish(search.dispatch_for(cooled) if cooled else schedule)
 
-    def _improve(self, paths: Paths) -> None:
-        """Anneal a batch of windows, and keep each that makes the paths no worse."""
+    def _improve(self, before: float, paths: Paths) -> bool:
+        """Anneal a batch of windows, and keep each that makes the paths no worse. Returns whether more would pay."""
         search, instance, duals = self._search, self._shared.instance, self._shared.duals
         assert duals
         search.start(duals, paths, self._pick(0.0, 0.0, 0.5))
-        best = first = search.schedule()
-        before = earned = objective(instance, best)
-        began = search.swept_slots
+        best, earned, began = None, before, search.swept_slots
         while search.swept_slots < began + SEARCH.window_sweeps * instance.slots:
             width, heat = self._pick(2, 3, 5, 8) * search.longest_slots, self._pick(0.0, 0.3, 0.6)
             temper = Temper(self._pick(0.5, 1, 2), guide=self._pick(0.3, 1, 1), growth=2.0)
@@ -129,12 +131,13 @@ class Searcher:
         search.restart(paths, whole := search.window(0, instance.slots, is_pinned=True))
         if (schedule := search.best_replies(whole)) and (value := objective(instance, schedule)) > earned + 1e-9:
             best, earned, paths = schedule, value, search.paths.copy()
-        self._window_slots += search.swept_slots - began
-        self._windows_pay = earned - before > SEARCH.window_gain * self._gap
         trace(self._shared.job.role, "windows", f"{before:.3f} {earned:.3f}")
-        if best is not first:
-            self._shared.offer(best, paths)
+        self._paths = earned, paths
+        if best and earned > before:
+            self._shared.offer(best)
             self._cool(best, SEARCH.window_sweeps * LOCAL.fresh_work / 2, 0.3)
+        self._shared.listen()
+        return earned - before > SEARCH.window_gain * self._gap > 0 and self._shared.duals is duals
 
     def _finish(self, schedule: Schedule) -> None:
         """Offer a schedule, and again with its charging set exactly if that may make it the best and matter for the gap."""

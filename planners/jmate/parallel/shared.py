@@ -6,7 +6,6 @@ from planners.jmate.bound.duals import Duals
 from planners.jmate.model.schedule import Schedule, objective
 from planners.jmate.parallel.link import Link
 from planners.jmate.parallel.messages import Found, Job, Priced, Proved
-from planners.jmate.search.shortest_path import Paths
 
 
 class Shared:
@@ -16,8 +15,6 @@ class Shared:
         self.job, self.instance, self._link = job, job.instance, link
         self.best, self.bound = -np.inf, np.inf
         self.schedule: Schedule | None = None
-        self.paths: Paths | None = None
-        """Those of the best schedule that the search has found."""
         self.duals: Duals | None = None
 
     def listen(self, needs_duals: bool = False) -> None:
@@ -28,13 +25,13 @@ class Shared:
             elif isinstance(message, Proved):
                 self.bound = min(self.bound, message.bound)
             elif isinstance(message, Found) and message.claimed > self.best:
-                self.schedule, self.best, self.paths = message.plan, message.claimed, message.paths or self.paths
+                self.schedule, self.best = message.plan, message.claimed
 
-    def offer(self, schedule: Schedule | None, paths: Paths | None = None) -> None:
+    def offer(self, schedule: Schedule | None) -> None:
         """Send a schedule on, if it is the best so far."""
         if schedule is not None and (earned := objective(self.instance, schedule)) > self.best + 1e-9:
-            self.schedule, self.best, self.paths = schedule, earned, paths or self.paths
-            self._link.send(Found(schedule, earned, paths))
+            self.schedule, self.best = schedule, earned
+            self._link.send(Found(schedule, earned))
 
     def prove(self, bound: float) -> None:
         """Send a bound on, if it is the lowest so far."""

@@ -1,0 +1,57 @@
+"""An augmented Lagrangian for simulated annealing: meters, pads and pilots start soft, and harden as it cools.
+
+A hard limit, or a step in price that is large beside the temperature, would freeze the sorties in place too early.
+"""
+
+import numpy as np
+
+from planners.jmate.local.routes import Records
+from planners.jmate.params import LOCAL
+from radio.network import Floats
+
+_HARD = 1e9
+
+
+class Meters:
+    """Each convex meter's prices, drawn towards its multiplier."""
+
+    def __init__(self, sites: Records, true_per_wh: Floats, multiplier: Floats) -> None:
+        self._sites, self._true, self._multiplier = sites, true_per_wh, multiplier
+        self._is_soft = (np.diff(true_per_wh) >= 0).all(axis=2) & (sites["sun_wh"] > 0)
+        self._least = np.where(sites["curtailed_wh"] > 0, true_per_wh[..., 0], true_per_wh[..., 1])
+
+    def update(self, progress: float) -> None:
+        """At a `progress` of 1 they are the true prices. A UAV always pays in full for passing the sun by itself."""
+        firmness = LOCAL.first_firmness ** (1 - progress)
+        sites, multiplier = self._sites, np.clip(self._multiplier, self._least, self._true[..., 2])[..., None]
+        prices = self._true + (self._is_soft * (1 - firmness))[..., None] * (multiplier - self._true)
+        sites["curtailed_per_wh"], sites["sun_per_wh"], sites["bought_per_wh"] = curtailed, sun, bought = np.moveaxis(prices, 2, 0)
+        sites["own_per_wh"] = self._true[..., 2] - bought
+        below, above = (
+            np.where(drawn_wh > sites["sun_wh"], bought, np.where(drawn_wh > sites["curtailed_wh"], sun, curtailed))
+            for drawn_wh in (sites["drawn_wh"] - 1, sites["drawn_wh"] + 1)
+        )
+        multiplier = multiplier[..., 0]
+        self._multiplier = multiplier + LOCAL.energy_rate * (np.clip(multiplier, below, above) - multiplier)
+
+
+class Limit:
+    """Pads or pilots. One costs its multiplier less a margin while some are free, and plus that margin when none is."""
+
+    def __init__(self, shared: Records, multiplier: Floats, scale: float) -> None:
+        self._shared, self._multiplier, self._scale = shared, multiplier, scale
+
+    @property
+    def overused(self) -> int:
+        """By how many, over all slots."""
+        return int(np.maximum(self._shared["used"] - self._shared["limit"], 0).sum())
+
+    def update(self, progress: float, hard_rounds: float) -> None:
+        """The margin grows with the `progress` up to 1, and then faster with each round."""
+        shared, (first, last) = self._shared, LOCAL.margin
+        margin = self._scale * first * (last / first) **progress
+        step = LOCAL.limit_rate * margin * np.sign(shared["used"] - shared["limit"])
+        self._multiplier = multiplier = np.maximum(self._multiplier + step, 0)
+        margin *= LOCAL.hardening**hard_rounds
+        shared["price"] = price = np.maximum(multiplier - margin, 0)
+        shared["penalty"] = np.where(shared["limit"] > 0, multiplier + margin - price, _HARD * self._scale)
