@@ -89,6 +89,8 @@ class PilotParams:
     most_states: int = 300_000
     most_steps: int = 100_000_000
     """It tracks as many areas as keep its states, and its states × slots, within these."""
+    last_size: int = 4
+    """The last roster may have so many times as many."""
     usual_share: float = 0.75
     """A leg's usual length is the least that so many of the relaxation's sorties to the area keep within."""
     rounds: int = 16
@@ -187,7 +189,7 @@ class LocalParams:
     soft_share: float = 0.9
     """The share of the rounds after which prices are the true ones."""
     settling_rounds: int = 30
-    """The most that follow, while a pad or a pilot is overused."""
+    """The most that follow, while a pad is overused."""
     cooling: tuple[float, float] = 0.35, 0.07
     """The share of the first temperature that is left after the soft rounds, and after all."""
     estimate_rounds: int = 16
@@ -198,11 +200,11 @@ class LocalParams:
     """The share of a meter's steps in price that is first felt."""
     margin: tuple[float, float] = 0.025, 0.2
     hardening: float = 1.25
-    """A pad's or a pilot's margin in the first and last soft rounds, and by how much it then grows in a round."""
+    """A pad's margin in the first and last soft rounds, and by how much it then grows in a round."""
     softest_rounds: int = 150
     """A run with fewer rounds starts from a wider margin, since it has less time to settle."""
     energy_rate: float = 0.3
-    limit_rate: float = 0.4
+    pad_rate: float = 0.4
     """The share of a step, or of the margin, by which a multiplier moves in a round."""
 
 

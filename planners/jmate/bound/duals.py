@@ -31,6 +31,8 @@ class Duals(NamedTuple):
     """From 0 to 1: how much of it the relaxation flies."""
     scale: float
     """The mean price of a slot that the relaxation covers."""
+    is_guided: bool = False
+    """Whether the shares are those of a dive or a roster, and so nearly whole."""
 
 
 def candidates_per_slot(instance: Instance) -> float:

@@ -33,8 +33,9 @@ class Roster(NamedTuple):
     """[flight, start slot], with every choice of sites."""
     dark: Bools
     """[slot, cell that serves a tracked area]"""
+    duals: Floats
     stored_per_wh: Floats
-    """[slot, site]: the price of stored energy that it was made at."""
+    """The duals that it was made at, and their price of stored energy by [slot, site]."""
     misfit: float = 0.0
     """The worth of the stored energy that it uses too much or too little of."""
 
@@ -55,16 +56,21 @@ class PilotBound:
         self._serves[radio.site, radio.area] = radio.serves & instance.power.switchable[:, radio.site].any(axis=0)
         covered = values_of(master.x_fixed, master.program.columns["covered"])
         earned = (covered * (radio.cover_value + radio.unserved_cost)).sum(axis=0)
-        ranked = np.argsort(-earned, kind="stable")[: min((earned > 1e-3 * earned.max()).sum(), PILOTS.most_areas)]
+        self._ranked = np.argsort(-earned, kind="stable")[: min((earned > 1e-3 * earned.max()).sum(), PILOTS.most_areas)]
         self.states: States | None = None
-        for count in range(2, len(ranked) + 1):
-            if not self._track(ranked[:count]):
-                break
-        if self.states:
+        self._areas = self._ranked[:1]
+        if self.widen(1):
             self.relaxation: LagrangianBound = LagrangianBound(instance, master.breakpoints)
             self.relaxation.master.start_from(master)
 
-    def _track(self, areas: Ints) -> bool:
+    def widen(self, size: int) -> bool:
+        """Track more areas, within so many times the usual number of states. Returns whether it could."""
+        before, most = len(self._areas), size * min(PILOTS.most_steps // self.instance.slots, PILOTS.most_states)
+        while len(self._areas) < len(self._ranked) and self._track(self._ranked[: len(self._areas) + 1], most):
+            pass
+        return len(self._areas) > before
+
+    def _track(self, areas: Ints, most: int) -> bool:
         """Track these areas, if that takes few enough states."""
         area, lead, cover, exempt, counted = self._shapes.T
         number = np.full(self.instance.areas, NONE)
@@ -72,11 +78,11 @@ class PilotBound:
         is_tracked = number[area] != NONE
         duties = np.column_stack([number[area], (lead - exempt) * is_tracked, cover * is_tracked, counted])
         take_offs, kind = np.unique(duties, axis=0, return_inverse=True)
-        cells, most = np.flatnonzero(self._serves[:, areas].any(axis=1)), PILOTS.most_steps // self.instance.slots
+        cells = np.flatnonzero(self._serves[:, areas].any(axis=1))
         if len(cells) > PILOTS.most_cells or not len(take_offs):
             return False
         pilots = int(self.instance.max_airborne.max())
-        if states := states_of([*map(Duty._make, take_offs.tolist())], pilots, min(most, PILOTS.most_states)):
+        if states := states_of([*map(Duty._make, take_offs.tolist())], pilots, most):
             self.states, self._areas, self._cells, self._kind = states, areas, cells, kind.ravel()
         return states is not None
 
@@ -102,7 +108,7 @@ class PilotBound:
         """The bound at any duals of this bound's own relaxation."""
         assert self.states
         instance, master = self.instance, self.relaxation.master
-        rows, covered = master.program.rows, master.program.columns["covered"]
+        rows, covered, given = master.program.rows, master.program.columns["covered"], y
         # An area that is not tracked pays a rent, in place of its limit of one UAV.
         rent = np.maximum(reduced_costs(master.objective[: master.fixed], master.matrix, y)[covered], 0)
         rent *= master.upper[covered]
@@ -134,7 +140,7 @@ class PilotBound:
         flown = np.vstack(
             [taken[when] & (of_shapes > take_off[when] - 0.1 * master.scale), np.zeros(instance.slots, bool)]
         )[shape[:NONE]]
-        return Roster(float(bound), flown, dark[slots, bits], values_of(y, rows["storage"]) / instance.usable_wh)
+        return Roster(float(bound), flown, dark[slots, bits], given, values_of(y, rows["storage"]) / instance.usable_wh)
 
     def _service(self, of_fixed: Floats) -> tuple[Floats, Bools]:
         """By [slot, covered bits]: the most that the cells of the tracked areas can make of it, and which are dark.

@@ -37,7 +37,7 @@ class Chains(NamedTuple):
     refill_per_wh: float
     counts: Records
     """One record: how many sorties are `edited` and `changed`, how many `offers` are listed, the first `free_charge`,
-    and how far limits are `overused`."""
+    and by how many the pads are `overused`."""
     edited: Ints
     saved: Records
     """The edited sorties as they were."""

@@ -10,7 +10,7 @@ from planners.jmate.local.convert import chains_of, schedule_of
 from planners.jmate.local.ledger import estimate_areas, ledger_of, meter_prices
 from planners.jmate.local.metropolis import run
 from planners.jmate.local.routes import routes_of
-from planners.jmate.local.softening import Limit, Meters
+from planners.jmate.local.softening import Meters, Pads
 from planners.jmate.local.stays import scratch_of
 from planners.jmate.model.instance import Instance
 from planners.jmate.model.schedule import Schedule
@@ -30,15 +30,14 @@ class Cooling:
     def cool(self, schedule: Schedule, duals: Duals, heat: float, proposals: float, deadline: float = np.inf) -> Schedule | None:
         """The missions after so many proposals, or as many as there is time for, from a temperature of `heat`.
 
-        None if a pad or a pilot stays overused. The deadline is by `time.time`.
+        None if a pad stays overused. The deadline is by `time.time`.
         """
         instance, chains = self._instance, chains_of(self._instance, schedule, int(self._random.integers(2**63)))
         ledger, energy_per_wh = ledger_of(instance, schedule), duals.energy_per_wh / instance.charge_efficiency
         ledger.pilots["energy_per_wh"] = energy_per_wh.mean(axis=1)
         meters = Meters(ledger.sites, meter_prices(instance), energy_per_wh.T)
-        limits = [Limit(ledger.sites, duals.pad.T, duals.scale)] * bool((instance.pads % instance.uavs).any())
-        limits += [Limit(ledger.pilots, duals.airborne, duals.scale)] * ledger.has_few_pilots
-        chains.counts["overused"] = sum(limit.overused for limit in limits)
+        pads = Pads(ledger.sites, duals.pad.T, duals.scale) if (instance.pads % instance.uavs).any() else None
+        chains.counts["overused"] = np.maximum(ledger.sites["used"] - ledger.sites["limit"], 0).sum()
         rounds = int(np.clip(proposals / len(chains.sorties) / LOCAL.round_proposals, *LOCAL.rounds))
         soft_rounds = LOCAL.soft_share * rounds
         falls = np.interp(np.arange(rounds + LOCAL.settling_rounds), (0, soft_rounds, rounds), np.log((1, *LOCAL.cooling)))
@@ -50,8 +49,8 @@ class Cooling:
             if done % LOCAL.estimate_rounds == 0:
                 estimate_areas(ledger)
             meters.update(progress)
-            for limit in limits:
-                limit.update(max(progress, 1 - rounds / LOCAL.softest_rounds), max(done - soft_rounds, 0))
+            if pads:
+                pads.update(max(progress, 1 - rounds / LOCAL.softest_rounds), max(done - soft_rounds, 0))
             if done >= rounds:
                 count = LOCAL.round_proposals * len(chains.sorties)
             elif self.proposal_s:

@@ -13,9 +13,6 @@ from planners.jmate.model.schedule import Schedule, coverage, pad_draw_wh
 from planners.jmate.model.sites import spare_wh
 from radio.network import Floats, Ints, sum_links
 
-_LIMIT_INTS, _LIMIT_FLOATS = "used limit ", "price penalty "
-"""A pad or a pilot costs the `price`, and each beyond the `limit` the `penalty` too."""
-
 
 class Ledger(NamedTuple):
     """A site's energies and their prices are on the UAVs' side of the charger."""
@@ -25,7 +22,7 @@ class Ledger(NamedTuple):
     cells: Records
     """[site, slot]: the bandwidth that is released, and what a MHz earns on the best link that is not covered."""
     sites: Records
-    """[site, slot]: the pads, and the meter. Its three prices are those up to `curtailed_wh`, `sun_wh` and `most_wh`.
+    """[site, slot]: a pad costs the `price`, and each beyond the `limit` the `penalty` too. The meter's three prices are those up to `curtailed_wh`, `sun_wh` and `most_wh`.
     A single charge pays `own_per_wh` more for what it has beyond the sun."""
     pilots: Records
     """[slot], with a typical price of energy."""
@@ -47,7 +44,7 @@ def ledger_of(instance: Instance, schedule: Schedule) -> Ledger:
     areas["is_covered"][:, :-1] = coverage(instance, schedule).T
 
     meter = "drawn_wh curtailed_wh sun_wh most_wh curtailed_per_wh sun_per_wh bought_per_wh own_per_wh"
-    sites = records((instance.sites, slots), _LIMIT_INTS, _LIMIT_FLOATS + meter)
+    sites = records((instance.sites, slots), "used limit", "price penalty " + meter)
     sun_wh = spare_wh(power, np.zeros(1), schedule.battery_wh, 0.0, schedule.dark)
     edges_wh = sun_wh - power.export_wh, sun_wh, sun_wh + power.import_wh + power.generator_wh
     for name, energy_wh in zip(meter.split(), (pad_draw_wh(instance, schedule), *edges_wh), strict=False):
@@ -57,7 +54,7 @@ def ledger_of(instance: Instance, schedule: Schedule) -> Ledger:
     np.add.at(sites["used"], (schedule.site[uav, slot], slot), 1)
     sites["limit"] = instance.pads[:, None]
 
-    pilots, (uav, slot) = records(slots, _LIMIT_INTS, _LIMIT_FLOATS + "energy_per_wh"), np.nonzero(schedule.flight >= 0)
+    pilots, (uav, slot) = records(slots, "used limit", "energy_per_wh"), np.nonzero(schedule.flight >= 0)
     flight = schedule.flight[uav, slot]
     aloft, landed = (np.bincount(slot + each[flight], minlength=slots + 1) for each in (flights.exempt_slots, flights.slots))
     pilots["used"], pilots["limit"] = (aloft - landed).cumsum()[:-1], instance.max_airborne
@@ -117,15 +114,6 @@ def book_cover(ledger: Ledger, area: int, slot: int, sign: int) -> float:
 
 
 @inlined
-def book_limit(shared: Record, counts: Record, sign: int) -> float:
-    """Take a pad or a pilot, or give one back. Returns the gain."""
-    over = max(shared.used + sign - shared.limit, 0) - max(shared.used - shared.limit, 0)
-    shared.used += sign
-    counts.overused += over
-    return -sign * shared.price - over * shared.penalty
-
-
-@inlined
 def charge_cost(site: Record, others_wh: float, own_wh: float) -> float:
     """What a site's pads cost in energy, if one UAV takes so much and the others so much."""
     drawn_wh = others_wh + own_wh
@@ -143,4 +131,7 @@ def book_charge(site: Record, counts: Record, old_wh: float, new_wh: float) -> f
     others_wh = site.drawn_wh - old_wh
     site.drawn_wh = others_wh + new_wh
     gain = charge_cost(site, others_wh, old_wh) - charge_cost(site, others_wh, new_wh)
-    return gain + book_limit(site, counts, (new_wh > 0) - (old_wh > 0))
+    pads = (new_wh > 0) - (old_wh > 0)
+    overused = max(site.used + pads - site.limit, 0) - max(site.used - site.limit, 0)
+    site.used, counts.overused = site.used + pads, counts.overused + overused
+    return gain - pads * site.price - overused * site.penalty

@@ -5,7 +5,7 @@ from numpy import uint64 as at
 
 from planners.jmate.jit import compiled, inlined
 from planners.jmate.local.chains import Chains, edit, is_start, pick
-from planners.jmate.local.ledger import Ledger, book_charge, book_cover, book_limit
+from planners.jmate.local.ledger import Ledger, book_charge, book_cover
 from planners.jmate.local.proposals import propose
 from planners.jmate.local.repair import repair
 from planners.jmate.local.routes import Record, Routes
@@ -32,7 +32,7 @@ def run(
         is_kept = propose(chains, routes, number - count * (number >= count), slack == np.inf) and repair(chains, routes)
         if is_kept:
             least = temperature * np.log((pick(chains, 2**30) + 1) / 2**30)
-            # The estimate knows nothing of penalties, and would never let a sortie give up an overused pad or pilot.
+            # The estimate knows nothing of penalties, and would never let a sortie give up an overused pad.
             may_pay = _estimate(chains, routes, ledger) >= least - slack or (counts.overused > 0 and nth % 4 == 0)
             is_kept = may_pay and _mark_stays(chains, ledger) and _gains(chains, routes, ledger, scratch, least)
         if is_kept:
@@ -89,7 +89,7 @@ def _gains(chains: Chains, routes: Routes, ledger: Ledger, scratch: Scratch, lea
             new, old = chains.sorties[at(chains.edited[edited])], chains.saved[edited]
             if new.is_changed:
                 one, other = (new, old) if takes == (sign > 0) else (old, new)
-                gain += _book_flight(chains, routes, ledger, one, other, 2 * takes - 1)
+                gain += _book_flight(routes, ledger, one, other, 2 * takes - 1)
             if takes and new.is_recharged and old.is_flown:
                 gain += _book_stay(chains, ledger, old, sign < 0)
         turn = pick(chains, counts.edited)
@@ -104,7 +104,7 @@ def _gains(chains: Chains, routes: Routes, ledger: Ledger, scratch: Scratch, lea
 
 
 @inlined
-def _book_flight(chains: Chains, routes: Routes, ledger: Ledger, sortie: Record, other: Record, sign: int) -> float:
+def _book_flight(routes: Routes, ledger: Ledger, sortie: Record, other: Record, sign: int) -> float:
     """Book a flight or take it out, but for the slots that the `other` version of it covers too. Returns the gain."""
     if not _flies(sortie):
         return 0.0
@@ -114,7 +114,9 @@ def _book_flight(chains: Chains, routes: Routes, ledger: Ledger, sortie: Record,
         if not 0 <= slot - other.first < shared_slots:
             gain += book_cover(ledger, sortie.area, slot, sign)
     for slot in range(sortie.take_off + flight.exempt_slots, sortie.landing * ledger.has_few_pilots):
-        gain += book_limit(ledger.pilots[at(slot)], chains.counts[0], sign)
+        pilots = ledger.pilots[at(slot)]
+        pilots.used += sign
+        gain = -np.inf if sign > 0 and pilots.used > pilots.limit else gain
     return gain
 
 

@@ -18,7 +18,7 @@ _RETIMINGS = (0, 1), (-1, 1), (0, -1), (1, -1), (1, 0), (-1, 0), (1, 0), (-1, 0)
 def propose(chains: Chains, routes: Routes, number: int, is_settling: bool) -> bool:
     """Edit this sortie and perhaps a few others. Returns False if that came to nothing.
 
-    While it `is_settling`, more sorties are dropped, which is sometimes the only way to free a pad or a pilot.
+    While it `is_settling`, more sorties are dropped, which is sometimes the only way to free a pad.
     """
     sortie, kind = chains.sorties[at(number)], pick(chains, 1000)
     if is_settling and kind % 8 == 0:

@@ -1,4 +1,4 @@
-"""An augmented Lagrangian for simulated annealing: meters, pads and pilots start soft, and harden as it cools.
+"""An augmented Lagrangian for simulated annealing: meters and pads start soft, and harden as it cools.
 
 A hard limit, or a step in price that is large beside the temperature, would freeze the sorties in place too early.
 """
@@ -8,8 +8,6 @@ import numpy as np
 from planners.jmate.local.routes import Records
 from planners.jmate.params import LOCAL
 from radio.network import Floats
-
-_HARD = 1e9
 
 
 class Meters:
@@ -35,23 +33,18 @@ class Meters:
         self._multiplier = multiplier + LOCAL.energy_rate * (np.clip(multiplier, below, above) - multiplier)
 
 
-class Limit:
-    """Pads or pilots. One costs its multiplier less a margin while some are free, and plus that margin when none is."""
+class Pads:
+    """A pad costs its multiplier less a margin while some are free, and plus that margin when none is."""
 
-    def __init__(self, shared: Records, multiplier: Floats, scale: float) -> None:
-        self._shared, self._multiplier, self._scale = shared, multiplier, scale
-
-    @property
-    def overused(self) -> int:
-        """By how many, over all slots."""
-        return int(np.maximum(self._shared["used"] - self._shared["limit"], 0).sum())
+    def __init__(self, sites: Records, multiplier: Floats, scale: float) -> None:
+        self._sites, self._multiplier, self._scale = sites, multiplier, scale
 
     def update(self, progress: float, hard_rounds: float) -> None:
         """The margin grows with the `progress` up to 1, and then faster with each round."""
-        shared, (first, last) = self._shared, LOCAL.margin
-        margin = self._scale * first * (last / first) **progress
-        step = LOCAL.limit_rate * margin * np.sign(shared["used"] - shared["limit"])
+        sites, (first, last) = self._sites, LOCAL.margin
+        margin = self._scale * first * (last / first) ** progress
+        step = LOCAL.pad_rate * margin * np.sign(sites["used"] - sites["limit"])
         self._multiplier = multiplier = np.maximum(self._multiplier + step, 0)
         margin *= LOCAL.hardening**hard_rounds
-        shared["price"] = price = np.maximum(multiplier - margin, 0)
-        shared["penalty"] = np.where(shared["limit"] > 0, multiplier + margin - price, _HARD * self._scale)
+        sites["price"] = price = np.maximum(multiplier - margin, 0)
+        sites["penalty"] = multiplier + margin - price

@@ -28,6 +28,7 @@ class Prover:
             self.relaxation.master.start_cold()
         self.coarse = self.relaxation
         """The relaxation as it was with few enough breakpoints for quick steps."""
+        self._pilots: PilotBound | None = None
         self._rosters: list[Roster] = []
         self._change = np.inf
 
@@ -38,7 +39,18 @@ class Prover:
 
     def advance(self, stage: int) -> None:
         """Go through one stage."""
-        shared, relaxation = self._shared, self.relaxation
+        if stage == BOUND.guiding_stage + 1 and self._pilots:
+            self._widen_rosters(self._pilots)
+        # Rosters may have left the relaxation too far behind for more breakpoints to matter.
+        elif not self._rosters or self.relaxation.bound - self._shared.bound < 2 * self._change:
+            self._tighten(stage)
+        if stage == BOUND.guiding_stage:
+            self._bound_by_pilots()
+        if stage <= BOUND.guiding_stage or stage % 2 == 0:
+            self._shared.publish(self._guided(duals_of(self.relaxation.master), stage))
+
+    def _tighten(self, stage: int) -> None:
+        relaxation, is_early = self.relaxation, stage < BOUND.guiding_stage
         pieces, rounds, steps, weight, has_jump = BOUND.stages[min(stage, len(BOUND.stages) - 1)]
         if self._warm_start and stage < len(BOUND.warm_rounds):
             rounds, weight = BOUND.warm_rounds[stage], BOUND.warm_weight
@@ -48,15 +60,11 @@ class Prover:
                 self.coarse = relaxation.copy()
             relaxation.refine(breakpoints)
         elif self.is_settled:
-            rounds = 0
-        for _ in range(bool(rounds) + BOUND.most_repeats * (0 < stage < BOUND.guiding_stage and bool(rounds))):
+            return
+        for _ in range(1 + BOUND.most_repeats * (is_early and stage > 0)):
             self._lower(rounds, steps, weight)
             if self._change < BOUND.unsettled_share * abs(relaxation.bound):
                 break
-        if stage == BOUND.guiding_stage:
-            self._bound_by_pilots()
-        if stage <= BOUND.guiding_stage or stage % 2 == 0:
-            shared.publish(self._guided(duals_of(relaxation.master), stage))
 
     def _lower(self, rounds: int, steps: int, first_weight: float) -> None:
         shared, relaxation, before = self._shared, self.relaxation, self.relaxation.bound
@@ -101,6 +109,15 @@ class Prover:
             shared.prove(roster.bound)
             self._rosters = sorted([*self._rosters, roster], key=lambda each: each.bound + each.misfit / 2)[:3]
             shared.listen()
+        self._pilots = pilots
+
+    def _widen_rosters(self, pilots: PilotBound) -> None:
+        """One more, with more areas, at the best prices that were found."""
+        self._pilots = None
+        if pilots.widen(PILOTS.last_size):
+            self._shared.listen()
+            self._rosters.insert(1, roster := pilots.evaluate(self._rosters[0].duals))
+            self._shared.prove(roster.bound)
 
     def _guided(self, duals: Duals, stage: int) -> Duals:
         """The duals with the shares that the search should lean towards: the last plan's, a roster's or a dive's."""
@@ -111,7 +128,8 @@ class Prover:
                 if self._warm_start
                 else duals
             )
-        if self._rosters and turn % 3 < 2:
+        duals = duals._replace(is_guided=True)
+        if self._rosters and turn % 4 < 3:
             roster = self._rosters[turn % len(self._rosters)]
             share = np.where(roster.flown[duals.flight, duals.start], SEARCH.roster_share, 0.0)
             return duals._replace(share=share, stored_per_wh=roster.stored_per_wh)

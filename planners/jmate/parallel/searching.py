@@ -27,7 +27,7 @@ class Searcher:
         self._search = PriceDirected(shared.instance, self._random, shared.listen)
         self._cooling = Cooling(shared.instance, self._random, shared.listen)
         self._sweep_proposals = LOCAL.sweep_proposals * shared.instance.uavs * shared.instance.slots
-        self._starts = self._cooled_sweeps = 0
+        self._starts, self._cooled_sweeps = 2 * (shared.job.role == "prover"), 0
         self._sweep_s, self._recharge_gain, self._work = 0.0, np.inf, LOCAL.first_work
         self._temper, self._temper_earned = Temper(), -np.inf
         self._paths: tuple[float, Paths] | None = None
@@ -50,12 +50,14 @@ class Searcher:
             self._start_afresh(int(sweeps), later)
             if shared.duals is not duals and not later:
                 return
+        if self._search.has_dispatch and not shared.duals.is_guided:
+            return
         if self._search.has_dispatch:
             # Only anneals move the batteries and dark cells together with the flights.
             while self._paths and self._improve(*self._paths):
                 pass
             self._work = sweeps
-        if shared.schedule and (self._starts > 1 or not self._search.has_dispatch):
+        if shared.schedule:
             # A long run gains more than several short ones, so the last takes all the time that is left.
             work = self._work
             if self._seconds_left() < (1 + LOCAL.work_growth) * work * cooling_s + fresh_s:
