@@ -165,7 +165,8 @@ class SearchParams:
     window_sweeps: int = 20
     """A batch of windows is as much work as so many sweeps."""
     window_gain: float = 0.04
-    """Another follows for as long as a batch closes this share of the gap."""
+    window_misses: int = 2
+    """Batches follow each other until so many have closed less than that share of the gap."""
     recharge_gain: float = 0.002
     """Charging is set exactly only if that has ever closed this share of the gap."""
 

@@ -45,6 +45,13 @@ class Found(NamedTuple):
     claimed: float
 
 
+class Routed(NamedTuple):
+    """The best Paths that anneals have found, for the other searchers."""
+
+    paths: Any
+    earned: float
+
+
 class Proved(NamedTuple):
     """An upper bound on every plan's objective."""
 

@@ -131,8 +131,8 @@ class Prover:
         duals = duals._replace(is_guided=True)
         if self._rosters and turn % 4 < 3:
             roster = self._rosters[turn % len(self._rosters)]
-            share = np.where(roster.flown[duals.flight, duals.start], SEARCH.roster_share, 0.0)
-            return duals._replace(share=share, stored_per_wh=roster.stored_per_wh)
+            duals = duals._replace(stored_per_wh=roster.stored_per_wh)
+            return with_flights(duals, *np.nonzero(roster.flown), SEARCH.roster_share, 0.0)
         return dive(self.coarse, duals, min(SEARCH.dive_rounds + 4 * turn, 100), self._shared.listen)
 
 

@@ -8,11 +8,11 @@ import numpy as np
 from planners.jmate.exact.charging import recharge
 from planners.jmate.local.cooling import Cooling
 from planners.jmate.model.schedule import Schedule, objective
+from planners.jmate.parallel.messages import Routed
 from planners.jmate.parallel.shared import Shared
 from planners.jmate.params import LOCAL, SEARCH
 from planners.jmate.search.annealing import Temper, anneal, reanneal, roll
 from planners.jmate.search.price_directed import PriceDirected
-from planners.jmate.search.shortest_path import Paths
 import os
 def trace(*a):
     if os.environ.get("TRACE"):
@@ -30,8 +30,6 @@ class Searcher:
         self._starts, self._cooled_sweeps = 2 * (shared.job.role == "prover"), 0
         self._sweep_s, self._recharge_gain, self._work = 0.0, np.inf, LOCAL.first_work
         self._temper, self._temper_earned = Temper(), -np.inf
-        self._paths: tuple[float, Paths] | None = None
-        """The best that this searcher's anneals have found, and what they earn."""
 
     @property
     def sweeps(self) -> int:
@@ -50,20 +48,24 @@ class Searcher:
             self._start_afresh(int(sweeps), later)
             if shared.duals is not duals and not later:
                 return
-        if self._search.has_dispatch and not shared.duals.is_guided:
-            return
-        if self._search.has_dispatch:
+        if not self._search.has_dispatch:
+            self._cool_best(fresh_s)
+        elif shared.duals and shared.duals.is_guided:
             # Only anneals move the batteries and dark cells together with the flights.
-            while self._paths and self._improve(*self._paths):
-                pass
-            self._work = sweeps
-        if shared.schedule:
-            # A long run gains more than several short ones, so the last takes all the time that is left.
-            work = self._work
-            if self._seconds_left() < (1 + LOCAL.work_growth) * work * cooling_s + fresh_s:
-                work = max(self._seconds_left(), 0) / cooling_s * 1.5 if cooling_s else work
-            self._cool(shared.schedule, work, self._pick(0.7, 1, 1.2) * min(work / self._work, 1) ** 0.5)
-            self._work = min(self._work * LOCAL.work_growth, self.sweeps * LOCAL.work_growth)
+            misses = 0
+            while shared.routed.paths and misses < SEARCH.window_misses:
+                misses += not self._improve()
+            if shared.schedule:
+                self._cool(shared.schedule, sweeps, self._pick(0.3, 0.6))
+
+    def _cool_best(self, fresh_s: float) -> None:
+        """Ever longer runs. One long run gains more than several short ones, so the last takes all the time left."""
+        work, sweep_s = self._work, self._sweep_proposals * self._cooling.proposal_s
+        if self._seconds_left() < (1 + LOCAL.work_growth) * work * sweep_s + fresh_s and sweep_s:
+            work = 1.5 * max(self._seconds_left(), 0) / sweep_s
+        if self._shared.schedule:
+            self._cool(self._shared.schedule, work, self._pick(0.7, 1, 1.2) * min(work / self._work, 1) ** 0.5)
+        self._work = min(self._work, self.sweeps) * LOCAL.work_growth
 
     @property
     def _gap(self) -> float:
@@ -96,8 +98,8 @@ class Searcher:
         if (earned := objective(search.instance, schedule)) > self._temper_earned:
             self._temper, self._temper_earned = temper, earned
         trace(self._shared.job.role, "fresh", sweeps, tuple(temper), f"{earned:.3f}")
-        if not self._paths or earned > self._paths[0]:
-            self._paths = earned, search.paths.copy()
+        if search.has_dispatch:
+            self._shared.offer_paths(Routed(search.paths.copy(), earned))
         self._shared.offer(schedule)
         self._cool(schedule, sweeps * LOCAL.fresh_work, 0.6)
 
@@ -115,9 +117,10 @@ class Searcher:
         trace(self._shared.job.role, "  cool", int(sweeps), f"{heat:.3f} {objective(shared.instance, schedule):.3f} {objective(shared.instance, self._search.dispatch_for(cooled)) if cooled else 0:.3f} B {shared.bound:.3f}")
         self._finish(search.dispatch_for(cooled) if cooled else schedule)
 
-    def _improve(self, before: float, paths: Paths) -> bool:
-        """Anneal a batch of windows, and keep each that makes the paths no worse. Returns whether more would pay."""
+    def _improve(self) -> bool:
+        """Anneal a batch of windows, and keep each that makes the paths no worse. Returns whether that paid."""
         search, instance, duals = self._search, self._shared.instance, self._shared.duals
+        paths, before = self._shared.routed
         assert duals
         search.start(duals, paths, self._pick(0.0, 0.0, 0.5))
         best, earned, began = None, before, search.swept_slots
@@ -134,12 +137,12 @@ class Searcher:
         if (schedule := search.best_replies(whole)) and (value := objective(instance, schedule)) > earned + 1e-9:
             best, earned, paths = schedule, value, search.paths.copy()
         trace(self._shared.job.role, "windows", f"{before:.3f} {earned:.3f}")
-        self._paths = earned, paths
+        self._shared.offer_paths(Routed(paths, earned))
         if best and earned > before:
             self._shared.offer(best)
             self._cool(best, SEARCH.window_sweeps * LOCAL.fresh_work / 2, 0.3)
         self._shared.listen()
-        return earned - before > SEARCH.window_gain * self._gap > 0 and self._shared.duals is duals
+        return earned - before > SEARCH.window_gain * self._gap > 0
 
     def _finish(self, schedule: Schedule) -> None:
         """Offer a schedule, and again with its charging set exactly if that may make it the best and matter for the gap."""

@@ -5,7 +5,7 @@ import numpy as np
 from planners.jmate.bound.duals import Duals
 from planners.jmate.model.schedule import Schedule, objective
 from planners.jmate.parallel.link import Link
-from planners.jmate.parallel.messages import Found, Job, Priced, Proved
+from planners.jmate.parallel.messages import Found, Job, Priced, Proved, Routed
 
 
 class Shared:
@@ -15,6 +15,7 @@ class Shared:
         self.job, self.instance, self._link = job, job.instance, link
         self.best, self.bound = -np.inf, np.inf
         self.schedule: Schedule | None = None
+        self.routed = Routed(None, -np.inf)
         self.duals: Duals | None = None
 
     def listen(self, needs_duals: bool = False) -> None:
@@ -24,6 +25,8 @@ class Shared:
                 self.duals = message.duals
             elif isinstance(message, Proved):
                 self.bound = min(self.bound, message.bound)
+            elif isinstance(message, Routed) and message.earned > self.routed.earned:
+                self.routed = message
             elif isinstance(message, Found) and message.claimed > self.best:
                 self.schedule, self.best = message.plan, message.claimed
 
@@ -32,6 +35,12 @@ class Shared:
         if schedule is not None and (earned := objective(self.instance, schedule)) > self.best + 1e-9:
             self.schedule, self.best = schedule, earned
             self._link.send(Found(schedule, earned))
+
+    def offer_paths(self, routed: Routed) -> None:
+        """Send paths on, if none have earned more."""
+        if routed.earned >= self.routed.earned:
+            self.routed = routed
+            self._link.send(routed)
 
     def prove(self, bound: float) -> None:
         """Send a bound on, if it is the lowest so far."""

@@ -13,6 +13,7 @@ from planners.jmate.parallel.messages import (
     Priced,
     Proved,
     Role,
+    Routed,
     Started,
     Stop,
 )
@@ -86,7 +87,7 @@ class Team(Inbox):
         if not isinstance(message, Exited):
             if message[0] != self._number:
                 return
-            for other in self._workers if isinstance(message[1], Found | Priced | Proved) else ():
+            for other in self._workers if isinstance(message[1], Found | Priced | Proved | Routed) else ():
                 if other is not worker:
                     other.send(message)
             message = message[1]
