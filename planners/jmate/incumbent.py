@@ -20,16 +20,19 @@ class Incumbent:
         self.judging_due = 0.0
         """By `time.monotonic`. Claims wait until then, so that judging them takes little from the workers."""
         self.bound: float | None = None
+        self.found: Found | None = None
+        """The best plan as a worker sent it."""
         self.pending: list[Found] = []
         self.translate: Callable[..., Plan] = lambda plan: plan
 
-    def judge(self, plan: Plan) -> None:
+    def judge(self, plan: Plan, found: Found | None = None) -> None:
         """Simulate a plan, and keep it if it is feasible and the best so far."""
         start = time.monotonic()
         score = self.problem.score(plan)
         self.judging_s = time.monotonic() - start
+        if T := __import__('os').environ.get('TRACE'): print(time.time(), 'judged', score.feasible, score.objective, self.judging_s, file=open(T, 'a'))  # TRACE
         if score.feasible and score.objective > self.objective:
-            self.plan, self.objective = plan, score.objective
+            self.plan, self.objective, self.found = plan, score.objective, found
             self.limits.progress(self.objective, self.bound)
 
     def consider(self, found: Found) -> None:
@@ -39,7 +42,7 @@ class Incumbent:
     def judge_pending(self) -> None:
         """Best first, so that plans which were overtaken while they waited cost nothing."""
         while self.pending and (found := self.pending.pop()).claimed > self.objective + 1e-9:
-            self.judge(self.translate(found.plan))
+            self.judge(self.translate(found.plan), found)
         self.pending, self.judging_due = [], time.monotonic() + 20 * self.judging_s
 
     def prove(self, bound: float) -> None:

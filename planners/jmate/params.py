@@ -40,10 +40,8 @@ class BoundParams:
         Stage(32, 30, 50, 1.0, True),
     )
     """The last is repeated."""
-    warm_rounds: tuple[int, ...] = 2, 8, 14
-    """The rounds of the first stages after a warm start."""
-    warm_weight: float = 0.01
-    """A warm start's duals are nearer the answer than its primals, so their first steps are this much shorter."""
+    warm_stages: tuple[Stage, ...] = Stage(4, 1, 30, 0.01), Stage(8, 10, 30, 0.1)
+    """The first after a warm start, whose duals are nearer the answer than its primals and so take short steps."""
     guiding_stage: int = 2
     """The first after which a dive or a roster guides the search. Dives and warm starts begin from its relaxation."""
     unsettled_share: float = 0.02
@@ -179,6 +177,8 @@ class LocalParams:
     """A sweep is as much work as so many proposals for each UAV and slot."""
     fresh_work: float = 1.0
     """The work that follows an anneal, as a multiple of its sweeps."""
+    warm_work: tuple[float, ...] = 2.0, 4.0, 10.0
+    """The sweeps of work on the last plan, after a warm start and before any anneal."""
     first_work: float = 25.0
     work_growth: float = 2.5
     """The sweeps of work on the best plan the first time, and by how much each later run is longer."""

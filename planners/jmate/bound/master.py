@@ -106,6 +106,12 @@ class Master:
         possible = (move != NONE) & (slot >= 0)
         possible[possible] = self.may_start(np.arange(len(self.moves.flight)))[move[possible], slot[possible]]
         self.add_columns((move * (self.instance.slots + 1) + slot)[possible], x=other.x_moves[possible])
+        if other.instance.starts is not self.instance.starts:
+            # Each group is worth what its best way into the horizon is.
+            groups = len(self.instance.starts.site)
+            best, move = self.price(self.y, self.moves.group + 1, groups + 1, 0 * self.moves.group)
+            self.y[self.program.rows["start"]] += best[1:, 0]
+            self.add_columns(move[1:, 0] * (self.instance.slots + 1), x=self.program.rhs[self.program.rows["start"]])
 
     def _move_keys(self) -> Floats:
         moves = self.moves

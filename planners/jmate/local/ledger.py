@@ -9,7 +9,7 @@ from planners.jmate.jit import compiled, inlined
 from planners.jmate.local.routes import Record, Records, records
 from planners.jmate.model.instance import Instance, Radio
 from planners.jmate.model.radio import serving_cells
-from planners.jmate.model.schedule import Schedule, coverage, pad_draw_wh
+from planners.jmate.model.schedule import Schedule, airborne, coverage, pad_draw_wh, pads_in_use
 from planners.jmate.model.sites import spare_wh
 from radio.network import Floats, Ints, sum_links
 
@@ -35,7 +35,7 @@ class Ledger(NamedTuple):
 
 def ledger_of(instance: Instance, schedule: Schedule) -> Ledger:
     """With the schedule's use of everything, and no prices yet."""
-    power, flights, slots, efficiency = instance.power, instance.flights, instance.slots, instance.charge_efficiency
+    power, slots, efficiency = instance.power, instance.slots, instance.charge_efficiency
     radio = instance.radio._replace(value_per_mhz=instance.radio.value_per_mhz * ~schedule.dark[:, instance.radio.site])
     areas = records((instance.areas, slots + 1), floats="gain estimate", bools="is_covered")
     unserved = radio.unserved_cost * (serving_cells(instance, ~power.down & ~schedule.dark) == 0)
@@ -50,14 +50,10 @@ def ledger_of(instance: Instance, schedule: Schedule) -> Ledger:
     for name, energy_wh in zip(meter.split(), (pad_draw_wh(instance, schedule), *edges_wh), strict=False):
         sites[name] = energy_wh.T * efficiency
     sites["most_wh"] = np.maximum(sites["most_wh"], sites["drawn_wh"])
-    uav, slot = np.nonzero(schedule.charge_wh)
-    np.add.at(sites["used"], (schedule.site[uav, slot], slot), 1)
-    sites["limit"] = instance.pads[:, None]
+    sites["used"], sites["limit"] = pads_in_use(instance, schedule).T, instance.pads[:, None]
+    pilots = records(slots, "used limit", "energy_per_wh")
+    pilots["used"], pilots["limit"] = airborne(instance, schedule), instance.max_airborne
 
-    pilots, (uav, slot) = records(slots, "used limit", "energy_per_wh"), np.nonzero(schedule.flight >= 0)
-    flight = schedule.flight[uav, slot]
-    aloft, landed = (np.bincount(slot + each[flight], minlength=slots + 1) for each in (flights.exempt_slots, flights.slots))
-    pilots["used"], pilots["limit"] = (aloft - landed).cumsum()[:-1], instance.max_airborne
     order = np.argsort(radio.area, kind="stable")
     links = np.searchsorted(radio.area[order], np.arange(instance.areas + 1)), order
     cells = records((instance.sites, slots), floats="released_mhz best_per_mhz")

@@ -62,6 +62,30 @@ def pad_draw_wh(instance: Instance, schedule: Schedule) -> Floats:
     return drawn_wh / instance.charge_efficiency
 
 
+def pads_in_use(instance: Instance, schedule: Schedule) -> Ints:
+    """[slot, site]: how many UAVs charge."""
+    uav, slot = np.nonzero(schedule.charge_wh)
+    node = slot * instance.sites + schedule.site[uav, slot]
+    return np.bincount(node, minlength=instance.slots * instance.sites).reshape(instance.slots, instance.sites)
+
+
+def airborne(instance: Instance, schedule: Schedule) -> Ints:
+    """[slot]: how many UAVs need a pilot."""
+    uav, slot = np.nonzero(schedule.flight != NONE)
+    flights, flown = instance.flights, schedule.flight[uav, slot]
+    began, ended = (
+        np.bincount(slot + each[flown], minlength=instance.slots + 1) for each in (flights.exempt_slots, flights.slots)
+    )
+    return (began - ended).cumsum()[:-1]
+
+
+def keeps_limits(instance: Instance, schedule: Schedule) -> bool:
+    """Whether it keeps to the pads and the pilots, and ends full where it must."""
+    ends_well = not instance.ends_full or (levels_wh(instance, schedule)[:, -1] > instance.usable_wh - 1e-4).all()
+    has_pads = (pads_in_use(instance, schedule) <= instance.pads).all()
+    return bool(ends_well and has_pads and (airborne(instance, schedule) <= instance.max_airborne).all())
+
+
 def objective(instance: Instance, schedule: Schedule) -> float:
     """What the schedule earns with the best grants; minus infinity if a site cannot supply its pads."""
     flights, starts = instance.flights, instance.starts

@@ -38,10 +38,13 @@ def _starts(problem: Problem) -> tuple[Starts, list[UavState]]:
         firsts.setdefault(uav[1:], uav)
     numbers = {key: number for number, key in enumerate(firsts)}
     sites = {None: ANYWHERE} | {site: s for s, site in enumerate(problem.sites)}
+    level_wh = np.array([uav.battery_wh - problem.reserve_wh for uav in firsts.values()], float)
+    # A UAV that a rounding error left under its reserve would cost the search a second copy of its graph.
+    level_wh[np.abs(level_wh) < 1e-7] = 0
     starts = Starts(
         group=np.array([numbers[uav[1:]] for uav in problem.start.uavs], np.int64),
         site=np.array([ALOFT if uav.slots_left else sites.get(uav.place, ALOFT) for uav in firsts.values()], np.int64),
-        level_wh=np.array([uav.battery_wh - problem.reserve_wh for uav in firsts.values()], float),
+        level_wh=level_wh,
     )
     return starts, list(firsts.values())
 

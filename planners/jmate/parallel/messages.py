@@ -72,5 +72,11 @@ class Stop(NamedTuple):
     """Leave the job."""
 
 
+class Answered(NamedTuple):
+    """The Schedule that the planner returned, from which a later plan may start."""
+
+    schedule: Any
+
+
 class Finished(NamedTuple):
     """The worker has left the job, and waits for the next."""

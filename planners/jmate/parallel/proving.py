@@ -21,9 +21,12 @@ class Prover:
 
     def __init__(self, shared: Shared, warm_start: WarmStart | None) -> None:
         self._shared, self._warm_start, instance = shared, warm_start, shared.instance
-        self.relaxation = LagrangianBound(instance, self._affordable(BOUND.stages[0].pieces))
-        if warm_start:
-            self.relaxation.master.start_from(warm_start.master, warm_start.shift(instance) or 0)
+        old, breakpoints = warm_start.master if warm_start else None, self._affordable(BOUND.stages[0].pieces)
+        if old and (old.breakpoints > 0).sum() > (breakpoints > 0).sum():
+            breakpoints = self._affordable(BOUND.stages[BOUND.guiding_stage].pieces)
+        self.relaxation, self._is_warm = LagrangianBound(instance, breakpoints), old is not None
+        if old:
+            self.relaxation.master.start_from(old, old.instance.slots - instance.slots)
         else:
             self.relaxation.master.start_cold()
         self.coarse = self.relaxation
@@ -52,8 +55,8 @@ class Prover:
     def _tighten(self, stage: int) -> None:
         relaxation, is_early = self.relaxation, stage < BOUND.guiding_stage
         pieces, rounds, steps, weight, has_jump = BOUND.stages[min(stage, len(BOUND.stages) - 1)]
-        if self._warm_start and stage < len(BOUND.warm_rounds):
-            rounds, weight = BOUND.warm_rounds[stage], BOUND.warm_weight
+        if self._is_warm and stage < len(BOUND.warm_stages):
+            pieces, rounds, steps, weight, has_jump = BOUND.warm_stages[stage]
         breakpoints = self._affordable(pieces, has_jump)
         if len(breakpoints) > len(relaxation.master.breakpoints):
             if stage > BOUND.guiding_stage and self.coarse is relaxation:

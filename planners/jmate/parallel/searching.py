@@ -7,9 +7,11 @@ import numpy as np
 
 from planners.jmate.exact.charging import recharge
 from planners.jmate.local.cooling import Cooling
+from planners.jmate.model.resume import resumed
 from planners.jmate.model.schedule import Schedule, objective
 from planners.jmate.parallel.messages import Routed
 from planners.jmate.parallel.shared import Shared
+from planners.jmate.parallel.warm_start import WarmStart
 from planners.jmate.params import LOCAL, SEARCH
 from planners.jmate.search.annealing import Temper, anneal, reanneal, roll
 from planners.jmate.search.price_directed import PriceDirected
@@ -36,11 +38,23 @@ class Searcher:
         """The work done so far."""
         return self._search.swept_slots // self._shared.instance.slots + self._cooled_sweeps
 
+    def carry_on(self, earlier: list[WarmStart]) -> None:
+        """Offer what is left of earlier plans, and improve the best a little at a time."""
+        shared, search = self._shared, self._search
+        schedules = [each for old in earlier if (each := resumed(old.instance, old.schedule, shared.instance))]
+        if schedules and search.has_dispatch:
+            search.start(shared.await_duals())
+        for schedule in schedules:
+            shared.offer(search.dispatch_for(schedule))
+        trace("resumed", shared.best)
+        for work in LOCAL.warm_work:
+            if shared.schedule:
+                self._cool(shared.schedule, work, 0.4)
+
     def search(self) -> None:
         """Start afresh, and then work on the best plan, unless the first prices have been overtaken."""
         shared, first = self._shared, SEARCH.first_sweeps
-        shared.listen(needs_duals=True)
-        later, duals = max(self._starts + 1 - len(first), 0), shared.duals
+        later, duals = max(self._starts + 1 - len(first), 0), shared.await_duals()
         sweeps = first[self._starts - later] * min(SEARCH.sweeps_growth ** min(later, 50), 1 + later)
         cooling_s = self._sweep_proposals * self._cooling.proposal_s
         fresh_s = (sweeps + SEARCH.settling_sweeps) * self._sweep_s + sweeps * LOCAL.fresh_work * cooling_s
@@ -50,7 +64,7 @@ class Searcher:
                 return
         if not self._search.has_dispatch:
             self._cool_best(fresh_s)
-        elif shared.duals and shared.duals.is_guided:
+        elif shared.await_duals().is_guided:
             # Only anneals move the batteries and dark cells together with the flights.
             misses = 0
             while shared.routed.paths and misses < SEARCH.window_misses:
@@ -79,8 +93,7 @@ class Searcher:
 
     def _start_afresh(self, sweeps: int, later: int) -> None:
         """One anneal. After the first few, one setting is changed at random from those that have done best."""
-        search, duals, began, before = self._search, self._shared.duals, time.time(), self.sweeps
-        assert duals
+        search, duals, began, before = self._search, self._shared.await_duals(), time.time(), self.sweeps
         self._starts += 1
         search.start(duals)
         temper = self._temper._replace(growth=2.5 if sweeps < 20 else 1.5)
@@ -105,12 +118,11 @@ class Searcher:
 
     def _cool(self, schedule: Schedule, sweeps: float, warmth: float) -> None:
         """Simulated annealing, for so much work or the time that is left. The wider the gap, the hotter it starts."""
-        shared, search = self._shared, self._search
-        assert shared.duals
+        shared, search, duals = self._shared, self._search, self._shared.await_duals()
         if not shared.instance.uavs:
             return self._finish(schedule)
-        gap = max(self._gap, 0) / max((schedule.flight >= 0).sum(), 1) / search.scale
-        heat, duals = warmth * np.clip(gap, *LOCAL.heat_range), shared.duals._replace(scale=search.scale)
+        gap = max(self._gap, 0) / max((schedule.flight >= 0).sum(), 1) / (scale := search.scale_of(duals))
+        heat, duals = warmth * np.clip(gap, *LOCAL.heat_range), duals._replace(scale=scale)
         deadline = time.time() + 0.98 * self._seconds_left() - 0.15
         cooled = self._cooling.cool(schedule, duals, heat, sweeps * self._sweep_proposals, deadline)
         self._cooled_sweeps += int(sweeps)
@@ -119,9 +131,8 @@ class Searcher:
 
     def _improve(self) -> bool:
         """Anneal a batch of windows, and keep each that makes the paths no worse. Returns whether that paid."""
-        search, instance, duals = self._search, self._shared.instance, self._shared.duals
+        search, instance, duals = self._search, self._shared.instance, self._shared.await_duals()
         paths, before = self._shared.routed
-        assert duals
         search.start(duals, paths, self._pick(0.0, 0.0, 0.5))
         best, earned, began = None, before, search.swept_slots
         while search.swept_slots < began + SEARCH.window_sweeps * instance.slots:

@@ -30,6 +30,12 @@ class Shared:
             elif isinstance(message, Found) and message.claimed > self.best:
                 self.schedule, self.best = message.plan, message.claimed
 
+    def await_duals(self) -> Duals:
+        """The latest, waiting for the first if there are none yet."""
+        self.listen(needs_duals=True)
+        assert self.duals
+        return self.duals
+
     def offer(self, schedule: Schedule | None) -> None:
         """Send a schedule on, if it is the best so far."""
         if schedule is not None and (earned := objective(self.instance, schedule)) > self.best + 1e-9:
@@ -47,6 +53,7 @@ class Shared:
         if bound < self.bound:
             self.bound = bound
             self._link.send(Proved(bound))
+            from planners.jmate.parallel.searching import trace; trace('bound', bound)  # TRACE
 
     def publish(self, duals: Duals) -> None:
         """Have every search go by these duals from now on."""

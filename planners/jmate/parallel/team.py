@@ -5,6 +5,7 @@ from itertools import count
 from typing import Any
 
 from planners.jmate.parallel.messages import (
+    Answered,
     Finished,
     Found,
     Job,
@@ -56,6 +57,11 @@ class Team(Inbox):
                     _pool.give_back(worker)
 
     @property
+    def size(self) -> int:
+        """How many workers were hired."""
+        return len(self._workers)
+
+    @property
     def is_compiling(self) -> bool:
         """Whether a worker is yet to start on its job, since it is not ready."""
         return bool(self.working - self._started - self._single_use)
@@ -81,6 +87,11 @@ class Team(Inbox):
         """Tell the workers to leave their job."""
         for worker in self.working:
             worker.send((self._number, Stop()))
+
+    def answered(self, schedule: object) -> None:
+        """Tell the workers, once they have been told to stop, which schedule was returned."""
+        for worker in self._workers:
+            worker.send((self._number, Answered(schedule)))
 
     def put(self, worker: Worker, message: Any) -> None:
         """Plans, bounds and prices go straight on to the other workers. What an earlier job left over is dropped."""

@@ -6,20 +6,21 @@ import numpy as np
 
 from planners.jmate.bound.master import Master
 from planners.jmate.model.instance import NONE, Instance
-from planners.jmate.model.moves import flight_keys, matching
+from planners.jmate.model.resume import flights_ahead
 from planners.jmate.model.schedule import Schedule
 from radio.network import Ints
 
 
 class WarmStart(NamedTuple):
-    """An earlier plan's relaxation and its best schedule."""
+    """An earlier plan's best schedule, and its relaxation if this worker had that."""
 
-    master: Master
+    instance: Instance
     schedule: Schedule
+    master: Master | None
 
     def shift(self, instance: Instance) -> int | None:
         """How many slots later this instance starts, or None if it is not the rest of the same town's day."""
-        old = self.master.instance
+        old = self.instance
         shift = old.slots - instance.slots
         if shift < 0 or (old.sites, old.usable_wh) != (instance.sites, instance.usable_wh):
             return None
@@ -29,13 +30,8 @@ class WarmStart(NamedTuple):
 
     def flights(self, instance: Instance) -> tuple[Ints, Ints]:
         """The schedule's flights that are still to come, by their numbers and start slots in this instance."""
-        ahead = self.schedule.flight[:, self.shift(instance) :]
-        uav, slot = np.nonzero(ahead != NONE)
-        flight = matching(flight_keys(self.master.instance), flight_keys(instance))[ahead[uav, slot]]
-        flight, slot = flight[flight != NONE], slot[flight != NONE]
-        flights = instance.flights
-        may_fly = (flights.origin[flight] >= 0) & (instance.flyable_slots[slot] >= flights.slots[flight])
-        return flight[may_fly], slot[may_fly]
+        ahead = flights_ahead(self.instance, self.schedule, instance)
+        return ahead[ahead != NONE], np.nonzero(ahead != NONE)[1]
 
 
 class WarmStarts:
@@ -43,12 +39,15 @@ class WarmStarts:
 
     def __init__(self) -> None:
         self._kept: list[WarmStart] = []
+        self.last_job: tuple[Instance, Master | None] | None = None
+        """What the last job leaves, until the planner has chosen its answer."""
 
-    def add(self, warm_start: WarmStart) -> None:
-        """Keep this one."""
-        same_day = [first for first in self._kept[:1] if first.shift(warm_start.master.instance)]
-        self._kept = [*same_day, warm_start]
+    def keep(self, schedule: Schedule) -> None:
+        """Keep the last job, with this answer."""
+        if self.last_job:
+            (instance, master), self.last_job = self.last_job, None
+            self._kept = [*(first for first in self._kept[:1] if first.shift(instance)), WarmStart(instance, schedule, master)]
 
-    def nearest(self, instance: Instance) -> WarmStart | None:
-        """The latest that fits. None was made at a later slot, so none knows what is yet to happen."""
-        return next((kept for kept in reversed(self._kept) if kept.shift(instance) is not None), None)
+    def fitting(self, instance: Instance) -> list[WarmStart]:
+        """Those that fit, the latest first. None was made at a later slot, so none knows what is yet to happen."""
+        return [kept for kept in reversed(self._kept) if kept.shift(instance) is not None]

@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from planners.jmate.parallel.link import Link, StoppedError
-from planners.jmate.parallel.messages import Finished, Found, Job, PaperJob, Prepare, Proved, Started
+from planners.jmate.parallel.messages import Answered, Finished, Found, Job, PaperJob, Prepare, Proved, Started
 from planners.workers import Channel
 
 
@@ -30,6 +30,10 @@ def main(channel: Channel) -> None:
             with suppress(StoppedError):
                 work(message, link)
             link.send(Finished())
+        elif isinstance(message, Answered):
+            from planners.jmate.parallel.stages import warm_starts
+
+            warm_starts.keep(message.schedule)
 
 
 def _solve_paper(job: PaperJob, link: Link) -> None:

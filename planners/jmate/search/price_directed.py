@@ -69,9 +69,12 @@ class PriceDirected:
             )
             duals = with_flights(duals, paths.flight[uav, slot], slot, share, 1 - share)
         self.duals, self._pool = duals, CandidatePool(instance, self.graph, duals, self.random)
-        self.scale = max(duals.scale, float(np.abs(instance.power.buy_per_wh).mean()) * self._slot_wh / 10) or 1e-9
-        self._no_usage = empty_usage(instance)
+        self.scale, self._no_usage = self.scale_of(duals), empty_usage(instance)
         self.restart(paths)
+
+    def scale_of(self, duals: Duals) -> float:
+        """The duals' scale, unless that is tiny beside what a slot aloft costs."""
+        return max(duals.scale, float(np.abs(self.instance.power.buy_per_wh).mean()) * self._slot_wh / 10) or 1e-9
 
     def restart(self, paths: Paths, window: Window | None = None) -> None:
         """Go back to these paths and the relaxation's prices. Without a `window`, the paths are yet to be filled in."""
