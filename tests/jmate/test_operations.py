@@ -5,10 +5,11 @@ import pytest
 from pytest import approx
 
 from hovercell import Problem, load_scenario, run
-from planners.jmate.bound.lagrangian import LagrangianBound
+from planners.jmate.bound.lagrangian import LagrangianBound, falling_weights
 from planners.jmate.bound.pilots import PilotBound
+from planners.jmate.bound.stored_price import StoredPrice
 from planners.jmate.exact.milp import IntegerModel
-from planners.jmate.model.moves import breakpoints_of
+from planners.jmate.model.moves import breakpoints_around, breakpoints_of
 from planners.jmate.model.translate import instance_of
 from planners.jmate.params import BOUND
 from tests.support import CASES
@@ -16,10 +17,12 @@ from tests.support import CASES
 pytestmark = pytest.mark.filterwarnings("ignore::hovercell.HovercellWarning")
 
 
-def converged(instance, pieces):
-    relaxation = LagrangianBound(instance, breakpoints_of(instance, pieces))
-    for _ in range(30):
-        relaxation.improve(50)
+def converged(instance, pieces, *more_breakpoints):
+    relaxation = LagrangianBound(instance, np.union1d(breakpoints_of(instance, pieces), more_breakpoints))
+    relaxation.master.start_cold()
+    for weight in falling_weights(30, 1):
+        relaxation.improve(50, weight)
+    relaxation.prove()
     return relaxation
 
 
@@ -69,7 +72,8 @@ def test_whole_rosters_give_a_lower_bound_that_still_holds():
     instance = instance_of(Problem(load_scenario(tables)))
     relaxation = converged(instance, 4)
     pilots = PilotBound(relaxation.master)
-    pilots.relaxation.improve(500)
+    for weight in falling_weights(16, 0.5):
+        pilots.relaxation.improve(50, weight)
     whole = IntegerModel(instance, np.ones((len(instance.flights.area), 14), bool), per_uav=False)
     optimum = whole.solve("highs", 1e-6, 10**6, 300).bound
     assert optimum - 1e-5 <= next(pilots.rosters(1)).bound < relaxation.bound - 2
@@ -82,3 +86,42 @@ def test_rounding_cuts_lower_the_bound_on_a_small_fleet(monkeypatch):
     with_cuts = converged(instance, 8).bound
     monkeypatch.setattr(BOUND, "most_charge_sizes", 1)
     assert run(scenario, "jmate", time_limit_s=300).objective <= with_cuts < 0.998 * converged(instance, 8).bound
+
+
+def test_breakpoints_at_a_sorties_energy_lower_the_bound_where_pads_are_slow_and_few():
+    """Six charges fall 4 Wh short of the best sortie, which even breakpoints would let two UAVs share out."""
+    overrides = {"time.slot_minutes": 5, "time.slots": 72, "uav.propulsion_efficiency": 0.45, "uav.charge_w": 1500}
+    overrides |= {"fleet.size": 12, "sites.*.pads": 1, "prices.throughput": 0.01}
+    scenario = load_scenario("rotorua-frozen", overrides)
+    instance = instance_of(Problem(scenario))
+    around = breakpoints_around(instance, instance.flights.energy_wh[instance.flights.cover_slots == 7].min())
+    bound = converged(instance, 8, *around).bound
+    assert run(scenario, "jmate", gap=0.1, time_limit_s=300).objective <= bound < 0.999 * converged(instance, 16).bound
+
+
+def test_no_uav_is_counted_at_a_site_that_none_can_reach(monkeypatch):
+    """The one UAV starts at `home`. Small errors in each of many slots must not add up to another at `far`."""
+    tables = {
+        "time": {"start": "2025-07-15T00:00", "timezone": "UTC", "slots": 1000},
+        "location": {"latitude": 0, "longitude": 0},
+        "fleet": {"boundary": "open", "start": [{"id": "only", "place": "home"}]},
+        "prices": {"buy": 0.1, "throughput": 0.01},
+        "sites": [{"id": "home", "x_m": 0, "y_m": 0}, {"id": "far", "x_m": 50_000, "y_m": 0}],
+        "areas": [{"id": "a", "x_m": 500, "y_m": 0}, {"id": "b", "x_m": 50_500, "y_m": 0, "weight": 2}],
+    }
+    instance = instance_of(Problem(load_scenario(tables)))
+    assert instance.component.tolist() == [0, 1]
+    best, bound = run(load_scenario(tables), "jmate", gap=0.05, time_limit_s=300).objective, converged(instance, 4).bound
+    monkeypatch.setattr(BOUND, "coarse_share", 0.0)
+    assert best <= bound < 1.02 * best < 1.1 * best < converged(instance, 4).bound
+
+
+def test_a_batterys_plateaus_of_price_move_apart_but_keep_their_order():
+    price = np.repeat([100.0, 70.0, 40.0, 0.0], [50, 2, 30, 20])
+    stored = StoredPrice(price)
+    for _ in range(2):
+        assert stored.follow(np.where(price == 100, -0.1, 0.1))
+    assert (price * stored.factor())[[0, 60, 90]] == approx([100 * np.exp(-0.3), 40 * np.exp(0.3), 0])
+    for _ in range(5):
+        stored.follow(np.where(price == 100, -0.1, 0.1))
+    assert (np.diff(price * stored.factor()) <= 1e-9).all()

@@ -14,12 +14,13 @@ from pytest import approx
 from hovercell import Problem, load_scenario, run, validate
 from planners.jmate.bound.a_priori import a_priori_bound
 from planners.jmate.bound.duals import duals_of
-from planners.jmate.bound.lagrangian import LagrangianBound
+from planners.jmate.bound.lagrangian import LagrangianBound, falling_weights
 from planners.jmate.bound.pilots import PilotBound
 from planners.jmate.exact.charging import recharge
 from planners.jmate.exact.milp import IntegerModel
 from planners.jmate.exact.paper import solve_paper
-from planners.jmate.model.moves import breakpoints_of
+from planners.jmate.local.cooling import Cooling
+from planners.jmate.model.moves import breakpoints_around, breakpoints_of
 from planners.jmate.model.schedule import objective
 from planners.jmate.model.translate import instance_of, plan_of
 from planners.jmate.search.annealing import Temper, anneal, reanneal, roll
@@ -103,6 +104,9 @@ def searched(problem, instance, relaxation):
     schedules.append(anneal(search, progress, Temper()))
     search.start(duals, paths := search.paths.copy())
     windows = [reanneal(search, paths, width, progress, Temper()) for width in (2, 6)]
+    cooling, duals = Cooling(instance, search.random), duals._replace(scale=search.scale)
+    cooled = [cooling.cool(schedules[1], duals, heat, 5000) for heat in (0.05, 5.0) if instance.uavs]
+    schedules += [search.dispatch_for(each) for each in cooled if each]
     objectives = []
     for schedule in schedules + [each for each in windows if each and objective(instance, each) > -np.inf]:
         before, after = (scored(problem, instance, each) for each in (schedule, recharge(instance, schedule)))
@@ -114,7 +118,7 @@ def searched(problem, instance, relaxation):
 def pilot_bound(relaxation):
     if not (pilots := PilotBound(relaxation.master)).states:
         return np.inf
-    pilots.relaxation.improve(100)
+    pilots.relaxation.improve(100, 0.3)
     return min(roster.bound for roster in pilots.rosters(3))
 
 
@@ -128,10 +132,11 @@ def test_plan_optimum_and_every_bound_are_in_order(operations, data):
     assert optimum <= a_priori_bound(instance) + 1e-5
     relaxation = LagrangianBound(instance, breakpoints_of(instance, 1))
     for pieces in 1, 4, 8:
-        relaxation.refine(breakpoints_of(instance, pieces))
-        for steps in 1, 50, 100, 100:
-            relaxation.improve(steps)
-        assert optimum <= relaxation.bound + 1e-5
+        around = breakpoints_around(instance, instance.flights.energy_wh.max(initial=0) * (pieces > 4))
+        relaxation.refine(np.union1d(breakpoints_of(instance, pieces), around[: 4 * (pieces > 4)]))
+        for steps, weight in (1, 1), (50, 1), (100, 0.3), (100, 0.05):
+            relaxation.improve(steps, weight)
+            assert optimum <= relaxation.prove() + 1e-5
     assert searched(problem, instance, relaxation) <= optimum + 1e-5 <= pilot_bound(relaxation) + 2e-5
     allowed = relaxation.flights_that_may_earn(optimum - 1e-5)
     pooled, exact = (IntegerModel(instance, allowed, each).solve("highs", 1e-7, 10**6, 600) for each in (False, True))
@@ -147,9 +152,10 @@ def test_on_larger_scenarios_plans_can_be_flown_and_stay_under_the_bound(operati
     problem = Problem(load_scenario(data.draw(scenario_tables(most_sites=9, most_areas=6, operations=operations))))
     instance = instance_of(problem)
     relaxation = LagrangianBound(instance, breakpoints_of(instance, 4))
-    for _ in range(6):
-        relaxation.improve(50)
-    bound = min(relaxation.bound, a_priori_bound(instance), pilot_bound(relaxation))
+    relaxation.master.start_cold()
+    for weight in falling_weights(6, 1):
+        relaxation.improve(50, weight)
+    bound = min(relaxation.prove(), a_priori_bound(instance), pilot_bound(relaxation))
     assert searched(problem, instance, relaxation) <= bound + 1e-5
 
 

@@ -10,11 +10,11 @@ import numpy as np
 import pytest
 
 from hovercell import Limits, Problem, load_scenario, run
-from planners.jmate.bound.lagrangian import LagrangianBound
+from planners.jmate.bound.lagrangian import LagrangianBound, falling_weights
 from planners.jmate.model.moves import breakpoints_of
 from planners.jmate.model.schedule import empty_schedule
 from planners.jmate.model.translate import instance_of
-from planners.jmate.parallel.warm_start import WarmStart, WarmStarts
+from planners.jmate.parallel.warm_start import WarmStarts
 from planners.jmate.params import BLOCK
 from planners.jmate.planner import JMate
 from planners.jmate.search import max_plus
@@ -48,19 +48,21 @@ def test_one_thread_is_not_swayed_by_earlier_plans(midday):
 def test_a_warm_start_is_near_the_answer_and_never_from_a_later_slot(midday):
     day, rest = (instance_of(Problem(each)) for each in (midday.scenario, midday.scenario_at("11:00")))
     solved, warm, cold = (LagrangianBound(each, breakpoints_of(each, 4)) for each in (day, rest, rest))
-    for _ in range(20):
-        solved.improve(50)
-    kept = WarmStarts()
-    kept.add(first := WarmStart(solved.master, empty_schedule(day)))
-    assert kept.nearest(rest) is first and first.shift(rest) == 6
+    for relaxation in solved, cold:
+        relaxation.master.start_cold()
+    for weight in falling_weights(20, 1):
+        solved.improve(50, weight)
     warm.master.start_from(solved.master, 6)
-    for relaxation in warm, cold, warm, cold:
-        relaxation.improve(40)
-    assert warm.bound < 0.9 * cold.bound
-    kept.add(later := WarmStart(warm.master, empty_schedule(rest)))
-    assert kept.nearest(rest) is later and kept.nearest(day) is first
-    other = instance_of(Problem(load_scenario("rotorua-frozen", MIDDAY | {"prices.buy": 0.5})))
-    assert kept.nearest(other) is None
+    for relaxation in warm, cold:
+        relaxation.improve(30, 0.01)
+    assert warm.prove() < 0.95 * cold.prove()
+    kept = WarmStarts()
+    for instance in day, rest:
+        kept.last_job = instance, None
+        kept.keep(empty_schedule(instance))
+    assert [(each.instance, each.shift(rest)) for each in kept.fitting(rest)] == [(rest, 0), (day, 6)]
+    assert [each.instance for each in kept.fitting(day)] == [day]
+    assert not kept.fitting(instance_of(Problem(load_scenario("rotorua-frozen", MIDDAY | {"prices.buy": 0.5}))))
 
 
 def test_the_vectorised_loop_equals_its_plain_twin():
