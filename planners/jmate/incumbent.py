@@ -30,7 +30,6 @@ class Incumbent:
         start = time.monotonic()
         score = self.problem.score(plan)
         self.judging_s = time.monotonic() - start
-        if T := __import__('os').environ.get('TRACE'): print(time.time(), 'judged', score.feasible, score.objective, self.judging_s, file=open(T, 'a'))  # TRACE
         if score.feasible and score.objective > self.objective:
             self.plan, self.objective, self.found = plan, score.objective, found
             self.limits.progress(self.objective, self.bound)

@@ -129,7 +129,7 @@ class SearchParams:
     dive_steps: int = 36
     dive_weight: float = 0.3
     dive_bonus: tuple[float, float] = 0.01, 0.12
-    """The first dive's rounds, their PDHG steps and primal weight, and the first and last bonus for a covered slot that is flown."""
+    """The first dive's rounds, their PDHG steps and primal weight, and the first and last bonus for a flown slot."""
     conflict_penalty: tuple[float, float] = 0.02, 0.5
     """How far a quote may stray from its multiplier, at an anneal's start and end."""
     stiffness: tuple[float, float] = 0.3, 3.0
@@ -182,6 +182,10 @@ class LocalParams:
     first_work: float = 25.0
     work_growth: float = 2.5
     """The sweeps of work on the best plan the first time, and by how much each later run is longer."""
+    lone_growth: float = 1.4
+    """A lone worker's runs grow more slowly, since it knows no deadline and so loses the last."""
+    most_proposals: int = 100_000
+    """For each sortie, in one run. Past that, fresh starts gain more."""
     heat_range: tuple[float, float] = 0.015, 0.12
     """The first temperature is about the gap for each sortie, within this range."""
     round_proposals: int = 30
@@ -195,8 +199,8 @@ class LocalParams:
     """The share of the first temperature that is left after the soft rounds, and after all."""
     estimate_rounds: int = 16
     """How often the estimates of the areas' gains are renewed."""
-    slack: float = 0.7
-    """How far short an edit's estimate may fall for it still to be worked out."""
+    slack: float = 0.12
+    """How far short an edit's estimate may fall and it still be worked out, for each slot of the longest sortie."""
     first_firmness: float = 0.15
     """The share of a meter's steps in price that is first felt."""
     margin: tuple[float, float] = 0.025, 0.2

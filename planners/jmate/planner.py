@@ -85,18 +85,22 @@ class JMate:
         best.judge(best.plan)
         # The simulator's own grants are never worse than BBSR's.
         best.judge(replace(Bbsr().plan(problem, limits), grants=None))
-        # A team that carries an earlier plan on has by now done better than MC-NES would.
-        is_working = team.size < 2 or self._listen(team, best, bounds_hold, 0.0)
+        # A team that carries an earlier plan on has by now sent a better one than MC-NES would make.
+        while team.size > 1 and (message := team.next_message(0.0)) is not None:
+            _take(message, team, best, bounds_hold)
         if not best.pending and not best.is_within_gap() and time.monotonic() < deadline - 2 * best.judging_s:
             # With no time, MC-NES builds only its first rotas.
             best.judge(replace(MaxCoverage().plan(problem, replace(limits, time_limit_s=0.0)), sells=True, grants=None))
-        while is_working and team.working and not best.is_within_gap() and time.monotonic() < (last := deadline - best.judging_s):
-            is_working = self._listen(team, best, bounds_hold, min(best.judging_due, last) if best.pending else last)
-            if time.monotonic() >= best.judging_due and best.pending:
-                best.judge_pending()
+        while (
+            team.working
+            and not team.is_stopped
+            and not best.is_within_gap()
+            and time.monotonic() < (last := deadline - best.judging_s)
+        ):
+            _take(team.next_message(min(best.judging_due, last) if best.pending else last), team, best, bounds_hold)
         if team.is_compiling and limits.time_limit_s > _STARTING_S and not best.is_within_gap():
             warn(
-                "Time ran out while J-MATE was still compiling itself, which takes about 15 s once after an install. "
+                "Time ran out while J-MATE was still compiling itself, which takes about 20 s once after an install. "
                 "Run python -m planners.jmate.warm, or raise --time-limit."
             )
         team.stop()
@@ -104,18 +108,15 @@ class JMate:
         if best.found:
             team.answered(best.found.plan)
 
-    @staticmethod
-    def _listen(team: Team, best: Incumbent, bounds_hold: bool, until: float) -> bool:
-        """Take in all the messages that there are, waiting for one `until` then. Returns False if a worker died."""
-        while (message := team.next_message(until)) is not None:
-            if isinstance(message, Found):
-                best.consider(message)
-            elif isinstance(message, Proved) and bounds_hold:
-                best.prove(message.bound)
-            elif isinstance(message, Exited):
-                warn(f"A solver of J-MATE failed: {message}. The best plan so far stands.")
-                return False
-            if team.size < 2:
-                break
-            until = 0.0
-        return True
+
+def _take(message: object, team: Team, best: Incumbent, bounds_hold: bool) -> None:
+    """Act on a worker's message, or on there being none."""
+    if isinstance(message, Found):
+        best.consider(message)
+    elif isinstance(message, Proved) and bounds_hold:
+        best.prove(message.bound)
+    elif isinstance(message, Exited):
+        warn(f"A solver of J-MATE failed: {message}. The best plan so far stands.")
+        team.stop()
+    elif message is None:
+        best.judge_pending()

@@ -25,7 +25,9 @@ def _toy() -> Instance:
 
 def _toy_duals() -> Duals:
     by_slot, zero = np.ones((4, 1)), np.zeros(1, np.int64)
-    return Duals._make([by_slot, np.ones(4), *[by_slot] * 4, np.ones(1), zero, zero, np.zeros(1), np.zeros(1), 1.0, False])
+    return Duals._make(
+        [by_slot, np.ones(4), *[by_slot] * 4, np.ones(1), zero, zero, np.zeros(1), np.zeros(1), 1.0, False]
+    )
 
 
 @cache

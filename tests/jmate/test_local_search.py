@@ -76,7 +76,9 @@ def test_cooling_closes_a_third_of_a_rough_plans_gap(overrides):
     scarce = MIDDAY | {"fleet.size": 22, "prices.throughput": 0.004}
     found = Searched(load_scenario("rotorua-frozen", scarce | overrides), rounds=20)
     cooled = Cooling(found.instance, np.random.default_rng(0)).cool(found.schedule, found.duals, 0.08, 200_000)
-    before, after = (found.relaxation.prove() - scored(found.problem, found.instance, each) for each in (found.schedule, cooled))
+    before, after = (
+        found.relaxation.prove() - scored(found.problem, found.instance, each) for each in (found.schedule, cooled)
+    )
     assert 0 <= after < before * 2 / 3
 
 
@@ -91,9 +93,10 @@ def test_the_rest_of_a_plan_is_carried_on_whole_and_can_be_cooled(operations, da
     rest = Searched(run(scenario, found).scenario_at(scenario.horizon.time(slot)))
     schedule = resumed(found.instance, found.schedule, rest.instance)
     assert (coverage(rest.instance, schedule) == coverage(found.instance, found.schedule)[slot:]).all()
-    cooled = Cooling(rest.instance, rest.search.random).cool(schedule := rest.search.dispatch_for(schedule), rest.duals, 1, 3000)
-    for each in [schedule] + [rest.search.dispatch_for(cooled)] * bool(cooled):
-        scored(rest.problem, rest.instance, each)
+    schedule = rest.search.dispatch_for(schedule, rest.duals)
+    scored(rest.problem, rest.instance, schedule)
+    if cooled := Cooling(rest.instance, rest.search.random).cool(schedule, rest.duals, 1, 3000):
+        scored(rest.problem, rest.instance, rest.search.dispatch_for(cooled, rest.duals))
 
 
 def test_without_some_uavs_the_others_carry_on():

@@ -111,7 +111,10 @@ def test_no_uav_is_counted_at_a_site_that_none_can_reach(monkeypatch):
     }
     instance = instance_of(Problem(load_scenario(tables)))
     assert instance.component.tolist() == [0, 1]
-    best, bound = run(load_scenario(tables), "jmate", gap=0.05, time_limit_s=300).objective, converged(instance, 4).bound
+    best, bound = (
+        run(load_scenario(tables), "jmate", gap=0.05, time_limit_s=300).objective,
+        converged(instance, 4).bound,
+    )
     monkeypatch.setattr(BOUND, "coarse_share", 0.0)
     assert best <= bound < 1.02 * best < 1.1 * best < converged(instance, 4).bound
 

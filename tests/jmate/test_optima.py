@@ -106,7 +106,7 @@ def searched(problem, instance, relaxation):
     windows = [reanneal(search, paths, width, progress, Temper()) for width in (2, 6)]
     cooling, duals = Cooling(instance, search.random), duals._replace(scale=search.scale)
     cooled = [cooling.cool(schedules[1], duals, heat, 5000) for heat in (0.05, 5.0) if instance.uavs]
-    schedules += [search.dispatch_for(each) for each in cooled if each]
+    schedules += [search.dispatch_for(each, duals) for each in cooled if each]
     objectives = []
     for schedule in schedules + [each for each in windows if each and objective(instance, each) > -np.inf]:
         before, after = (scored(problem, instance, each) for each in (schedule, recharge(instance, schedule)))

@@ -39,4 +39,6 @@ class Aggregates:
         head = np.where(destination == ALOFT, count, self._of_node[slot + moves.slots[move], destination])
         arcs = np.bincount(tail * (count + 1) + head, x_step, (count + 1) ** 2).reshape(count + 1, count + 1)
         laplacian = (np.diag((arcs + arcs.T).sum(axis=1) + 1e-9 * x_step.mean()) - arcs - arcs.T)[:count, :count]
-        return Coarse(self._first_row, self._of_row, BOUND.coarse_share * np.linalg.inv(laplacian), np.empty((2, count)))
+        return Coarse(
+            self._first_row, self._of_row, BOUND.coarse_share * np.linalg.inv(laplacian), np.empty((2, count))
+        )

@@ -64,7 +64,7 @@ def duals_of(master: Master) -> Duals:
     for name in "sun cuts", "supply cuts":
         energy += _price_of_cuts(master, name)
     enters = (master.moves.origin[move] == ALOFT) & (master.moves.destination[move] != ALOFT)
-    based = np.bincount(master.moves.destination[move[enters]], master.x_moves[enters], instance.sites)
+    based = np.bincount(master.moves.destination[move[enters]], master.x_moves[enters], instance.sites).astype(float)
     listed = based, flight, start, reduced[flight, start], np.zeros(len(flight))
     return with_shares(Duals(cover, airborne, master.dual("pads"), energy, stored, pads_wh, *listed, scale), master)
 

@@ -101,7 +101,7 @@ class LagrangianBound:
     def flights_that_may_earn(self, objective: float) -> Bools:
         """[flight, start slot], by reduced-cost fixing: no plan with any other flight earns this much.
 
-        Such a plan less that flight is within the last proof, so it earns at most the bound and that flight's reduced cost.
+        Such a plan less that flight is within the last proof, so it earns at most that bound plus the reduced cost.
         """
         slots, flights = self.instance.slots, self.instance.flights
         summed = np.pad(self._of_covered.T.cumsum(axis=1), ((0, 0), (1, 0)))

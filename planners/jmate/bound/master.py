@@ -10,7 +10,7 @@ from planners.jmate.bound.pricing import Templates, price, repair
 from planners.jmate.model.cuts import add_rounding_cuts
 from planners.jmate.model.instance import ALOFT, NONE, Instance
 from planners.jmate.model.moves import charge_sizes, flight_keys, matching
-from planners.jmate.model.program import SparseColumns, values_of
+from planners.jmate.model.program import SparseColumns, reduced_costs, values_of
 from planners.jmate.model.radio import cover_gain
 from planners.jmate.model.relaxation import Relaxation, add_flow
 from planners.jmate.model.sites import meter_of
@@ -186,12 +186,16 @@ class Master:
         return np.where(best > -1e299, best, -np.inf), best_move
 
     def repaired(self, y: Floats) -> Floats:
-        """These duals, with a parked UAV's value raised wherever a move on the ground would gain.
+        """These duals, changed so that neither a grid with much to spare nor a move on the ground would gain.
 
         The bound counts such a gain for the whole fleet in every slot. Passed on to the flights that land there, it
         counts once for each area and sortie, which makes the duals' errors cost about a tenth as much.
         """
-        repair(self._templates, np.flatnonzero((self.moves.flight == NONE) & (self.moves.origin != ALOFT)), y := y.copy())
+        y, grid = y.copy(), self.program.columns["meter"][..., -1]
+        has_room = values_of(self.upper[: self.fixed] - 2 * self.x_fixed, grid) > 2
+        gain = reduced_costs(self.objective[: grid.max() + 1], self.matrix, y)[grid[has_room]]
+        y[self.program.rows["power"][has_room]] -= np.maximum(gain, 0)
+        repair(self._templates, np.flatnonzero((self.moves.flight == NONE) & (self.moves.origin != ALOFT)), y)
         return y
 
     def flight_reduced_costs(self, y: Floats) -> Floats:

@@ -56,7 +56,9 @@ class PilotBound:
         self._serves[radio.site, radio.area] = radio.serves & instance.power.switchable[:, radio.site].any(axis=0)
         covered = values_of(master.x_fixed, master.program.columns["covered"])
         earned = (covered * (radio.cover_value + radio.unserved_cost)).sum(axis=0)
-        self._ranked = np.argsort(-earned, kind="stable")[: min((earned > 1e-3 * earned.max()).sum(), PILOTS.most_areas)]
+        self._ranked = np.argsort(-earned, kind="stable")[
+            : min((earned > 1e-3 * earned.max()).sum(), PILOTS.most_areas)
+        ]
         self.states: States | None = None
         self._areas = self._ranked[:1]
         if self.widen(1):
@@ -140,6 +142,9 @@ class PilotBound:
         flown = np.vstack(
             [taken[when] & (of_shapes > take_off[when] - 0.1 * master.scale), np.zeros(instance.slots, bool)]
         )[shape[:NONE]]
+        # A flight whose legs are longer than its shape's may not fit before a grounding or the horizon's end.
+        flights = instance.flights
+        flown &= (flights.slots[:, None] <= instance.flyable_slots[slots]) & (flights.first_start[:, None] <= slots)
         return Roster(float(bound), flown, dark[slots, bits], given, values_of(y, rows["storage"]) / instance.usable_wh)
 
     def _service(self, of_fixed: Floats) -> tuple[Floats, Bools]:

@@ -33,7 +33,7 @@ class StoredPrice:
 
     def totals(self, by_slot: Floats) -> Floats:
         """The sum over each plateau."""
-        return np.bincount(self._plateau, by_slot[self._is_dear], len(self._plateaus))
+        return np.bincount(self._plateau, by_slot[self._is_dear], len(self._plateaus)).astype(float)
 
     def follow(self, overused_slots: Floats) -> bool:
         """Raise the price where the cell was on for too long, and lower it elsewhere. Returns whether any moved."""

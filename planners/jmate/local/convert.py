@@ -18,7 +18,11 @@ def chains_of(instance: Instance, schedule: Schedule, seed: int) -> Chains:
     bools = "is_flown is_edited is_changed is_recharged"
     sorties = records(uavs + len(uav) * 21 // 20 + 8, ints, "energy_wh level_wh lack_wh", bools)
     origin, destination = (each[flight] for each in places_of(instance))
-    energy_wh, first, cover_slots = flights.energy_wh[flight], slot + flights.lead_slots[flight], flights.cover_slots[flight]
+    energy_wh, first, cover_slots = (
+        flights.energy_wh[flight],
+        slot + flights.lead_slots[flight],
+        flights.cover_slots[flight],
+    )
     _fill(sorties, np.arange(len(sorties)), previous=NONE, next=NONE, flight=NONE, charge=NONE)
     _fill(sorties, starts, is_flown=True, destination=schedule.site[:, 0], level_wh=level_wh[:, 0])
     _fill(sorties, flown, is_flown=True, flight=flight, take_off=slot, landing=slot + flights.slots[flight])
@@ -43,10 +47,11 @@ def chains_of(instance: Instance, schedule: Schedule, seed: int) -> Chains:
     _fill(sorties, stay[is_first := np.diff(stay, prepend=NONE) != 0], charge=taken[is_first])
     counts = records(1, "edited changed offers free_charge overused")
     counts["free_charge"] = len(taken)
-    start = instance.starts.site[instance.starts.group], instance.starts.group
-    fleet = slots, float(instance.usable_wh), float(instance.slot_charge_wh), instance.ends_full, instance.refill_per_wh
     edited, saved, changed = (np.zeros(MOST_EDITS, kind) for kind in (np.int64, sorties.dtype, np.int64))
-    return Chains(sorties, charges, owner, *start, *fleet, counts, edited, saved, changed, np.array([seed], np.uint64))
+    start = instance.starts.site[instance.starts.group], instance.starts.group
+    fleet = float(instance.usable_wh), float(instance.slot_charge_wh), instance.ends_full, float(instance.refill_per_wh)
+    journal = counts, edited, saved, changed, np.array([seed], np.uint64)
+    return Chains._make([sorties, charges, owner, *start, slots, *fleet, *journal])
 
 
 def schedule_of(instance: Instance, chains: Chains) -> Schedule:

@@ -20,14 +20,18 @@ from planners.jmate.params import LOCAL
 class Cooling:
     """Simulated annealing for one instance."""
 
-    def __init__(self, instance: Instance, random: np.random.Generator, pause: Callable[[], None] = lambda: None) -> None:
+    def __init__(
+        self, instance: Instance, random: np.random.Generator, pause: Callable[[], None] = lambda: None
+    ) -> None:
         """`pause` is called before each round, and may raise to end the search."""
         self._instance, self._random, self._pause = instance, random, pause
         self._routes, self._scratch = routes_of(instance), scratch_of(instance)
         self.proposal_s = 0.0
         """How long a proposal has lately taken."""
 
-    def cool(self, schedule: Schedule, duals: Duals, heat: float, proposals: float, deadline: float = np.inf) -> Schedule | None:
+    def cool(
+        self, schedule: Schedule, duals: Duals, heat: float, proposals: float, deadline: float = np.inf
+    ) -> Schedule | None:
         """The missions after so many proposals, or as many as there is time for, from a temperature of `heat`.
 
         None if a pad stays overused. The deadline is by `time.time`.
@@ -40,7 +44,9 @@ class Cooling:
         chains.counts["overused"] = np.maximum(ledger.sites["used"] - ledger.sites["limit"], 0).sum()
         rounds = int(np.clip(proposals / len(chains.sorties) / LOCAL.round_proposals, *LOCAL.rounds))
         soft_rounds = LOCAL.soft_share * rounds
-        falls = np.interp(np.arange(rounds + LOCAL.settling_rounds), (0, soft_rounds, rounds), np.log((1, *LOCAL.cooling)))
+        falls = np.interp(
+            np.arange(rounds + LOCAL.settling_rounds), (0, soft_rounds, rounds), np.log((1, *LOCAL.cooling))
+        )
         for done, temperature in enumerate(heat * duals.scale * np.exp(falls)):
             if done >= rounds and not chains.counts["overused"]:
                 break
@@ -55,7 +61,7 @@ class Cooling:
                 count = LOCAL.round_proposals * len(chains.sorties)
             elif self.proposal_s:
                 count = min(count, max(deadline - began, 0) / (rounds - done) / self.proposal_s)
-            slack = LOCAL.slack * duals.scale if done < rounds else np.inf
+            slack = LOCAL.slack * self._routes.longest * duals.scale if done < rounds else np.inf
             run(chains, self._routes, ledger, self._scratch, int(count) + 1, temperature, slack)
             self.proposal_s += 0.3 * ((time.time() - began) / (count + 1000) - self.proposal_s)
         return None if chains.counts["overused"] else schedule_of(instance, chains)

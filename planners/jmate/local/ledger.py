@@ -1,4 +1,4 @@
-"""What the sorties and charges use and earn, kept up to date one slot at a time. Batteries and dark cells stay fixed."""
+"""What the sorties and charges use and earn, kept up to date. Sites' batteries and dark cells stay fixed."""
 
 from typing import NamedTuple
 
@@ -22,8 +22,8 @@ class Ledger(NamedTuple):
     cells: Records
     """[site, slot]: the bandwidth that is released, and what a MHz earns on the best link that is not covered."""
     sites: Records
-    """[site, slot]: a pad costs the `price`, and each beyond the `limit` the `penalty` too. The meter's three prices are those up to `curtailed_wh`, `sun_wh` and `most_wh`.
-    A single charge pays `own_per_wh` more for what it has beyond the sun."""
+    """[site, slot]: a pad costs the `price`, and each beyond the `limit` the `penalty` too. The meter's three prices
+    hold up to `curtailed_wh`, `sun_wh` and `most_wh`. One charge pays `own_per_wh` more for its part beyond the sun."""
     pilots: Records
     """[slot], with a typical price of energy."""
     has_few_pilots: bool

@@ -12,6 +12,7 @@ from planners.jmate.local.routes import Record, Routes
 from planners.jmate.local.stays import Scratch, begins_run, may_recharge, recharge_run
 from planners.jmate.model.instance import NONE
 
+_DROP_BARRIER = 3.0
 _NEARBY = 64
 """Proposals go through the sorties in order, give or take so many, which keeps what they touch in the cache."""
 
@@ -29,9 +30,13 @@ def run(
     for nth in range(proposals):
         number = int(nth * pace) + pick(chains, min(_NEARBY, count))
         counts.edited = counts.changed = counts.offers = 0
-        is_kept = propose(chains, routes, number - count * (number >= count), slack == np.inf) and repair(chains, routes)
+        is_kept = propose(chains, routes, number - count * (number >= count), slack == np.inf) and repair(
+            chains, routes
+        )
         if is_kept:
             least = temperature * np.log((pick(chains, 2**30) + 1) / 2**30)
+            # A sortie is far easier to drop than to find again, so without this the plan would lose more and more.
+            least += temperature * _DROP_BARRIER * (not chains.sorties[at(chains.edited[0])].is_flown)
             # The estimate knows nothing of penalties, and would never let a sortie give up an overused pad.
             may_pay = _estimate(chains, routes, ledger) >= least - slack or (counts.overused > 0 and nth % 4 == 0)
             is_kept = may_pay and _mark_stays(chains, ledger) and _gains(chains, routes, ledger, scratch, least)
@@ -54,7 +59,9 @@ def _estimate(chains: Chains, routes: Routes, ledger: Ledger) -> float:
         for sign, sortie in (1, chains.sorties[at(chains.edited[nth])]), (-1, chains.saved[nth]):
             if _flies(sortie):
                 area, first = at(sortie.area), at(sortie.first)
-                covering = ledger.areas[area, first + at(sortie.cover_slots)].estimate - ledger.areas[area, first].estimate
+                covering = (
+                    ledger.areas[area, first + at(sortie.cover_slots)].estimate - ledger.areas[area, first].estimate
+                )
                 energy = sortie.energy_wh * ledger.pilots[at(sortie.take_off)].energy_per_wh
                 gain += sign * (covering - energy - routes.flights[at(sortie.flight)].cost)
     return gain

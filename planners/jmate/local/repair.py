@@ -1,4 +1,4 @@
-"""Make room for an edit: choose sites and flights that exist, push other sorties aside, and let others fill the gaps."""
+"""Make room for an edit: choose sites and flights that exist, push other sorties aside, and fill the gaps."""
 
 from numpy import uint64 as at
 
@@ -123,7 +123,11 @@ def _push(chains: Chains, sortie: Record) -> bool:
         earlier, later = (sortie, other) if is_later else (other, sortie)
         by = earlier.first + earlier.cover_slots - later.first
         if nth < 0:
-            by = earlier.landing + _least_stay(chains, _most_landed_wh(chains, earlier), later.energy_wh) - later.take_off
+            by = (
+                earlier.landing
+                + _least_stay(chains, _most_landed_wh(chains, earlier), later.energy_wh)
+                - later.take_off
+            )
         if by <= 0:
             continue
         shifts = by >= other.cover_slots or pick(chains, 100) < _SHIFT_PERCENT
@@ -140,7 +144,11 @@ def _changed_over(chains: Chains, area: int, first: int, slots: int, count: int)
     """Whether one of the first `count` changed sorties covers an area in any of these slots."""
     for nth in range(count):
         other = chains.sorties[at(chains.changed[at(nth)])]
-        if other.area == area and other.is_flown and max(other.first, first) < min(other.first + other.cover_slots, first + slots):
+        if (
+            other.area == area
+            and other.is_flown
+            and max(other.first, first) < min(other.first + other.cover_slots, first + slots)
+        ):
             return True
     return False
 
@@ -170,7 +178,9 @@ def _grow(chains: Chains, routes: Routes, number: int) -> None:
         before, energy_wh = sorties[at(sortie.previous)], routes.flights[at(longer)].energy_wh
         needed_wh = chains.ends_full * chains.usable_wh if sortie.next == NONE else sorties[at(sortie.next)].energy_wh
         room_before = sortie.take_off - before.landing - _least_stay(chains, _most_landed_wh(chains, before), energy_wh)
-        room_after = stay_end(chains, sortie) - sortie.landing - _least_stay(chains, chains.usable_wh - energy_wh, needed_wh)
+        room_after = (
+            stay_end(chains, sortie) - sortie.landing - _least_stay(chains, chains.usable_wh - energy_wh, needed_wh)
+        )
         if min(room_before, room_after) < 0 or room_before + room_after == 0:
             return
         side, earlier = pick(chains, 2), NONE

@@ -61,7 +61,11 @@ def routes_of(instance: Instance) -> Routes:
     route += number[flights.area, origin] * places[flights.area]
     flown, first, count = np.unique(route, return_index=True, return_counts=True)
     routes = records((places**2).sum(), "flight shortest lengths")
-    routes["flight"][flown], routes["shortest"][flown], routes["lengths"][flown] = first, flights.cover_slots[first], count
+    routes["flight"][flown], routes["shortest"][flown], routes["lengths"][flown] = (
+        first,
+        flights.cover_slots[first],
+        count,
+    )
     in_range = np.zeros((instance.areas, instance.sites), bool)
     in_range[flights.area[flights.origin != ALOFT], flights.origin[flights.origin != ALOFT]] = True
     lists = _listed(in_range), _listed(in_range.T)
@@ -72,7 +76,9 @@ def routes_of(instance: Instance) -> Routes:
 def _listed(chosen: Bools) -> Ints:
     """For each row, how many columns are chosen, and then those columns."""
     count = chosen.sum(axis=1)
-    return np.ascontiguousarray(np.column_stack([count, np.argsort(~chosen, axis=1, kind="stable")[:, : count.max() + 1]]))
+    return np.ascontiguousarray(
+        np.column_stack([count, np.argsort(~chosen, axis=1, kind="stable")[:, : count.max() + 1]])
+    )
 
 
 @inlined

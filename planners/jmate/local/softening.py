@@ -23,7 +23,9 @@ class Meters:
         firmness = LOCAL.first_firmness ** (1 - progress)
         sites, multiplier = self._sites, np.clip(self._multiplier, self._least, self._true[..., 2])[..., None]
         prices = self._true + (self._is_soft * (1 - firmness))[..., None] * (multiplier - self._true)
-        sites["curtailed_per_wh"], sites["sun_per_wh"], sites["bought_per_wh"] = curtailed, sun, bought = np.moveaxis(prices, 2, 0)
+        sites["curtailed_per_wh"], sites["sun_per_wh"], sites["bought_per_wh"] = curtailed, sun, bought = np.moveaxis(
+            prices, 2, 0
+        )
         sites["own_per_wh"] = self._true[..., 2] - bought
         below, above = (
             np.where(drawn_wh > sites["sun_wh"], bought, np.where(drawn_wh > sites["curtailed_wh"], sun, curtailed))

@@ -1,6 +1,6 @@
 """The cheapest charging for a few stays in a row, between fixed battery levels.
 
-It is greedy lot sizing: each take-off in turn buys what it lacks in the cheapest slot that the battery can carry it from.
+It is greedy lot sizing: each take-off in turn buys what it lacks in the cheapest slot that the battery can reach.
 """
 
 from typing import NamedTuple
@@ -108,13 +108,19 @@ def _buy(chains: Chains, ledger: Ledger, scratch: Scratch, last: int, wanted_wh:
             for nth in range(stays[at(stay)].first_offer, stays[at(stay + 1)].first_offer):
                 offer = offers[at(nth)]
                 if offer.more_wh > room_wh:
-                    _quote(offer, ledger.sites[at(offer.site), at(offer.slot)], min(room_wh, chains.slot_charge_wh - offer.wh))
+                    _quote(
+                        offer,
+                        ledger.sites[at(offer.site), at(offer.slot)],
+                        min(room_wh, chains.slot_charge_wh - offer.wh),
+                    )
                 if offer.per_wh < best_per_wh:
                     best_per_wh, best, best_stay = offer.per_wh, nth, stay
         if best == NONE:
             return gain
         offer = offers[at(best)]
-        gain += book_charge(ledger.sites[at(offer.site), at(offer.slot)], chains.counts[0], offer.wh, offer.wh + offer.more_wh)
+        gain += book_charge(
+            ledger.sites[at(offer.site), at(offer.slot)], chains.counts[0], offer.wh, offer.wh + offer.more_wh
+        )
         for stay in range(best_stay, last + 1):
             stays[at(stay)].level_wh += offer.more_wh
         offer.wh, offer.more_wh = offer.wh + offer.more_wh, _STALE_WH

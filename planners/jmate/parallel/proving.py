@@ -83,8 +83,9 @@ class Prover:
         while pieces > 1 and _columns(instance, len(breakpoints_of(instance, pieces))) > BOUND.most_columns:
             pieces //= 2
         even = breakpoints_of(instance, pieces)
-        if has_jump and (energy_wh := self._usual_sortie_wh) and instance.slot_charge_wh * pieces > instance.usable_wh / 2:
-            around = breakpoints_around(instance, energy_wh)
+        # Two more come for each charge that a battery takes, which is too many with a very slow charger.
+        if has_jump and instance.usable_wh < 2 * pieces * instance.slot_charge_wh and self._usual_sortie_wh:
+            around = breakpoints_around(instance, self._usual_sortie_wh)
             around = around[np.abs(around[:, None] - even).min(axis=1) > 1e-4]
             if _columns(instance, len(even) + len(around)) <= BOUND.most_columns:
                 return np.union1d(even, around)
@@ -135,7 +136,8 @@ class Prover:
         if self._rosters and turn % 4 < 3:
             roster = self._rosters[turn % len(self._rosters)]
             duals = duals._replace(stored_per_wh=roster.stored_per_wh)
-            return with_flights(duals, *np.nonzero(roster.flown), SEARCH.roster_share, 0.0)
+            flight, start = np.nonzero(roster.flown)
+            return with_flights(duals, flight, start, SEARCH.roster_share, 0.0)
         return dive(self.coarse, duals, min(SEARCH.dive_rounds + 4 * turn, 100), self._shared.listen)
 
 

@@ -15,10 +15,9 @@ from planners.jmate.parallel.warm_start import WarmStart
 from planners.jmate.params import LOCAL, SEARCH
 from planners.jmate.search.annealing import Temper, anneal, reanneal, roll
 from planners.jmate.search.price_directed import PriceDirected
-import os
-def trace(*a):
-    if os.environ.get("TRACE"):
-        with open(os.environ["TRACE"], "a") as f: print(f"{time.time():.2f}", *a, file=f)
+
+_COOLING_SHARE, _SENDING_S = 0.98, 0.15
+"""A run ends early enough for its plan to be dispatched and sent."""
 
 
 class Searcher:
@@ -29,7 +28,8 @@ class Searcher:
         self._search = PriceDirected(shared.instance, self._random, shared.listen)
         self._cooling = Cooling(shared.instance, self._random, shared.listen)
         self._sweep_proposals = LOCAL.sweep_proposals * shared.instance.uavs * shared.instance.slots
-        self._starts, self._cooled_sweeps = 2 * (shared.job.role == "prover"), 0
+        # The prover joins when the first, rough anneals have long been made.
+        self._starts, self._cooled_sweeps = (len(SEARCH.first_sweeps) - 1) * (shared.job.role == "prover"), 0
         self._sweep_s, self._recharge_gain, self._work = 0.0, np.inf, LOCAL.first_work
         self._temper, self._temper_earned = Temper(), -np.inf
 
@@ -41,12 +41,9 @@ class Searcher:
     def carry_on(self, earlier: list[WarmStart]) -> None:
         """Offer what is left of earlier plans, and improve the best a little at a time."""
         shared, search = self._shared, self._search
-        schedules = [each for old in earlier if (each := resumed(old.instance, old.schedule, shared.instance))]
-        if schedules and search.has_dispatch:
-            search.start(shared.await_duals())
-        for schedule in schedules:
-            shared.offer(search.dispatch_for(schedule))
-        trace("resumed", shared.best)
+        for old in earlier:
+            if schedule := resumed(old.instance, old.schedule, shared.instance):
+                shared.offer(search.dispatch_for(schedule, shared.await_duals()) if search.has_dispatch else schedule)
         for work in LOCAL.warm_work:
             if shared.schedule:
                 self._cool(shared.schedule, work, 0.4)
@@ -74,12 +71,15 @@ class Searcher:
 
     def _cool_best(self, fresh_s: float) -> None:
         """Ever longer runs. One long run gains more than several short ones, so the last takes all the time left."""
-        work, sweep_s = self._work, self._sweep_proposals * self._cooling.proposal_s
-        if self._seconds_left() < (1 + LOCAL.work_growth) * work * sweep_s + fresh_s and sweep_s:
-            work = 1.5 * max(self._seconds_left(), 0) / sweep_s
-        if self._shared.schedule:
-            self._cool(self._shared.schedule, work, self._pick(0.7, 1, 1.2) * min(work / self._work, 1) ** 0.5)
-        self._work = min(self._work, self.sweeps) * LOCAL.work_growth
+        if not (schedule := self._shared.schedule):
+            return
+        most = LOCAL.most_proposals * (1 + (schedule.flight >= 0).sum()) / max(self._sweep_proposals, 1)
+        work = usual = min(self._work, most)
+        sweep_s, seconds = self._sweep_proposals * self._cooling.proposal_s, max(self._seconds_left(), 0)
+        if sweep_s and seconds < (1 + LOCAL.work_growth) * work * sweep_s + fresh_s:
+            work = 1.5 * seconds / sweep_s
+        self._cool(schedule, work, self._pick(0.7, 1, 1.2) * min(work / usual, 1) ** 0.5)
+        self._work = usual * (LOCAL.lone_growth if self._shared.job.role == "alone" else LOCAL.work_growth)
 
     @property
     def _gap(self) -> float:
@@ -110,7 +110,6 @@ class Searcher:
             return
         if (earned := objective(search.instance, schedule)) > self._temper_earned:
             self._temper, self._temper_earned = temper, earned
-        trace(self._shared.job.role, "fresh", sweeps, tuple(temper), f"{earned:.3f}")
         if search.has_dispatch:
             self._shared.offer_paths(Routed(search.paths.copy(), earned))
         self._shared.offer(schedule)
@@ -119,15 +118,13 @@ class Searcher:
     def _cool(self, schedule: Schedule, sweeps: float, warmth: float) -> None:
         """Simulated annealing, for so much work or the time that is left. The wider the gap, the hotter it starts."""
         shared, search, duals = self._shared, self._search, self._shared.await_duals()
-        if not shared.instance.uavs:
-            return self._finish(schedule)
-        gap = max(self._gap, 0) / max((schedule.flight >= 0).sum(), 1) / (scale := search.scale_of(duals))
-        heat, duals = warmth * np.clip(gap, *LOCAL.heat_range), duals._replace(scale=scale)
-        deadline = time.time() + 0.98 * self._seconds_left() - 0.15
-        cooled = self._cooling.cool(schedule, duals, heat, sweeps * self._sweep_proposals, deadline)
+        duals = duals._replace(scale=search.scale_of(duals))
+        gap = max(self._gap, 0) / max((schedule.flight >= 0).sum(), 1) / duals.scale
+        heat, proposals = warmth * np.clip(gap, *LOCAL.heat_range), sweeps * self._sweep_proposals
+        deadline = time.time() + _COOLING_SHARE * self._seconds_left() - _SENDING_S
+        cooled = self._cooling.cool(schedule, duals, heat, proposals, deadline) if shared.instance.uavs else None
         self._cooled_sweeps += int(sweeps)
-        trace(self._shared.job.role, "  cool", int(sweeps), f"{heat:.3f} {objective(shared.instance, schedule):.3f} {objective(shared.instance, self._search.dispatch_for(cooled)) if cooled else 0:.3f} B {shared.bound:.3f}")
-        self._finish(search.dispatch_for(cooled) if cooled else schedule)
+        self._finish(search.dispatch_for(cooled, duals) if cooled else schedule)
 
     def _improve(self) -> bool:
         """Anneal a batch of windows, and keep each that makes the paths no worse. Returns whether that paid."""
@@ -147,7 +144,6 @@ class Searcher:
         search.restart(paths, whole := search.window(0, instance.slots, is_pinned=True))
         if (schedule := search.best_replies(whole)) and (value := objective(instance, schedule)) > earned + 1e-9:
             best, earned, paths = schedule, value, search.paths.copy()
-        trace(self._shared.job.role, "windows", f"{before:.3f} {earned:.3f}")
         self._shared.offer_paths(Routed(paths, earned))
         if best and earned > before:
             self._shared.offer(best)
@@ -156,7 +152,7 @@ class Searcher:
         return earned - before > SEARCH.window_gain * self._gap > 0
 
     def _finish(self, schedule: Schedule) -> None:
-        """Offer a schedule, and again with its charging set exactly if that may make it the best and matter for the gap."""
+        """Offer a schedule, and again with its charging set exactly if that may make it the best, and matters."""
         shared, earned = self._shared, objective(self._shared.instance, schedule)
         matters = self._recharge_gain >= SEARCH.recharge_gain * min(self._gap, abs(earned))
         may_lead = earned + 2 * self._recharge_gain > shared.best

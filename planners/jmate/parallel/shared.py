@@ -53,7 +53,6 @@ class Shared:
         if bound < self.bound:
             self.bound = bound
             self._link.send(Proved(bound))
-            from planners.jmate.parallel.searching import trace; trace('bound', bound)  # TRACE
 
     def publish(self, duals: Duals) -> None:
         """Have every search go by these duals from now on."""

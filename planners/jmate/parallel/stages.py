@@ -20,7 +20,8 @@ def work(job: Job, link: Link) -> None:
     shared = Shared(job, link)
     searcher = cache(partial(Searcher, shared))
     # A lone worker starts cold, so that its plan does not depend on what it did before.
-    earlier, prover = [] if job.role == "alone" else warm_starts.fitting(job.instance), None
+    earlier = [] if job.role == "alone" else warm_starts.fitting(job.instance)
+    prover = None
     try:
         if job.role == "searcher":
             searcher().carry_on(earlier)

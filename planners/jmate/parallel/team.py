@@ -33,6 +33,7 @@ class Team(Inbox):
     def __init__(self) -> None:
         super().__init__()
         self.working: set[Worker] = set()
+        self.is_stopped = False
         self._number = next(_numbers)
         self._workers: list[Worker] = []
         self._started: set[Worker] = set()
@@ -85,6 +86,7 @@ class Team(Inbox):
 
     def stop(self) -> None:
         """Tell the workers to leave their job."""
+        self.is_stopped = True
         for worker in self.working:
             worker.send((self._number, Stop()))
 

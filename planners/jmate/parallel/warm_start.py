@@ -46,7 +46,10 @@ class WarmStarts:
         """Keep the last job, with this answer."""
         if self.last_job:
             (instance, master), self.last_job = self.last_job, None
-            self._kept = [*(first for first in self._kept[:1] if first.shift(instance)), WarmStart(instance, schedule, master)]
+            self._kept = [
+                *(first for first in self._kept[:1] if first.shift(instance)),
+                WarmStart(instance, schedule, master),
+            ]
 
     def fitting(self, instance: Instance) -> list[WarmStart]:
         """Those that fit, the latest first. None was made at a later slot, so none knows what is yet to happen."""

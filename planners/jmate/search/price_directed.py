@@ -44,6 +44,7 @@ class PriceDirected:
         self.whole = Window(0, slots, slots)
         self.swept_slots = 0
         """The work done so far."""
+        self._no_usage: Usage | None = None
         self._turns = TurnTaking(instance, random)
         self._deciding = np.flatnonzero(power.switchable.any(axis=0) | (power.rate_wh > 0))
         self.has_dispatch = bool(len(self._deciding) or power.generator_wh.any())
@@ -78,6 +79,7 @@ class PriceDirected:
 
     def restart(self, paths: Paths, window: Window | None = None) -> None:
         """Go back to these paths and the relaxation's prices. Without a `window`, the paths are yet to be filled in."""
+        assert self._no_usage
         self.paths, self.usage = paths.copy(), Usage._make(array.copy() for array in self._no_usage)
         book_fleet(self.usage, self.graph, self.paths)
         prices = np.minimum(self.duals.cover, self._most_cover_gain), *self.duals[1:5]
@@ -134,12 +136,16 @@ class PriceDirected:
         wanted_wh = (paths.level + paths.gained - graph.reserve) * graph.level_wh
         needed_wh = (paths.gained > 0) * (wanted_wh + used_wh - instance.starts.level_wh[instance.starts.group, None])
         charge_wh = np.diff(np.maximum.accumulate(np.maximum(needed_wh, 0), axis=1), prepend=0.0)
-        return self._dispatched(flight, np.where(paths.flight == NONE, paths.site, NONE), charge_wh * (charge_wh > 1e-9))
+        return self._dispatched(
+            flight, np.where(paths.flight == NONE, paths.site, NONE), charge_wh * (charge_wh > 1e-9)
+        )
 
-    def dispatch_for(self, schedule: Schedule) -> Schedule:
+    def dispatch_for(self, schedule: Schedule, duals: Duals) -> Schedule:
         """Another search's missions, with their best dispatch."""
         if not self.has_dispatch:
             return schedule
+        if self._no_usage is None:
+            self.start(duals)
         self.restart(Paths(schedule.flight, *np.zeros((3, *schedule.flight.shape), np.int64)))
         return self._dispatched(*schedule[:3])
 

@@ -35,7 +35,7 @@ class TurnTaking:
         site = instance.starts.site[instance.starts.group]
         is_free = site == ANYWHERE
         busy = np.bincount(instance.flights.origin[duals.flight], duals.share, instance.sites) + 1e-9
-        counts = _apportioned(np.bincount(component, duals.based + 1e-9), is_free.sum())
+        counts = _apportioned(np.bincount(component, duals.based) + 1e-9 * np.bincount(component), is_free.sum())
         at_site = sum(_apportioned(busy * (component == label), counts[label]) for label in np.unique(component))
         site[is_free] = np.repeat(np.arange(instance.sites), at_site)
         return np.where(site == ALOFT, self._homes[:, :-1].argmax(axis=1), site)
@@ -43,7 +43,7 @@ class TurnTaking:
     def draw(self, paths: Paths, window: Window, may_leave: bool = False) -> Turns:
         """A UAV looks at the sites of its component: in a large town, those it uses and a few that share their areas.
 
-        At prices alone all components pay alike, and it would drift between them. So it `may_leave` only for a true gain.
+        At prices alone all components pay alike, and it would drift. So it `may_leave` its own only for a true gain.
         """
         instance, sites = self._instance, self._instance.sites
         turns, own = self.everywhere(instance.uavs), self._homes.copy()
@@ -51,7 +51,9 @@ class TurnTaking:
         own = own[:, :sites]
         if not may_leave:
             is_placed = own.any(axis=1, keepdims=True)
-            turns.sites[:, :sites] = (instance.component == instance.component[own.argmax(axis=1), None]) | own | ~is_placed
+            turns.sites[:, :sites] = (
+                (instance.component == instance.component[own.argmax(axis=1), None]) | own | ~is_placed
+            )
         if sites > SEARCH.most_sites:
             merit = np.where(own, np.inf, (own @ self._neighbours + 0.01) * self._random.random(own.shape))
             rank = np.argsort(np.argsort(-merit, axis=1), axis=1)
