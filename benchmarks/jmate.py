@@ -1,4 +1,4 @@
-"""J-MATE against its targets. All parts take half an hour; name some to run only those: `jmate.py small midday`."""
+"""J-MATE against its targets. All parts take 20 minutes; name some to run only those: `jmate.py small midday`."""
 
 import csv
 import json
@@ -9,6 +9,7 @@ import sys
 import tempfile
 import time
 from contextlib import suppress
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -137,14 +138,15 @@ def towns() -> None:
 
 
 def second() -> None:
-    """The rest of a day, planned in the process that planned all of it."""
+    """The rest of a day, planned in the process that planned all of it, and again without two UAVs."""
     for price in 0.0012, 0.01:
         first = hovercell.run(hovercell.load_scenario(DAY, {"prices.throughput": price}), "jmate")
-        for at in "00:30", "06:00", "12:00":
-            found = hovercell.run(first.scenario_at(at), "jmate", time_limit_s=10).summary
+        for at, failed in product(("00:30", "06:00", "12:00"), (0, 2)):
+            rest = first.scenario_at(at, without=first.scenario.uavs[:failed])
+            found = hovercell.run(rest, "jmate", time_limit_s=10).summary
             verdict = "met" if found["gap"] <= 0.01 and found["plan_seconds"] <= 0.5 else "missed"
             figures = f"{found['gap']:.2%} in {found['plan_seconds']:.2f} s"
-            print(f"from {at} at {price}: {figures}; target 1% in 0.5 s: {verdict}", flush=True)
+            print(f"from {at} at {price}, less {failed} UAVs: {figures}; target 1% in 0.5 s: {verdict}", flush=True)
 
 
 def release() -> None:

@@ -128,3 +128,17 @@ def test_a_batterys_plateaus_of_price_move_apart_but_keep_their_order():
     for _ in range(5):
         stored.follow(np.where(price == 100, -0.1, 0.1))
     assert (np.diff(price * stored.factor()) <= 1e-9).all()
+
+
+def test_the_bound_is_tight_where_the_whole_fleet_must_use_one_site():
+    tables = {
+        "time": {"start": "2025-07-15T00:00", "timezone": "UTC", "slots": 48},
+        "location": {"latitude": 0, "longitude": 0},
+        "fleet": {"size": 4},
+        "prices": {"buy": 0.15, "throughput": 0.004},
+        "sites": [{"id": "depot", "x_m": 0, "y_m": 0}],
+        "areas": [{"id": f"a{n}", "x_m": 300 * n, "y_m": 600} for n in range(6)],
+    }
+    instance = instance_of(Problem(scenario := load_scenario(tables)))
+    best = run(scenario, "jmate", gap=0.005, time_limit_s=20).objective
+    assert best <= converged(instance, 8).bound < 1.005 * best

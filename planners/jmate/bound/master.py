@@ -135,6 +135,8 @@ class Master:
         lp = pdhg.WorkingSet(start, *entries, *data, np.append(0, sizes[self.choice_in_use].cumsum()))
         rows = self._precondition(lp, column, shift, len(choices), weight * self.scale)
         lp.upper[: len(choices)] = np.inf
+        # A move that the whole fleet makes would rest on its upper bound, with a reduced cost that stays positive.
+        lp.upper[len(fixed) :] *= 2
         if bonus is not None:
             lp.objective[len(fixed) :] += bonus
         x = np.concatenate([self.x_fixed[fixed], self.x_moves])
