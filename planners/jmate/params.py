@@ -38,6 +38,7 @@ class BoundParams:
         Stage(16, 24, 40, 1.0, True),
         Stage(16, 24, 50, 1.0, True),
         Stage(32, 30, 50, 1.0, True),
+        Stage(32, 30, 60, 0.3, True),
     )
     """The last is repeated."""
     warm_stages: tuple[Stage, ...] = Stage(4, 1, 30, 0.01), Stage(8, 10, 30, 0.1)
@@ -48,7 +49,7 @@ class BoundParams:
     most_repeats: int = 3
     """Before the guiding stage, one that moves the bound by this share of itself is repeated, up to so many times."""
     settled_share: float = 0.02
-    """A stage is skipped while the last one moved the bound by less than this share of the gap."""
+    """A stage with no new breakpoints or weight is skipped if the last closed less than this share of the gap."""
     most_columns: int = 500_000
     """Breakpoints are added only while a step stays about this small."""
     most_charge_sizes: int = 32

@@ -33,7 +33,7 @@ class Prover:
         """The relaxation as it was with few enough breakpoints for quick steps."""
         self._pilots: PilotBound | None = None
         self._rosters: list[Roster] = []
-        self._change = np.inf
+        self._change = self._weight = np.inf
 
     @property
     def is_settled(self) -> bool:
@@ -62,8 +62,9 @@ class Prover:
             if stage > BOUND.guiding_stage and self.coarse is relaxation:
                 self.coarse = relaxation.copy()
             relaxation.refine(breakpoints)
-        elif self.is_settled:
+        elif self.is_settled and weight == self._weight:
             return
+        self._weight = weight
         for _ in range(1 + BOUND.most_repeats * (is_early and stage > 0)):
             self._lower(rounds, steps, weight)
             if self._change < BOUND.unsettled_share * abs(relaxation.bound):
