@@ -124,7 +124,9 @@ class Searcher:
         deadline = time.time() + _COOLING_SHARE * self._seconds_left() - _SENDING_S
         cooled = self._cooling.cool(schedule, duals, heat, proposals, deadline) if shared.instance.uavs else None
         self._cooled_sweeps += int(sweeps)
-        self._finish(search.dispatch_for(cooled, duals) if cooled else schedule)
+        # With no dispatch to set, exact charging gains less than a short run does in the same time.
+        finish = self._finish if search.has_dispatch or sweeps >= LOCAL.first_work else shared.offer
+        finish(search.dispatch_for(cooled, duals) if cooled else schedule)
 
     def _improve(self) -> bool:
         """Anneal a batch of windows, and keep each that makes the paths no worse. Returns whether that paid."""
