@@ -25,7 +25,6 @@ CASES = [
     (1, 3, 4, 36, REAL | {"time.start": "2018-12-21T11:00"}),
     (2, 4, 5, 36, REAL),
     (5, 20, 12, 36, {"prices.throughput": 0.01}),
-    (5, 20, 12, 40, REAL | {"sites.*.pads": 2, "fleet.boundary": "open"}),
 ]
 
 

@@ -61,7 +61,7 @@ class Searcher:
                 return
         if not self._search.has_dispatch:
             self._cool_best(fresh_s)
-        elif shared.await_duals().is_guided:
+        elif duals.is_guided:
             # Only anneals move the batteries and dark cells together with the flights.
             misses = 0
             while shared.routed.paths and misses < SEARCH.window_misses:
@@ -94,7 +94,8 @@ class Searcher:
     def _start_afresh(self, sweeps: int, later: int) -> None:
         """One anneal. After the first few, one setting is changed at random from those that have done best."""
         search, duals, began, before = self._search, self._shared.await_duals(), time.time(), self.sweeps
-        self._starts += 1
+        # Anneals stay short until there is a guide, so that the first guide is taken up soon.
+        self._starts += duals.is_guided or self._starts < len(SEARCH.first_sweeps) - 1
         search.start(duals)
         temper = self._temper._replace(growth=2.5 if sweeps < 20 else 1.5)
         if later:
