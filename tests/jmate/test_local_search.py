@@ -1,5 +1,7 @@
 """Simulated annealing, and carrying a plan on from a later state."""
 
+import warnings
+
 import numpy as np
 import pytest
 from hypothesis import assume, given, settings
@@ -90,7 +92,10 @@ def test_the_rest_of_a_plan_is_carried_on_whole_and_can_be_cooled(operations, da
     found = Searched(scenario)
     assume(found.instance.uavs and found.instance.slots > 1)
     slot = data.draw(st.integers(1, found.instance.slots - 1))
-    rest = Searched(run(scenario, found).scenario_at(scenario.horizon.time(slot)))
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        rest = Searched(run(scenario, found).scenario_at(scenario.horizon.time(slot)))
+    # A UAV that cannot get home is put on the ground, and so cannot carry on.
+    assume(not any("no way home" in str(each.message) for each in caught))
     schedule = resumed(found.instance, found.schedule, rest.instance)
     assert (coverage(rest.instance, schedule) == coverage(found.instance, found.schedule)[slot:]).all()
     schedule = rest.search.dispatch_for(schedule, rest.duals)
