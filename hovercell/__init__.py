@@ -31,7 +31,8 @@ if TYPE_CHECKING:
     from scenarios.random_town import random_town
     from scenarios.scenario import Scenario
     from sim.plan import Dispatch, Grant, Plan, Step
-    from sim.problem import Limits, Planner, Problem, Score
+    from sim.problem import Limits, Planner, Problem
+    from sim.score import Score
     from sim.sorties import Sortie, plan_from_sorties
     from sim.violations import Violation
 
@@ -75,7 +76,8 @@ _HOMES = {
     "scenarios.random_town": ("random_town",),
     "scenarios.scenario": ("Scenario",),
     "sim.plan": ("Dispatch", "Grant", "Plan", "Step"),
-    "sim.problem": ("Limits", "Planner", "Problem", "Score"),
+    "sim.problem": ("Limits", "Planner", "Problem"),
+    "sim.score": ("Score",),
     "sim.sorties": ("Sortie", "plan_from_sorties"),
     "sim.violations": ("Violation",),
 }

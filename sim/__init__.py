@@ -1,6 +1,6 @@
 """Plans, the planner protocol, and the simulator that judges every plan alike.
 
-problem                 what a planner is given, and what it must be
+problem, score          what a planner is given and must be; the verdict on a trial plan
 plan, plan_files        what it hands back, in memory and as files
 sorties, calendars      build a plan from sorties, booking pads, power and pilots
 simulation, state       execute a plan, stop at any slot, and go on

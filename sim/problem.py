@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol, runtime_checkable
+from typing import Protocol, runtime_checkable
 
 import networkx as nx
 import numpy as np
@@ -14,17 +14,9 @@ from scenarios.arguments import type_checked
 from scenarios.graph import Action, Arcs, expand
 from scenarios.scenario import Scenario, read_only
 from sim.plan import Plan, Step
+from sim.score import Score, score_of
 from sim.simulation import simulate
 from sim.state import State, initial_state, way_home
-from sim.violations import Violation
-
-
-class Score(NamedTuple):
-    """The simulator's verdict on a trial plan."""
-
-    feasible: bool
-    objective: float
-    violations: tuple[Violation, ...]
 
 
 @type_checked
@@ -146,8 +138,7 @@ class Problem:
     @type_checked
     def score(self, plan: Plan) -> Score:
         """Simulate a trial plan."""
-        logs = simulate(self._scenario, plan, self._arcs)
-        return Score(not logs.violations, logs.objective, logs.violations)
+        return score_of(simulate(self._scenario, plan, self._arcs))
 
 
 def _ignore(objective: float, bound: float | None) -> None:
