@@ -19,8 +19,9 @@ from scenarios.load import Overrides, Source, load
 from scenarios.reach import warn_of_flights
 from scenarios.scenario import Scenario
 from sim.plan import Plan, tidy
-from sim.plan_files import read_dispatch, read_grants, read_missions
+from sim.plan_files import PLAN_COLUMNS, DataFrame, open_table, read_dispatch, read_grants, read_missions
 from sim.problem import Limits
+from sim.sortie_reader import SORTIE_COLUMNS, holds_sorties, read_sorties
 
 Progress = Callable[[str, float | None, float | None], None]
 """Takes a planner's name, its best objective and its bound: with None as it starts, then as they improve."""
@@ -177,15 +178,16 @@ class _Runner:
 @type_checked
 def validate(
     scenario: Source,
-    plan: Plan | PathLike,
+    plan: Plan | DataFrame | PathLike,
     *,
-    grants: PathLike | None = None,
+    grants: DataFrame | PathLike | None = None,
     sells: bool | None = None,
-    dispatch: PathLike | None = None,
+    dispatch: DataFrame | PathLike | None = None,
 ) -> Result:
-    """Execute a Plan, a plan file or a run folder on the planned day, and list every violation.
+    """Execute a plan on the planned day, and list every violation.
 
-    `grants` and `dispatch` (files) and `sells` take the place of what the plan itself says.
+    `plan` is a Plan, a run folder, or a file or DataFrame of steps (as `result.uavs`) or of sorties (as
+    `result.sorties`). `grants` and `dispatch` (files or DataFrames) and `sells` replace what the plan itself says.
     """
     loaded = load_scenario(scenario)
     if isinstance(plan, Plan):
@@ -193,21 +195,32 @@ def validate(
             stated = tidy(plan)
         except (TypeError, ValueError) as error:
             raise InputError(f"This is no plan: {error}.") from None
-    elif user_path(plan).is_dir():
+    elif not isinstance(plan, DataFrame) and user_path(plan).is_dir():
         stated = run_folder.read_plan(user_path(plan), loaded)
     else:
-        stated = Plan(read_missions(user_path(plan), loaded))
+        table = open_table(_source(plan), (*PLAN_COLUMNS, *SORTIE_COLUMNS))
+        stated = read_sorties(table, loaded) if holds_sorties(table) else Plan(read_missions(table, loaded))
         if not stated.missions:
             aloft = ", once any UAV that starts aloft has flown home" if loaded.spec.fleet.start else ""
-            warn(f"{plan}: the plan is empty: it has no rows. The whole fleet is taken as parked{aloft}.")
+            warn(f"{table.path}: the plan is empty: it has no rows. The whole fleet is taken as parked{aloft}.")
     if grants is not None:
-        stated = replace(stated, grants=read_grants(user_path(grants), loaded))
+        stated = replace(stated, grants=read_grants(_source(grants), loaded))
         if not stated.grants:
-            warn(f"{grants}: is empty, so nothing is granted. Without a grants file, the optimal grants are made.")
+            warn(
+                f"{_name(grants)}: is empty, so nothing is granted. Without a grants file, the optimal grants are made."
+            )
     if dispatch is not None:
-        stated = replace(stated, dispatch=read_dispatch(user_path(dispatch), loaded))
+        stated = replace(stated, dispatch=read_dispatch(_source(dispatch), loaded))
         if not stated.dispatch:
-            warn(f"{dispatch}: is empty, so every site follows the backup rule.")
+            warn(f"{_name(dispatch)}: is empty, so every site follows the backup rule.")
     if sells is not None:
         stated = replace(stated, sells=sells)
     return execute_as_planned(loaded, Planned("plan", {}, Limits(), replace(stated, bound=None)))
+
+
+def _source(table: DataFrame | PathLike) -> DataFrame | Path:
+    return table if isinstance(table, DataFrame) else user_path(table)
+
+
+def _name(table: DataFrame | PathLike) -> str:
+    return "the pandas DataFrame" if isinstance(table, DataFrame) else str(table)

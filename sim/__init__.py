@@ -9,6 +9,7 @@ roster, itinerary       a plan's rows by UAV, cell and site; a mission as its so
 violations, events      breaches of the rules; what did not go as planned
 logs, metrics           what the processes record, and the summary's figures
 tables, sortie_table    the logs and the sorties as typed tables
+sortie_reader           a plan from a table of sorties
 random_streams          the random draws of a day as flown
 remainder, replanning   the rest of a day as a scenario, and closed-loop control
 hindsight               the perfect-information relaxation of a day as flown

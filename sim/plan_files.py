@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol, cast, runtime_checkable
 
 import numpy as np
 
@@ -18,6 +18,8 @@ from sim.plan import Dispatch, Grant, Plan, Step
 from sim.roster import dispatch_misfits
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from scenarios.readers.tables import Table
 
 PLAN_COLUMNS = ("uav", *Step._fields)
@@ -28,6 +30,26 @@ _FLAGS = dict.fromkeys(_TRUE.split(), True) | dict.fromkeys(_FALSE.split(), Fals
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
 # A control character would make the file unreadable as text, so Unicode's picture of it stands in.
 _CONTROL_PICTURES = {code: 0x2400 + code for code in range(32) if chr(code) not in "\t\n"}
+
+
+@runtime_checkable
+class DataFrame(Protocol):
+    """A pandas DataFrame, told by its method so that pandas need not be imported."""
+
+    def itertuples(self) -> Any:
+        """Its rows."""
+
+
+def open_table(source: "Path | DataFrame | Table", expect: Sequence[str]) -> "Table":
+    """The table in a file or a DataFrame. `expect` holds names that mark a file's header row."""
+    from scenarios.readers.tables import read_table
+    from scenarios.readers.tables.frame import from_pandas
+
+    if isinstance(source, DataFrame):
+        frame = cast("pd.DataFrame", source)
+        indexed_by = [name for name in frame.index.names if name is not None and name not in frame.columns]
+        return from_pandas((frame.reset_index(indexed_by) if indexed_by else frame).reset_index(drop=True))
+    return read_table(source, expect=expect) if isinstance(source, Path) else source
 
 
 def spreadsheet_text(text: str) -> str:
@@ -71,9 +93,9 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) 
         writer.writerows(rows)
 
 
-def read_missions(path: Path, scenario: Scenario) -> dict[str, list[Step]]:
+def read_missions(source: "Path | Table", scenario: Scenario) -> dict[str, list[Step]]:
     """Each UAV's steps, from a plan file."""
-    sheet = _Sheet(path, PLAN_COLUMNS, "plan", scenario)
+    sheet = Sheet(source, PLAN_COLUMNS, "plan", scenario)
     actions = sheet.words("action", lambda word: _loose(word).upper())
     if unknown := set(actions) - set(Action):
         row = next(row for row, action in enumerate(actions) if action in unknown)
@@ -83,27 +105,25 @@ def read_missions(path: Path, scenario: Scenario) -> dict[str, list[Step]]:
     charges_wh = sheet.numbers("charge_wh", may_be_blank=np.array(actions, dtype=object) != "REC")
     steps = map(Step, sheet.slots(), actions, sheet.places("origin"), sheet.places("destination"), charges_wh.tolist())
     missions: dict[str, list[Step]] = defaultdict(list)
-    for uav, step in zip(
-        sheet.ids("uav", [uav.id for uav in scenario.spec.fleet.start or ()], _from_spreadsheet), steps, strict=True
-    ):
+    for uav, step in zip(sheet.uavs([uav.id for uav in scenario.spec.fleet.start or ()]), steps, strict=True):
         missions[uav].append(step)
     return dict(_joined_by_case(missions))
 
 
-def read_grants(path: Path, scenario: Scenario) -> list[Grant]:
+def read_grants(source: Path | DataFrame, scenario: Scenario) -> list[Grant]:
     """The rows of a grants file."""
-    sheet = _Sheet(path, Grant._fields, "grants file", scenario)
+    sheet = Sheet(source, Grant._fields, "grants file", scenario)
     columns = (sheet.slots(), sheet.places("site"), sheet.places("area"), sheet.numbers("granted_mhz").tolist())
     return list(map(Grant, *columns))
 
 
-def read_dispatch(path: Path, scenario: Scenario) -> list[Dispatch]:
+def read_dispatch(source: Path | DataFrame, scenario: Scenario) -> list[Dispatch]:
     """The rows of a dispatch file, which must have every slot once for each site that it names."""
-    sheet = _Sheet(path, Dispatch._fields, "dispatch file", scenario)
+    sheet = Sheet(source, Dispatch._fields, "dispatch file", scenario)
     energies_kwh = (sheet.numbers(name).tolist() for name in ("battery_kwh", "generator_kwh"))
     rows = list(map(Dispatch, sheet.slots(), sheet.places("site"), *energies_kwh, sheet.flags("cell_on")))
     if problems := [f"slot {slot}, {site}: {text}" for site, slot, text in dispatch_misfits(rows, scenario)]:
-        raise InputError.listing(str(path), problems)
+        raise InputError.listing(str(sheet.table.path), problems)
     return rows
 
 
@@ -129,17 +149,16 @@ def _loose(name: str) -> str:
     return name
 
 
-class _Sheet:
-    """The checked columns of a plan, grants or dispatch file."""
+class Sheet:
+    """The checked columns of a table of steps, sorties, grants or dispatch. It must have those in `names`."""
 
-    def __init__(self, path: Path, names: Sequence[str], kind: str, scenario: Scenario) -> None:
-        from scenarios.readers.tables import read_table
-
-        self.table: Table = read_table(path, expect=names)
-        self.columns = {name: column for name in names if (column := self.table.find(name))}
-        if missing := [name for name in names if name not in self.columns]:
+    def __init__(self, source: "Path | DataFrame | Table", names: Sequence[str], kind: str, scenario: Scenario) -> None:
+        self.table = open_table(source, names)
+        self.column: Callable[[str], str] = cache(lambda name: self.table.find(name) or "")
+        """A name as the table spells it, or "" if it has no such column."""
+        if missing := [name for name in names if not self.column(name)]:
             raise InputError(
-                f"{path}: is no {kind}: it has no column {', '.join(missing)}. Its header is "
+                f"{self.table.path}: is no {kind}: it has no column {', '.join(missing)}. Its header is "
                 f"{show(','.join(self.table.columns))}, and should be {','.join(names)}."
             )
         if (overfull := self.table.overfull()).any():
@@ -151,23 +170,30 @@ class _Sheet:
 
     def typed(self, name: str, row: int) -> str:
         """A cell as it stands in the file."""
-        return self.table.text(self.columns[name]).iloc[row]
+        return self.table.text(self.column(name)).iloc[row]
 
-    def words(self, name: str, clean: Callable[[str], str]) -> list[str]:
-        """A column of text, none of it empty."""
-        codes, distinct = self.table.text(self.columns[name]).factorize()
+    def words(self, name: str, clean: Callable[[str], str], may_be_blank: bool = False) -> list[str]:
+        """A column of text. One that `may_be_blank` may also be missing."""
+        if not self.column(name):
+            return [""] * len(self.table)
+        codes, distinct = self.table.text(self.column(name)).factorize()
         cleaned = [clean(word) for word in distinct]
-        if "" in cleaned:
+        if "" in cleaned and not may_be_blank:
             row = int(np.argmax(codes == cleaned.index("")))
             raise InputError(f"{self.table.place(row)}: {name} is empty. Fill it in, or remove the row.")
         return [cleaned[code] for code in codes.tolist()]
 
-    def places(self, name: str) -> list[str]:
+    def places(self, name: str, may_be_blank: bool = False) -> list[str]:
         """A column of sites and areas."""
-        return self.ids(name, self._ids, str)
+        return self.words(name, self._speller(self._ids, str), may_be_blank)
 
-    def ids(self, name: str, ids: Sequence[str], unknown: Callable[[str], str]) -> list[str]:
-        """A column in which each of `ids` is spelt as the scenario spells it, and any other word as `unknown` does."""
+    def uavs(self, ids: Sequence[str]) -> list[str]:
+        """The column of UAVs, of which the scenario names `ids`."""
+        return self.words("uav", self._speller(ids, _from_spreadsheet))
+
+    @staticmethod
+    def _speller(ids: Sequence[str], unknown: Callable[[str], str]) -> Callable[[str], str]:
+        """A function that spells each of `ids` as the scenario does, and any other word as `unknown` does."""
         written = {spreadsheet_text(each).strip(): each for each in ids}
         alike = defaultdict(list)
         for each in ids:
@@ -177,30 +203,31 @@ class _Sheet:
             matches = alike[_loose(_from_spreadsheet(word))]
             return written.get(word, matches[0] if len(matches) == 1 else unknown(word))
 
-        return self.words(name, known)
+        return known
 
     def numbers(self, name: str, may_be_blank: np.ndarray | None = None) -> np.ndarray:
         """A column of finite numbers."""
-        values = self.table.numbers(self.columns[name])
+        values = self.table.numbers(self.column(name))
         if may_be_blank is not None and np.isnan(values).any():
-            blank = self.table.text(self.columns[name]).isin(["", "-"]).to_numpy()
+            blank = self.table.text(self.column(name)).isin(["", "-"]).to_numpy()
             values = np.where(blank & may_be_blank, 0.0, values)
-        self._require(name, np.abs(values) < 1e15, "a finite number")
+        self.require(name, np.abs(values) < 1e15, "a finite number")
         return values
 
     def flags(self, name: str) -> list[bool]:
         """A column of true and false."""
         flags = [_FLAGS.get(word) for word in self.words(name, lambda word: word.strip().casefold())]
-        self._require(name, np.array([flag is not None for flag in flags], dtype=bool), "true or false")
+        self.require(name, np.array([flag is not None for flag in flags], dtype=bool), "true or false")
         return [bool(flag) for flag in flags]
 
     def slots(self) -> list[int]:
         """The column of slots."""
         values = self.numbers("slot")
-        self._require("slot", values % 1 == 0, "a whole number")
+        self.require("slot", values % 1 == 0, "a whole number")
         return values.astype(np.int64).tolist()
 
-    def _require(self, name: str, good: np.ndarray, wanted: str) -> None:
+    def require(self, name: str, good: np.ndarray, wanted: str) -> None:
+        """Refuse the first row that is not `good`."""
         if not good.all():
             row = int(np.argmin(good))
             raise InputError(f"{self.table.place(row)}: {name} is {show(self.typed(name, row))}, but must be {wanted}.")

@@ -10,7 +10,7 @@ from hovercell.cli import flags, printable
 
 def command(
     scenario: flags.ScenarioArgument,
-    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan file, or a run folder.")],
+    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan.csv, a sorties.csv or a run folder.")],
     grants: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Bandwidth grants. Default: the folder's, or the optimal ones.")
     ] = None,

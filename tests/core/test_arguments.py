@@ -45,7 +45,7 @@ def test_every_argument_of_every_public_function_is_checked_and_named(result):
         (lambda: hovercell.load_scenario(PLAIN, "fleet.size=3"), 'overrides is "fleet.size=3", a str. Give a dict'),
         (lambda: hovercell.load_scenario(PLAIN, ("fleet.size", 3)), "Give a (key, value) pair."),
         (lambda: hovercell.validate(PLAIN, "plan.csv", sells="no"), 'sells is "no", a str. Give True or False.'),
-        (lambda: hovercell.validate(PLAIN, pd.DataFrame()), "plan is a DataFrame. Give a Plan, text or a path."),
+        (lambda: hovercell.validate(PLAIN, pd.Series()), "plan is a Series. Give a Plan, a DataFrame, text or a path."),
         (lambda: hovercell.report("a\0b"), "holds a null character"),
     ],
 )
