@@ -1,8 +1,9 @@
 """Read users' files as they save them.
 
 text            decode a file
-tables/         delimited text, workbooks and Parquet, on which the next three stand
+tables/         delimited text, workbooks and Parquet, on which the next four stand
 timeseries/     prices, loads, wind, weather and tariffs
+alarms          outages from an alarm export, with `alarm_causes` and `alarm_spans`
 places/         lists of masts and of places
 drive_logs/     drive tests
 terrain         ground heights from a GeoTIFF

@@ -1,4 +1,4 @@
-"""How a scenario states a series, and where its sun comes from."""
+"""How a scenario states a series or a file of alarms, and where its sun comes from."""
 
 import re
 import sys
@@ -8,6 +8,8 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Discriminator, Field, Tag, WrapValidator, model_validator
 
 from scenarios.schema.fields import AnyCase, Listed, Number, Positive, Section, ZoneName
+
+MOST_FILES = 1_000
 
 Numbers = Annotated[tuple[Number, ...], Listed]
 
@@ -24,24 +26,56 @@ def _zone_or_offset(value: Any, as_zone: Callable[[Any], str]) -> str:
     return value.strip() if isinstance(value, str) and re.fullmatch(offset, value.strip(), re.I) else as_zone(value)
 
 
-def _path_or_pandas(value: Any) -> Any:
+def _paths_or_pandas(value: Any) -> Any:
+    if _form(value) == "<list>" and 0 < len(value) <= MOST_FILES and all(isinstance(each, str) for each in value):
+        return tuple(value)
     if _form(value) not in ("<word>", "<Series>", "<DataFrame>"):
-        raise ValueError("but must be a path in quotes.")
+        raise ValueError(f"but must be a path in quotes, or a list of 1 to {MOST_FILES:,} of them.")
     return value
 
 
-class DataFile(Section):
+class TableFile(Section):
     """A table with times in it. Every key but `file` is needed only where the file leaves the matter open."""
 
-    file: Annotated[Any, AfterValidator(_path_or_pandas)]
-    """A path, or from Python a pandas Series or DataFrame."""
+    file: Annotated[Any, AfterValidator(_paths_or_pandas)]
+    """A path, a list of paths, or from Python a pandas Series or DataFrame."""
     sheet: str | None = None
-    column: str | None = None
-    time_column: str | None = None
     where: dict[str, str | int | float] | None = None
     timezone: Annotated[ZoneName, WrapValidator(_zone_or_offset)] | None = None
-    label: Annotated[Literal["start", "end", "instant"], AnyCase] | None = None
     date_order: Annotated[Literal["dmy", "mdy"], AnyCase] | None = None
+
+    @property
+    def files(self) -> tuple[str, ...]:
+        """The paths as they are stated. A table from pandas has none."""
+        return (self.file,) if isinstance(self.file, str) else self.file if isinstance(self.file, tuple) else ()
+
+
+Cause = Literal["power", "backhaul", "damage", "road"]
+
+
+class AlarmColumns(Section):
+    """The names of an alarm export's columns."""
+
+    site: str | None = None
+    cause: str | None = None
+    start: str | None = None
+    end: str | None = None
+
+
+class AlarmFile(TableFile):
+    """An alarm export: a row for each outage, with its site, cause, start and end."""
+
+    columns: AlarmColumns = AlarmColumns()
+    causes: dict[str, Annotated[Literal[Cause, "ignore"], AnyCase]] | None = None
+    """What the export's own words mean."""
+
+
+class DataFile(TableFile):
+    """A table with a row for each step of time."""
+
+    column: str | None = None
+    time_column: str | None = None
+    label: Annotated[Literal["start", "end", "instant"], AnyCase] | None = None
     typical_year: bool | None = None
     night_as_zero: bool | None = None
 
@@ -78,7 +112,8 @@ def _form(value: Any) -> str | None:
     if pandas and isinstance(value, pandas.Series | pandas.DataFrame):
         return f"<{type(value).__name__}>"
     if isinstance(value, dict):
-        return "<daily>" if "daily" in value or any(isinstance(v, list) for v in value.values()) else "<file>"
+        has_list = any(isinstance(item, list) for key, item in value.items() if key != "file")
+        return "<daily>" if "daily" in value or has_list else "<file>"
     forms = {list: "<list>", tuple: "<list>", int: "<number>", float: "<number>", str: "<word>"}
     return (forms | {Daily: "<daily>", SeriesFile: "<file>", WeatherFile: "<file>"}).get(type(value))
 

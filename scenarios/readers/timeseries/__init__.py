@@ -2,6 +2,7 @@
 
 values, weather   the two entry points: one series, or irradiance with temperature and wind
 source            open a table and time its rows, by `layout/`, `times/` and `tariffs/`
+files             find the files that a scenario names, and join their tables
 window            the rows that cover a horizon, or one of `window_errors`
 quantities/       units and currencies
 checks/           plausibility checks

@@ -1,10 +1,7 @@
 """A user's file or pandas table, with the time of each row worked out."""
 
-import os
 import re
 from dataclasses import dataclass, replace
-from importlib.util import find_spec
-from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -12,7 +9,6 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from energy.solar import Floats
-from scenarios.arguments import user_path
 from scenarios.errors import InputError, show
 from scenarios.horizon import Horizon
 from scenarios.readers.cache import read_cached
@@ -20,6 +16,7 @@ from scenarios.readers.context import Context
 from scenarios.readers.tables import Table, read_sheets
 from scenarios.readers.tables.frame import from_pandas
 from scenarios.readers.tables.reshape import stack
+from scenarios.readers.timeseries.files import JoinedTable, find_file, in_short, named_sheets
 from scenarios.readers.timeseries.layout.conventions import apply_conventions
 from scenarios.readers.timeseries.layout.metadata import Metadata, read_metadata
 from scenarios.readers.timeseries.layout.selection import column_named, listed, rows_where
@@ -56,7 +53,7 @@ class Source:
     @property
     def name(self) -> str:
         """The file as the scenario names it."""
-        return self.spec.file if isinstance(self.spec.file, str) else str(self.table.path)
+        return in_short(self.spec.files) or str(self.table.path)
 
     @property
     def step_s(self) -> Floats:
@@ -87,7 +84,7 @@ class Source:
 
     def way_to_add(self, keys: str) -> str:
         """The advice to state `keys`, which are given in TOML, in the form that this source takes them."""
-        if isinstance(self.spec.file, str):
+        if self.spec.files:
             return f"add {keys}"
         pairs = re.sub(r"(\w+) = ", r'"\1": ', keys).replace("true", "True")
         return f'give it as {{"file": data, {pairs}}}'
@@ -116,13 +113,18 @@ def format_step(step_s: float) -> str:
 
 
 def open_source(stated: DataFile, context: Context, *, is_solar: bool) -> Source:
-    """Read a file or a pandas table, and time its rows. `is_solar` is for weather, wind and the panels' output."""
-    if not isinstance(stated.file, str):
+    """Read files or a pandas table, and time the rows. `is_solar` is for weather, wind and the panels' output."""
+    if not stated.files:
         table = from_pandas(stated.file)
         if table.indexed_by_time and not stated.time_column:
             stated = stated.model_copy(update={"time_column": table.columns[0]})
         return _read(table, stated, context, is_solar)
-    path = _path(stated.file, context.folder)
+    parts = [_open_file(file, stated, context, is_solar) for file in dict.fromkeys(stated.files)]
+    return parts[0] if len(parts) == 1 else _join(parts, stated, context.horizon)
+
+
+def _open_file(file: str, stated: DataFile, context: Context, is_solar: bool) -> Source:
+    path = find_file(file, context.folder)
     if path not in context.opened:
         context.opened[path] = read_cached(read_sheets, path)
     sheets = _sheets(context.opened[path], stated)
@@ -134,28 +136,45 @@ def open_source(stated: DataFile, context: Context, *, is_solar: bool) -> Source
     return source
 
 
-def _path(file: str, folder: Path) -> Path:
-    if re.match(r"\s*(?:[a-zA-Z][\w+.-]+://|\\\\)", file) or (os.name == "nt" and file.startswith("//")):
-        raise InputError(
-            f"{show(file, 200)} is on a network, and nothing is ever fetched. Download it, and give its path."
-        )
-    if file.startswith("pvlib:") and (pvlib := find_spec("pvlib")):
-        return Path(pvlib.origin or "").parent / "data" / Path(file.removeprefix("pvlib:")).name
-    path = folder / user_path(file)
-    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+def _join(parts: list[Source], spec: DataFile, horizon: Horizon) -> Source:
+    """Several files as one, such as one for each month. Each has its own layout, but they must mean the same."""
+    zone = min((part.times.zone for part in parts), key=lambda each: each.other is not None)
+    labelled = max(parts, key=lambda part: bool(part.times.label))
+    for part in parts:
+        times, table = part.times, part.table
+        if times.repeats in ("day", "tariff"):
+            raise InputError(f"{table.path}: its rows have no dates, so it cannot be one of a list. Give it alone.")
+        differences = {
+            "zone": zone.clock not in (times.zone.clock, times.zone.other) and np.isnan(times.offset_s).any(),
+            "stamps' meaning": times.label not in ("", labelled.times.label),
+            "kind of year": times.repeats != labelled.times.repeats,
+            "array's size": part.metadata.kwp != labelled.metadata.kwp,
+            "units": any(
+                part.metadata.about(table, name) != labelled.metadata.about(labelled.table, name)
+                for name in set(part.numeric_columns) & set(labelled.table.columns)
+            ),
+        }
+        if what := next((name for name, differs in differences.items() if differs), None):
+            raise InputError(f"{table.path}: differs from the other files in its {what}. Export them all alike.")
+    firsts = np.cumsum([0, *(len(part.table) for part in parts)])
+    shifted = [replace(part.times, rows=part.times.rows + first) for part, first in zip(parts, firsts, strict=False)]
+    arrays = {
+        name: np.concatenate([getattr(times, name) for times in shifted])
+        for name, value in vars(shifted[0]).items()
+        if isinstance(value, np.ndarray)
+    }
+    columns = tuple(dict.fromkeys(name for times in shifted for name in times.columns))
+    times = replace(labelled.times, zone=zone, columns=columns, **arrays)  # type: ignore[arg-type]
+    metadata = replace(labelled.metadata, lines=list(dict.fromkeys(s for part in parts for s in part.metadata.lines)))
+    unreadable = np.concatenate([part.unreadable + first for part, first in zip(parts, firsts, strict=False)])
+    return _timed(JoinedTable.of([part.table for part in parts]), metadata, times, unreadable, spec, horizon)
 
 
 def _sheets(sheets: list[Table], spec: DataFile) -> list[Table]:
     """The sheets that may hold the series."""
-    if spec.sheet is not None:
-        named = [table for table in sheets if (table.sheet or spec.sheet).casefold() == spec.sheet.casefold()]
-        if not named:
-            names = [table.sheet or "" for table in sheets]
-            raise InputError(f"{sheets[0].path}: has no sheet {show(spec.sheet)}. Choose from {listed(names)}.")
-        return named
-    if len(sheets) > 1 and spec.column:
+    if spec.sheet is None and len(sheets) > 1 and spec.column:
         return [table for table in sheets if _has(table, spec.column)] or sheets
-    return sheets
+    return named_sheets(sheets, spec.sheet)
 
 
 def _has(table: Table, column: str) -> bool:
@@ -209,17 +228,23 @@ def _read(table: Table, spec: DataFile, context: Context, is_solar: bool) -> Sou
         times = replace(times, repeats="year")
     if is_solar and times.repeats == "year":
         times = _in_standard_time(times, horizon.time(0).year)
-    times = infer_zone(times)
+    return _timed(table, metadata, times, np.flatnonzero(~readable), spec, horizon)
+
+
+def _timed(
+    table: Table, metadata: Metadata, times: Times, unreadable: NDArray[np.intp], spec: DataFile, horizon: Horizon
+) -> Source:
+    times, local = infer_zone(times), ZoneInfo(horizon.timezone)
     timeline = build_timeline(recurring.repeated(times, horizon), metadata.shift_s)
     if np.isnan(timeline.end_s - timeline.start_s).any():
         raise InputError(f"{table.path}: has only one time, so its step is unknown. Add rows, or a column of ends.")
-    if metadata.lacks_last_step and not spec.label and times.second[-1] >= DAY_S - 3600:
-        timeline.end_s[timeline.end_s == timeline.end_s.max(initial=0)] += DAY_S - times.second[-1]
+    if metadata.lacks_last_step and not spec.label and (last_s := times.second[times.wall_s.argmax()]) >= DAY_S - 3600:
+        timeline.end_s[timeline.end_s == timeline.end_s.max(initial=0)] += DAY_S - last_s
     if times.repeats:
         span = recurring.span_of(times)
     else:
         span = f"{format_time(timeline.start_s[0], local)} to {format_time(timeline.end_s.max(), local)}"
-    return Source(table, metadata, times, timeline, np.flatnonzero(~readable), span, spec)
+    return Source(table, metadata, times, timeline, unreadable, span, spec)
 
 
 def relabelled(source: Source, label: str, shift_s: float, horizon: Horizon) -> Source:

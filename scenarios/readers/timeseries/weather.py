@@ -42,7 +42,10 @@ class Weather(NamedTuple):
 def read_weather(stated: Any, key: str, context: Context) -> Weather:
     """Read a WeatherFile or a DataFrame, once however many sites name it."""
     spec = stated if isinstance(stated, WeatherFile) else WeatherFile(file=stated)
-    memo = ("weather", *(repr(value) if isinstance(value, str | dict | None) else id(value) for _, value in spec))
+    memo = (
+        "weather",
+        *(repr(each) if isinstance(each, str | tuple | dict | None) else id(each) for _, each in spec),
+    )
     if memo not in context.opened:
         context.opened[memo] = _read(spec, key, context)
     return context.opened[memo]

@@ -12,6 +12,7 @@ from scenarios.errors import InputError, show, warn
 from scenarios.horizon import Horizon
 from scenarios.readers.tables.table import words
 from scenarios.readers.timeseries import vocabulary
+from scenarios.readers.timeseries.files import JoinedTable
 from scenarios.readers.timeseries.layout.selection import listed
 from scenarios.readers.timeseries.source import Source
 from scenarios.readers.timeseries.tariffs.phrases import BAND, DAY_NAMES
@@ -115,6 +116,11 @@ def duplicate_error(
     table, when = source.table, format_time(timeline.start_s[second], ZoneInfo(horizon.timezone))
     rows = timeline.rows[(timeline.start_s <= timeline.start_s[second]) & (timeline.end_s > timeline.start_s[second])]
     one, other = int(timeline.rows[first]), int(timeline.rows[second])
+    if isinstance(table, JoinedTable) and table.locate(one)[0] is not table.locate(other)[0]:
+        return InputError(
+            f"{table.place(other)}: has {when}, and so has {table.place(one)}, with another value for {show(column)}. "
+            "List one of the files, or delete the wrong row."
+        )
     if (sheets := [table.sheet_of(one), table.sheet_of(other)])[0] != sheets[1]:
         return InputError(
             f"{table.path}: sheets {listed([str(sheet) for sheet in sheets])} both have {when}, with different values. "

@@ -48,9 +48,9 @@ def infer_zone(times: Times) -> Times:
     doubles = (counts[first < second] > np.median(counts)).any()
     leaps = ((np.diff(wall_s) == step_s + 3600) & (np.diff(first) == step_s)).any()
     if doubles or leaps:
-        return replace(times, zone=replace(zone, clock=changing))
+        return replace(times, zone=replace(zone, clock=changing, other=None))
     if (first > second).any() and (first < second).any():
-        return replace(times, zone=replace(zone, clock=steady))
+        return replace(times, zone=replace(zone, clock=steady, other=None))
     return times
 
 
