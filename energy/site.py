@@ -23,6 +23,7 @@ Floats = NDArray[np.float64]
 Bools = NDArray[np.bool_]
 
 TOLERANCE_KWH = TOLERANCE_WH / 1000
+"""By how much a dispatch may pass each limit, and all of a site's supplies together may fall short of its load."""
 _ROUNDING_KWH = 1e-12
 
 
@@ -38,6 +39,7 @@ class SiteSlot(NamedTuple):
     battery_rate_kwh: float
     battery_efficiency: float
     generator_kwh: float
+    """`with_fuel` lowers it to what the tank allows."""
 
 
 class Setting(NamedTuple):
@@ -77,6 +79,8 @@ class SitePower:
     generator_kwh: Floats
     """The most that it makes in a slot; 0 for none."""
     fuel_per_kwh: Floats
+    fuel_start_kwh: Floats
+    """The energy that the fuel in its tank makes; inf for no limit."""
 
     @cached_property
     def must_run(self) -> Bools:
@@ -107,6 +111,11 @@ def must_run(site: SiteSlot) -> bool:
     return not site.cell_down and bool(_carries(site.solar_kwh + site.import_kwh, site.load_kwh))
 
 
+def with_fuel(site: SiteSlot, fuel_kwh: float) -> SiteSlot:
+    """The site in a slot that begins with this much fuel: its generator makes no more than is left."""
+    return site if fuel_kwh >= site.generator_kwh else site._replace(generator_kwh=max(0.0, fuel_kwh))
+
+
 def most_discharged_kwh(site: SiteSlot, level_kwh: float) -> float:
     """The most that the battery can give the site in this slot."""
     return max(0.0, min(site.battery_rate_kwh, level_kwh * site.battery_efficiency))
@@ -128,11 +137,21 @@ def most_supplied_kwh(site: SiteSlot, level_kwh: float) -> float:
     return site.solar_kwh + site.import_kwh + most_discharged_kwh(site, level_kwh) + site.generator_kwh
 
 
+def can_carry(site: SiteSlot, level_kwh: float) -> bool:
+    """Whether the supplies can carry the cell's load. The backup rule and a stated dispatch are both held to this."""
+    return most_supplied_kwh(site, level_kwh) >= site.load_kwh - TOLERANCE_KWH
+
+
+def past_import_limit(site: SiteSlot, bought_kwh: float) -> bool:
+    """Whether the meter buys too much. What `can_carry` lets a cell lack is bought, and so never is."""
+    return bought_kwh > site.import_kwh + TOLERANCE_KWH + _ROUNDING_KWH
+
+
 def cell_runs(site: SiteSlot, level_kwh: float, wanted: bool = True) -> bool:
     """Whether the cell is on: where it must be, and where it is wanted, is not down and can be carried."""
     if not wanted:
         return must_run(site)
-    return not site.cell_down and most_supplied_kwh(site, level_kwh) >= site.load_kwh - TOLERANCE_KWH / 2
+    return not site.cell_down and can_carry(site, level_kwh)
 
 
 def pad_limit_kwh(site: SiteSlot, level_kwh: float, cell_wanted: bool = True) -> float:

@@ -8,7 +8,7 @@ from scenarios.schema.disturbances import Draw
 
 
 class Cut(NamedTuple):
-    """A run of slots, up to but without `end_slot`, in which a site has no grid, or its cell is down."""
+    """A run of slots, up to but without `end_slot`, in which a site has no grid, no cell or no line."""
 
     site: str
     first_slot: int
@@ -24,7 +24,10 @@ class Disturbances:
     flight_energy_factor: float | Draw = 1.0
     uav_failures_per_day: float = 0.0
     cuts: tuple[Cut, ...] = ()
+    """Those of the grid."""
     notes: tuple[str, ...] = ()
     """Those of the scenario's notes that concern its disturbances."""
     failures: tuple[tuple[int, str], ...] = ()
     """The slot and the UAV of each named failure, in order of time."""
+    cell_cuts: tuple[Cut, ...] = ()
+    backhaul_cuts: tuple[Cut, ...] = ()

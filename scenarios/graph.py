@@ -31,10 +31,10 @@ def slot_graph(scenario: Scenario, flight_factor: float = 1.0) -> nx.MultiDiGrap
 
     An arc lasts `slots`, and takes `energy_wh` from the battery in all. Of that, `flight_wh` is the aircraft's nominal
     share, which `flight_factor` scales; `cell_wh` feeds the cell. A REC arc's `charge_wh` is the most that it can add.
-    A MOV arc has `distance_m`, and `duration_s` in the air.
+    A MOV arc has `distance_m`, and `duration_s` in the air. A site that is no base has no arcs.
     """
     uav, hours = scenario.spec.uav, scenario.horizon.slot_hours
-    graph = nx.MultiDiGraph()
+    graph, bases = nx.MultiDiGraph(), set(scenario.bases)
 
     def arc(origin: str, to: str, action: Action, flight_wh: float, cell_wh: float = 0.0, **more: float) -> None:
         energies = {"energy_wh": flight_wh * flight_factor + cell_wh, "flight_wh": flight_wh, "cell_wh": cell_wh}
@@ -42,32 +42,44 @@ def slot_graph(scenario: Scenario, flight_factor: float = 1.0) -> nx.MultiDiGrap
 
     for site, (x_m, y_m) in zip(scenario.spec.sites, scenario.site_xy_m.tolist(), strict=True):
         graph.add_node(site.id, kind="site", x_m=x_m, y_m=y_m, pads=site.pads)
-        arc(site.id, site.id, Action.STAY, 0.0)
-        arc(site.id, site.id, Action.REC, 0.0, charge_wh=uav.charge_w * hours)
+        if site.id in bases:
+            arc(site.id, site.id, Action.STAY, 0.0)
+            arc(site.id, site.id, Action.REC, 0.0, charge_wh=uav.charge_w * hours)
     climb_wh, efficiency = climb_energy_wh(uav.mass_kg, uav.altitude_m), uav.efficiency
     hover_w, slot_s = level_power_w(uav.mass_kg, uav.rotor_area_m2, 0.0, efficiency), scenario.horizon.slot_s
     distances_m = [np.hypot(*(scenario.site_xy_m - xy_m).T) for xy_m in scenario.area_xy_m]
-    in_range = [np.flatnonzero(row_m <= uav.reach_m + 1e-9) for row_m in distances_m]
+    is_base = np.array([site in bases for site in scenario.sites])
+    in_range = [np.flatnonzero(is_base & (row_m <= uav.reach_m + 1e-9)) for row_m in distances_m]
     if (pairs := sum(map(len, in_range))) > MOST_PAIRS:
         raise InputError(
             f"{scenario.name}: {pairs:,} pairs of a site and an area are in range, past the limit of "
             f"{MOST_PAIRS:,}. Lower uav.range_m, or split the town."
         )
+
+    def flight(origin: str, to: str, distance_m: float, more_s: float, more_wh: float) -> None:
+        if scenario.speed_m_s is None:
+            duration_s = float(slot_s)
+            flight_wh = level_power_w(uav.mass_kg, uav.rotor_area_m2, distance_m / slot_s, efficiency) * hours
+        else:
+            duration_s = flight_duration_s(distance_m, uav.altitude_m, scenario.speed_m_s, uav.climb_m_s) + more_s
+            flight_wh = hover_w * duration_s / 3600
+        slots = max(1, math.ceil(duration_s / slot_s - 1e-9))
+        arc(
+            origin,
+            to,
+            Action.MOV,
+            max(0.0, flight_wh + more_wh),
+            distance_m=distance_m,
+            duration_s=duration_s,
+            slots=slots,
+        )
+
     for a, (area, (x_m, y_m)) in enumerate(zip(scenario.areas, scenario.area_xy_m.tolist(), strict=True)):
         graph.add_node(area, kind="area", x_m=x_m, y_m=y_m)
         arc(area, area, Action.COV, hover_w * hours, uav.cell_power_w * hours)
         for s in in_range[a]:
-            distance_m = float(distances_m[a][s])
-            if uav.cruise_m_s is None:
-                duration_s = float(slot_s)
-                flight_wh = level_power_w(uav.mass_kg, uav.rotor_area_m2, distance_m / slot_s, efficiency) * hours
-            else:
-                duration_s = flight_duration_s(distance_m, uav.altitude_m, uav.cruise_m_s, uav.climb_m_s)
-                flight_wh = hover_w * duration_s / 3600
-            slots = max(1, math.ceil(duration_s / slot_s - 1e-9))
-            flight = {"distance_m": distance_m, "duration_s": duration_s, "slots": slots}
-            arc(scenario.sites[s], area, Action.MOV, flight_wh + climb_wh, **flight)
-            arc(area, scenario.sites[s], Action.MOV, max(0.0, flight_wh - climb_wh), **flight)
+            flight(scenario.sites[s], area, float(distances_m[a][s]), uav.takeoff_s, climb_wh)
+            flight(area, scenario.sites[s], float(distances_m[a][s]), 0.0, -climb_wh)
     return nx.freeze(graph)
 
 
@@ -87,7 +99,7 @@ class Arcs:
         """That, spread evenly over its slots."""
         self.flight_slots = {key[1:]: int(arc["slots"]) for key, arc in self.data.items() if key[0] == Action.MOV}
         """By origin and destination."""
-        self.slot_charge_wh = self.data[Action.REC, scenario.sites[0], scenario.sites[0]]["charge_wh"]
+        self.slot_charge_wh = self.data[Action.REC, scenario.bases[0], scenario.bases[0]]["charge_wh"]
         self.sites_in_range = {area: [site for site in self.graph[area] if site != area] for area in scenario.areas}
         """For each area, as the sites are listed."""
 

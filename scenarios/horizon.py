@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.errors import InputError, show, warn
+from scenarios.schema.operations import Span
 from scenarios.schema.spec import Time
 
 
@@ -41,7 +42,11 @@ class Horizon:
 
     def time(self, slot: int) -> datetime:
         """When a slot starts, on the local clock."""
-        moment = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=self.start_s + slot * self.slot_s)
+        return self.moment(slot * self.slot_s)
+
+    def moment(self, since_start_s: float) -> datetime:
+        """The time on the local clock, so many seconds after the start."""
+        moment = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=self.start_s + since_start_s)
         return moment.astimezone(ZoneInfo(self.timezone))
 
     def label(self, slot: int) -> str:
@@ -76,12 +81,44 @@ def seconds_into(horizon: Horizon, when: datetime | time, key: str, way_out: str
     """How long after the horizon's start a moment within it comes. A time of day means the first such moment."""
     readings = _readings(when, horizon)
     if not readings or not _inside(moment := on_local_clock(readings[0], horizon.timezone, key), horizon):
-        raise InputError(
-            f'{key} is "{when.isoformat(timespec="seconds" if when.second else "minutes")}", outside the horizon, '
-            f"which runs from {horizon.time(0):%Y-%m-%d %H:%M} to {horizon.time(horizon.slots):%Y-%m-%d %H:%M}. "
-            + way_out
-        )
+        raise InputError(f"{outside_horizon(when, horizon, key)} {way_out}")
     return int(moment.timestamp()) - horizon.start_s
+
+
+def span_seconds(horizon: Horizon, span: Span, key: str = "") -> tuple[float, float]:
+    """When a span starts and ends, in seconds from the horizon's start. It may lie outside, and ends at inf if never.
+
+    A time of day means the first such moment: for the start, in the horizon, and for the end, after the start.
+    """
+
+    def since_start(moment: datetime, name: str) -> float:
+        return on_local_clock(moment, horizon.timezone, f"{key}.{name}").timestamp() - horizon.start_s
+
+    if isinstance(span.start, time):
+        way_out = "Start the outage within it, or write the date too."
+        start_s = float(seconds_into(horizon, span.start, f"{key}.start", way_out))
+    else:
+        start_s = since_start(span.start, "start")
+    if span.end is None:
+        return start_s, round(start_s + 60 * (span.minutes or math.inf), 6)
+    start, end = horizon.moment(start_s).replace(tzinfo=None), span.end
+    if isinstance(end, time):
+        end = datetime.combine(start.date() + timedelta(days=end <= start.time()), end)
+    if (end_s := since_start(end, "end")) <= start_s:
+        relation = "before" if end_s < start_s else "the same as"
+        raise InputError(
+            f'{key}.end is "{end:%Y-%m-%dT%H:%M}", which is {relation} its start, "{start:%Y-%m-%dT%H:%M}". '
+            "Give a later end, or none for an outage that is still open."
+        )
+    return start_s, end_s
+
+
+def outside_horizon(when: datetime | time, horizon: Horizon, key: str) -> str:
+    """The sentence that says so."""
+    return (
+        f'{key} is "{when.isoformat(timespec="seconds" if when.second else "minutes")}", outside the horizon, '
+        f"which runs from {horizon.time(0):%Y-%m-%d %H:%M} to {horizon.time(horizon.slots):%Y-%m-%d %H:%M}."
+    )
 
 
 def warn_of_several_days(when: datetime | time, horizon: Horizon, subject: str) -> None:

@@ -1,56 +1,63 @@
 """A scenario as tables that need no other file."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime, time
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from pydantic import BaseModel
 
 from radio.network import Floats
 from scenarios.horizon import Horizon
-from scenarios.schema.operations import Wind
+from scenarios.schema.operations import Alarm, Wind
+from scenarios.schema.restoration import drop_defaults
 from scenarios.schema.series import Daily
-from scenarios.series_keys import WIND, Tables, stated_series
-
-if TYPE_CHECKING:
-    from scenarios.scenario import Scenario
+from scenarios.schema.spec import Spec
+from scenarios.series_keys import WIND, Key, Tables, stated_series
 
 
-def inline_document(scenario: "Scenario") -> dict[str, Any]:
-    """Every default stated, and every series from a file or from pvlib as its values."""
-    spec, horizon = scenario.spec, scenario.horizon
+def inline_document(
+    spec: Spec,
+    horizon: Horizon,
+    series: Mapping[Key, Floats],
+    kw_per_kwp: Floats,
+    site_kw_per_kwp: Floats,
+    alarms: tuple[Alarm, ...],
+) -> dict[str, Any]:
+    """The defaults stated, every series from a file or from pvlib as its values, and an alarm export as its rows."""
     filled = {
-        "time": {"start": start_of(horizon, 0), "slots": horizon.slots},
-        "fleet": {"size": scenario.fleet_size},
+        "time": {"start": as_stated(horizon.time(0)), "slots": horizon.slots},
+        "fleet": {"size": spec.fleet_size},
         "uav": {} if spec.uav.endurance else {"propulsion_efficiency": spec.uav.efficiency},
     }
     sections = {name: getattr(spec, name).model_copy(update=keys) for name, keys in filled.items()}
-    if WIND in scenario.series:
+    if WIND in series:
         sections["wind"] = (spec.wind or Wind()).model_copy(update={"speed_m_s": ()})
-    document = as_tables(spec.model_copy(update=sections | {"sources": None}))
+    document = as_tables(spec.model_copy(update=sections | {"sources": None, "outages": spec.outages and alarms}))
     if spec.uav.reach_m != spec.uav.range_m:
         del document["uav"]["range_m"]
     tables, stated = Tables(document), {key: form for key, _, form in stated_series(spec)}
-    for key, values in scenario.series.items():
+    for key, values in series.items():
         tables.set(key, _inline(stated.get(key), values))
-    document["solar"] = {"kw_per_kwp": _inline(spec.solar.kw_per_kwp, scenario.kw_per_kwp)}
-    for site, table, values in zip(spec.sites, document["sites"], scenario.site_kw_per_kwp.T, strict=True):
+    document["solar"] = {"kw_per_kwp": _inline(spec.solar.kw_per_kwp, kw_per_kwp)}
+    for site, table, values in zip(spec.sites, document["sites"], site_kw_per_kwp.T, strict=True):
         if site.solar:
             table["solar"] = {"kw_per_kwp": _inline(site.solar.kw_per_kwp, values)}
+    drop_defaults(spec, document)
     return document
 
 
-def start_of(horizon: Horizon, slot: int) -> datetime:
-    """When a slot starts, as a scenario states it: on the local clock, with an offset only if the clocks repeat it."""
-    start = horizon.time(slot)
-    repeated = start.replace(fold=0).utcoffset() != start.replace(fold=1).utcoffset()
-    return start if repeated else start.replace(tzinfo=None)
+def as_stated(moment: datetime) -> datetime:
+    """A local time as a scenario states it: with an offset only if the clocks repeat it."""
+    repeated = moment.replace(fold=0).utcoffset() != moment.replace(fold=1).utcoffset()
+    return moment if repeated else moment.replace(tzinfo=None)
 
 
 def as_tables(value: Any) -> Any:
     """A part of the schema in the types that TOML has. Anything from pandas stays what it is."""
     if isinstance(value, BaseModel):
         return {key: as_tables(item) for key, item in value if item is not None}
+    if isinstance(value, dict):
+        return dict(value)
     if isinstance(value, Sequence) and not isinstance(value, str):
         return [item if type(item) is float else as_tables(item) for item in value]
     return value.isoformat() if isinstance(value, datetime | time) else value

@@ -26,6 +26,8 @@ _DISPLACES = {
     "propulsion_efficiency": ("endurance",),
     "uav_spectral_efficiency": ("channel",),
     "start": ("size",),
+    "minutes": ("end",),
+    "end": ("minutes",),
     "x_m": ("latitude", "longitude"),
     "y_m": ("latitude", "longitude"),
     "latitude": ("x_m", "y_m"),
@@ -33,7 +35,7 @@ _DISPLACES = {
 }
 _NAMED_BY = {
     **dict.fromkeys(("sites", "areas", "start"), "id"),
-    **dict.fromkeys(("links", "outages", "cell_outages"), "site"),
+    **dict.fromkeys(("links", "outages", "cell_outages", "backhaul_outages"), "site"),
     "failures": "uav",
 }
 _PART = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)'|([^.]+?))\s*(?:\.(?!$)|$)""")

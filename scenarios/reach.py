@@ -27,14 +27,15 @@ def warn_of_flights(scenario: Scenario) -> None:
         elif not _covers_a_slot(scenario, arcs, area, min(trips_wh)):
             (slot_too_long if _reachable_at_speed(scenario, arcs, area) else too_costly).append(area)
     margin = f" with a planning_margin of {uav.planning_margin:g}" if uav.planning_margin else ""
-    too_small = f"uav.battery_wh ({uav.battery_wh:g}) is too small to fly there, cover a slot and return{margin}"
+    cover = f"for uav.min_cover_minutes ({uav.min_cover_minutes:g})" if scenario.min_cover_slots > 1 else "a slot"
+    too_small = f"uav.battery_wh ({uav.battery_wh:g}) is too small to fly there, cover {cover} and return{margin}"
     minutes = f"{scenario.horizon.slot_s / 60:g} minutes"
     shorter = "Lower time.slot_minutes, or raise uav.battery_wh."
-    if _slot_outlasts_battery(scenario, arcs):
+    if scenario.min_cover_slots <= 1 and _slot_outlasts_battery(scenario, arcs):
         too_small += f". It cannot even hover for one slot of {minutes}. {shorter[:-1]}"
         too_small += "" if uav.cruise_m_s else f". {_STATE_A_SPEED[:-1]}"
     for areas, cause in (
-        (too_far, f"no site is within uav.range_m ({uav.range_m:g})."),
+        (too_far, f"no {'base' if uav.bases else 'site'} is within uav.range_m ({uav.range_m:g})."),
         (slot_too_long, f"{too_small}, since every flight lasts a whole slot of {minutes}. {_STATE_A_SPEED}"),
         (too_costly, f"{too_small}."),
     ):
@@ -57,8 +58,8 @@ def warn_of_flights(scenario: Scenario) -> None:
 
 
 def _covers_a_slot(scenario: Scenario, arcs: Arcs, area: str, flights_wh: float) -> bool:
-    uav = scenario.spec.uav
-    return cover_slots(uav.battery_wh - uav.reserve_wh, flights_wh, arcs.energy_wh[Action.COV, area, area]) >= 1
+    uav, cover_wh = scenario.spec.uav, arcs.energy_wh[Action.COV, area, area]
+    return cover_slots(uav.battery_wh - uav.reserve_wh, flights_wh, cover_wh) >= max(1, scenario.min_cover_slots)
 
 
 def _slot_outlasts_battery(scenario: Scenario, arcs: Arcs) -> bool:
@@ -76,6 +77,18 @@ def _reachable_at_speed(scenario: Scenario, arcs: Arcs, area: str) -> bool:
 
 def _listed(areas: Sequence[str]) -> str:
     return ", ".join(areas[:20]) + (f" and {len(areas) - 20} more" if len(areas) > 20 else "")
+
+
+def flight_problems(scenario: Scenario) -> Iterator[str]:
+    """A line if the wind leaves no speed, and else those of `start_problems`."""
+    if scenario.speed_m_s is not None and scenario.speed_m_s < 1e-6:
+        yield (
+            f"uav.max_airspeed_m_s is {show(scenario.spec.uav.max_airspeed_m_s)}, but the fleet may fly in a wind of "
+            f"{scenario.headwind_m_s:.1f} m/s at altitude, which leaves it no speed. Raise it, or set uav.max_wind_m_s "
+            "under it."
+        )
+    else:
+        yield from start_problems(scenario)
 
 
 def start_problems(scenario: Scenario) -> Iterator[str]:

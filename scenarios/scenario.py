@@ -15,7 +15,8 @@ from radio.network import Bools, Floats, Network
 from scenarios.disturbances import Cut, Disturbances
 from scenarios.horizon import Horizon
 from scenarios.inline import as_tables, inline_document
-from scenarios.schema.operations import WIND_SHEAR, Generator, SiteBattery, Wind
+from scenarios.schema.operations import WIND_SHEAR, Alarm, Generator, SiteBattery, Wind
+from scenarios.schema.restoration import any_in_use
 from scenarios.schema.spec import Spec
 from scenarios.series_keys import Key
 from scenarios.sources import stored_toml
@@ -57,6 +58,11 @@ class Scenario:
     outages: tuple[Cut, ...] = ()
     """The grid outages that planners know of."""
     cell_outages: tuple[Cut, ...] = ()
+    backhaul_outages: tuple[Cut, ...] = ()
+    alarms: tuple[Alarm, ...] = ()
+    """The rows of the table of outages, whole. The three above include them."""
+    assumptions: tuple[str, ...] = ()
+    """What was estimated or assumed: the file's `notes`, and then the file readers'."""
 
     def __repr__(self) -> str:
         return (
@@ -88,6 +94,33 @@ class Scenario:
     def uavs(self) -> tuple[str, ...]:
         """The UAVs' ids."""
         return self.spec.uav_ids
+
+    @cached_property
+    def uses_restoration_keys(self) -> bool:
+        """Whether it uses any key for restoring a region, such as `reach`, `backhaul` or `bases`."""
+        return any_in_use(self.spec)
+
+    @cached_property
+    def bases(self) -> tuple[str, ...]:
+        """The sites at which a UAV may take off, land, park or charge, as the sites are listed."""
+        stated = set(self.spec.uav.bases or self.sites)
+        return tuple(site for site in self.sites if site in stated)
+
+    @cached_property
+    def min_cover_slots(self) -> int:
+        """The slots for which each arrival over an area must cover it."""
+        return math.ceil(self.spec.uav.min_cover_minutes * 60 / self.horizon.slot_s - 1e-9)
+
+    @cached_property
+    def headwind_m_s(self) -> float:
+        """The strongest wind at altitude in any slot that does not ground the fleet; 0 if there is none."""
+        return 0.0 if self.wind_aloft_m_s is None else float(self.wind_aloft_m_s[~self.grounded].max(initial=0.0))
+
+    @cached_property
+    def speed_m_s(self) -> float | None:
+        """Over the ground: `cruise_m_s`, but at most `max_airspeed_m_s` less the headwind. None without the first."""
+        uav = self.spec.uav
+        return uav.cruise_m_s and min(uav.cruise_m_s, (uav.max_airspeed_m_s or math.inf) - self.headwind_m_s)
 
     @cached_property
     def solar_kwh(self) -> Floats:
@@ -142,7 +175,7 @@ class Scenario:
     @cached_property
     def power(self) -> SitePower:
         """Each site's power as forecast, with its known outages."""
-        sites, hours, off_grid = self.spec.sites, self.horizon.slot_hours, self._during(self.outages)
+        sites, hours, off_grid = self.spec.sites, self.horizon.slot_hours, self.during(self.outages)
         batteries = [site.battery or SiteBattery(kwh=0.0, efficiency=1.0) for site in sites]
         generators = [site.generator or Generator(kw=0.0, cost_per_kwh=0.0) for site in sites]
 
@@ -155,19 +188,22 @@ class Scenario:
             load_kwh=read_only(kwh("load_kw")),
             import_kwh=read_only(np.where(off_grid, 0.0, kwh("import_kw"))),
             export_kwh=read_only(np.where(off_grid, 0.0, kwh("export_kw"))),
-            cell_down=read_only(self._during(self.cell_outages) | np.outer(self.grounded, [s.tethered for s in sites])),
+            cell_down=read_only(self.during(self.cell_outages) | np.outer(self.grounded, [s.tethered for s in sites])),
             battery_kwh=read_only([each.kwh for each in batteries]),
             battery_start_kwh=read_only([each.kwh if each.start_kwh is None else each.start_kwh for each in batteries]),
             battery_rate_kwh=read_only([math.inf if each.kw is None else each.kw * hours for each in batteries]),
             battery_efficiency=read_only([math.sqrt(each.efficiency) for each in batteries]),
             generator_kwh=read_only([each.kw * hours for each in generators]),
             fuel_per_kwh=read_only([each.cost_per_kwh for each in generators]),
+            fuel_start_kwh=read_only([each.first_fuel_kwh for each in generators]),
         )
 
-    def _during(self, cuts: Iterable[Cut]) -> Bools:
+    def during(self, cuts: Iterable[Cut]) -> Bools:
+        """[slot, site]: whether any of these cuts holds."""
         during = np.zeros((self.horizon.slots, len(self.sites)), dtype=bool)
+        index = {site: s for s, site in enumerate(self.sites)}
         for site, first_slot, end_slot in cuts:
-            during[first_slot:end_slot, self.sites.index(site)] = True
+            during[first_slot:end_slot, index[site]] = True
         return during
 
     @cached_property
@@ -216,6 +252,7 @@ class Scenario:
             self,
             spec=Spec.model_construct(**stated),
             notes=tuple(note for note in self.notes if note not in self.disturbances.notes),
+            assumptions=tuple(note for note in self.assumptions if not note.startswith("disturbances.")),
             document=document,
             disturbances=None,
             series={key: values for key, values in self.series.items() if key[0] != "disturbances"},
@@ -226,8 +263,12 @@ class Scenario:
 
         It notes where those came from, so that an override of the dates or the place can work them out again.
         """
-        return stored_toml(self.spec, self.inline_document(), self.folder)
+        return stored_toml(self.spec, self.inline_document() | self.notes_table(), self.folder)
+
+    def notes_table(self) -> dict[str, Any]:
+        """The key `notes` with what the file readers assumed, which a stored scenario cannot work out again."""
+        return {"notes": list(self.assumptions)} if self.assumptions else {}
 
     def inline_document(self) -> dict[str, Any]:
-        """The tables of `to_toml`, without the sources."""
-        return inline_document(self)
+        """The tables of `to_toml`, without the sources and the readers' notes."""
+        return inline_document(self.spec, self.horizon, self.series, self.kw_per_kwp, self.site_kw_per_kwp, self.alarms)

@@ -15,6 +15,7 @@ WIND = ("wind", "speed_m_s")
 # Like a weight, a count or a factor has no unit and is never negative. Like throughput, service has a currency.
 SERIES: dict[str, dict[str, Kind]] = {
     "prices": {"buy": "price", "sell": "price", "throughput": "throughput", "unserved": "throughput"},
+    "radio": {"mbps_per_person": "weight"},
     "fleet": {"max_airborne": "weight"},
     "wind": {"speed_m_s": "wind"},
     "sites": {"load_kw": "power", "import_kw": "power", "export_kw": "power"},

@@ -27,6 +27,8 @@ class Problem:
     slot_minutes: float
     sites: tuple[str, ...]
     areas: tuple[str, ...]
+    bases: tuple[str, ...]
+    """The sites at which a UAV may take off, land, park or charge. The others have no arcs, and no pads."""
     uavs: tuple[str, ...]
     start: State
     """Where each UAV starts, and with what, in the order of `uavs`; and the level of each site's battery."""
@@ -72,6 +74,7 @@ class Problem:
             slot_minutes=scenario.horizon.slot_s / 60,
             sites=scenario.sites,
             areas=scenario.areas,
+            bases=scenario.bases,
             uavs=tuple(uav.id for uav in start.uavs),
             start=start,
             boundary=spec.fleet.boundary,
@@ -81,7 +84,7 @@ class Problem:
             reserve_wh=spec.uav.reserve_wh,
             slot_charge_wh=arcs.slot_charge_wh,
             charge_efficiency=spec.uav.charge_efficiency,
-            pads=tuple(site.pads for site in spec.sites),
+            pads=tuple(site.pads if arcs.graph.out_degree(site.id) else 0 for site in spec.sites),
             power=scenario.power,
             buy_per_kwh=read_only(scenario.buy_per_kwh),
             sell_per_kwh=read_only(scenario.sell_per_kwh),

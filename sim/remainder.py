@@ -1,12 +1,12 @@
 """The rest of a day as a scenario of its own."""
 
-from collections.abc import Iterable
 from typing import Any
 
-from scenarios.disturbances import Cut
-from scenarios.inline import start_of
+from scenarios.horizon import span_seconds
+from scenarios.inline import as_stated
 from scenarios.resolve.scenario import resolve
 from scenarios.scenario import Scenario
+from scenarios.schema.operations import SPAN_KEYS, Span
 from scenarios.sources import sliced
 from sim.state import State, UavState
 
@@ -14,47 +14,52 @@ from sim.state import State, UavState
 def remainder(scenario: Scenario, state: State) -> Scenario:
     """The scenario whose slot 0 is the state's slot, and whose fleet is the UAVs that have not failed.
 
-    Nobody knows when an unforeseen outage under way will end, so it becomes a known one that lasts to the horizon's
-    end. Raises `InputError` if a UAV has no way home.
+    Nobody knows when an unforeseen outage under way will end, so it becomes a known one with no end. Raises
+    `InputError` if a UAV has no way home.
     """
-    horizon, first, end = scenario.horizon, state.slot, scenario.horizon.slots
+    spec, horizon, first = scenario.spec, scenario.horizon, state.slot
+    now = as_stated(horizon.time(first)).isoformat()
 
-    def periods(cuts: Iterable[Cut]) -> list[tuple[str, dict[str, Any]]]:
-        left = ((site, max(begin, first), stop) for site, begin, stop in cuts if stop > first)
-        return [
-            (site, {"start": start_of(horizon, begin).isoformat(), "minutes": (stop - begin) * horizon.slot_s / 60})
-            for site, begin, stop in left
-        ]
+    def not_over(spans: tuple[Span, ...]) -> list[dict[str, Any]]:
+        """Whole, and with dates, since a time of day would now mean another moment."""
+        left = []
+        for span in spans:
+            start_s, end_s = span_seconds(horizon, span)
+            times = {"start": start_s} | ({"end": end_s} if span.end is not None else {})
+            if end_s > first * horizon.slot_s:
+                dated = {key: as_stated(horizon.moment(seconds)).isoformat() for key, seconds in times.items()}
+                left.append(span.model_dump(exclude_none=True) | dated)
+        return left
 
-    document = sliced(scenario.spec, scenario.inline_document(), scenario.folder, first)
-    document["time"] |= {"start": start_of(horizon, first).isoformat(), "slots": end - first}
-    # Its default is the highest buy price, which may lie in the past.
+    document = scenario.inline_document() | scenario.notes_table()
+    if scenario.alarms:
+        document["outages"] = not_over(scenario.alarms)
+    document = sliced(spec, document, scenario.folder, first)
+    document["time"] |= {"start": now, "slots": horizon.slots - first}
+    # The highest buy price and the strongest wind, from which these follow, may lie in the past.
     document["prices"]["refill"] = scenario.refill_per_kwh
+    if spec.uav.max_airspeed_m_s:
+        document["uav"]["cruise_m_s"] = scenario.speed_m_s
 
     uavs = [_start(uav, scenario) for uav in state.uavs if uav.id not in state.failed]
-    boundary = "open" if scenario.spec.fleet.boundary == "open" else "refill"
+    boundary = "open" if spec.fleet.boundary == "open" else "refill"
     document["fleet"] |= {"size": len(uavs), "start": uavs, "boundary": boundary}
 
-    sites = {site["id"]: site for site in document["sites"]}
-    for site, level_kwh in zip(sites.values(), state.site_battery_kwh, strict=True):
-        site |= {"outages": [], "cell_outages": []}
-        if battery := site.get("battery"):
+    for site, table, level_kwh in zip(spec.sites, document["sites"], state.site_battery_kwh, strict=True):
+        table |= {key: not_over(getattr(site, key)) for key in SPAN_KEYS.values()}
+        if site.id in state.off_grid:
+            table["outages"].append({"start": now})
+        if battery := table.get("battery"):
             battery["start_kwh"] = min(max(level_kwh, 0.0), battery["kwh"])
-    outages = [*scenario.outages, *(Cut(site, first, end) for site in state.off_grid)]
-    for key, cuts in (("outages", outages), ("cell_outages", scenario.cell_outages)):
-        for name, period in periods(cuts):
-            sites[name][key].append(period)
 
     if real := scenario.disturbances:
         names = {uav["id"] for uav in uavs}
-        document["disturbances"] |= {
-            "outages": [{"site": name, **period} for name, period in periods(real.cuts)],
-            "failures": [
-                {"uav": uav, "at": start_of(horizon, slot).isoformat()}
-                for slot, uav in real.failures
-                if slot >= first and uav in names
-            ],
-        }
+        document["disturbances"] |= {key: not_over(getattr(spec.disturbances, key)) for key in SPAN_KEYS.values()}
+        document["disturbances"]["failures"] = [
+            {"uav": uav, "at": as_stated(horizon.time(slot)).isoformat()}
+            for slot, uav in real.failures
+            if slot >= first and uav in names
+        ]
     return resolve(document, f"{scenario.name} from {horizon.clock(first)}", scenario.folder)
 
 

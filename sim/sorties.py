@@ -92,7 +92,7 @@ class SortieModel:
         flown: dict[str, list[Sortie]] = {uav: [] for uav in problem.uavs}
         for sortie in sorted(sorties, key=lambda sortie: sortie.takeoff_slot):
             flown.setdefault(sortie.uav, []).append(sortie)
-        parked = tuple(_on_ground(problem.sites[0], range(problem.slots), {}))
+        parked = tuple(_on_ground(problem.bases[0], range(problem.slots), {}))
         return {
             uav: self._mission(uav, own, charges.get(uav, {})) if own or uav in self.starts else parked
             for uav, own in flown.items()

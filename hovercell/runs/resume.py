@@ -92,6 +92,6 @@ def _with_way_home(uav: UavState, scenario: Scenario, arcs: Arcs, slot: int) -> 
     needed_wh = sum(arcs.slot_wh["MOV", origin, to] for origin, to in legs) + scenario.spec.uav.reserve_wh
     if 0 < len(legs) <= left and needed_wh <= uav.battery_wh + TOLERANCE_WH:
         return uav
-    site = legs[-1][1] if legs else scenario.sites[0]
+    site = legs[-1][1] if legs else scenario.bases[0]
     warn(f"{uav.id} has no way home from {scenario.horizon.clock(slot)} on, so it starts on the ground at {site}.")
     return UavState(uav.id, site, uav.battery_wh)

@@ -25,6 +25,8 @@ class Context:
     wind_height_m: float
     notes: list[str] = field(default_factory=list)
     """Gains a line for each file, saying how it was read."""
+    assumptions: list[str] = field(default_factory=list)
+    """Gains a line for each thing assumed of a file, which joins the scenario's `notes`. Start it with "KEY: "."""
     currencies: dict[str, set[str]] = field(default_factory=dict)
     """What each price file read so far may be in."""
     opened: dict[object, Any] = field(default_factory=dict)

@@ -1,49 +1,55 @@
 """Lay a scenario's outages, known and unforeseen, and its named failures onto its slots."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import datetime, time
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
 from scenarios.disturbances import Cut
-from scenarios.errors import MOST_PROBLEMS_SHOWN, InputError, show, suggest
-from scenarios.horizon import Horizon, seconds_into, warn_of_several_days
-from scenarios.schema.consistency import entries
-from scenarios.schema.disturbances import Outage
+from scenarios.errors import MOST_PROBLEMS_SHOWN, InputError, show, warn
+from scenarios.horizon import Horizon, outside_horizon, seconds_into, span_seconds, warn_of_several_days
+from scenarios.schema.consistency import entries, section
 from scenarios.schema.ids import find_id, id_lookup, which_uav
-from scenarios.schema.operations import MOST_OUTAGES, Period
+from scenarios.schema.operations import MOST_ALARMS, MOST_OUTAGES, SPAN_KEYS, Alarm, Span
 from scenarios.schema.spec import Spec
 from scenarios.schema.times import MomentOrTime
 
+_WEEK_S = 7 * 86_400
 
-def outage_problems(document: dict[str, Any], horizon: Horizon | None) -> list[str]:
-    """Read from the raw tables, so that these faults are reported beside the schema's own."""
-    table = document.get("disturbances")
-    unforeseen = entries(table, "outages")[:MOST_OUTAGES] if isinstance(table, dict) else []
-    sites = dict.fromkeys(str(site.get("id")) for site in entries(document, "sites"))
+
+def outage_problems(document: dict[str, Any], horizon: Horizon, source: str) -> list[str]:
+    """Faults in the times of spans and failures. Read from the raw tables, to be reported beside the schema's own.
+
+    A typed span that misses the horizon draws a warning, since a horizon may be a part of a storm. It is taken for a
+    wrong date if all do, or if it starts over a week after the horizon. A table of alarms may cover any time.
+    """
     problems: list[str] = []
-    starts = []
-    for outage in unforeseen:
-        site = str(outage.get("site", "*"))
-        if "site" in outage and sites and site not in sites:
-            hint = suggest(site, sites) if len(problems) < MOST_PROBLEMS_SHOWN else ""
-            problems.append(f"disturbances.outages names {show(site)}, which is no site. {hint}")
-        starts.append((f"disturbances.outages.{site}.start", outage.get("start")))
-    for failure in entries(table, "failures")[:MOST_OUTAGES] if isinstance(table, dict) else []:
-        starts.append((f"disturbances.failures.{failure.get('uav', '*')}.at", failure.get("at")))
-    for place in entries(document, "sites"):
-        for name in ("outages", "cell_outages"):
-            known = enumerate(entries(place, name)[:MOST_OUTAGES])
-            starts += [(f"sites.{place.get('id')}.{name}[{n}].start", outage.get("start")) for n, outage in known]
-    if not starts or not horizon:
-        return problems
-    as_start: TypeAdapter[datetime | time] = TypeAdapter(MomentOrTime)
-    for key, start in starts:
-        way_out = "Start the outage within it" if key.endswith("start") else "Move the failure into it"
+    missing: dict[str, bool] = {}
+    touched, horizon_s = False, horizon.slots * horizon.slot_s
+    for key, span in _spans(document):
         try:
-            seconds_into(horizon, as_start.validate_python(start), key, f"{way_out}, or remove it.")
+            start_s, end_s = span_seconds(horizon, span, key)
+        except InputError as error:
+            problems.append(str(error))
+            continue
+        if start_s < horizon_s and end_s > 0:
+            touched = True
+        elif not key.startswith("outages"):
+            missing[outside_horizon(span.start, horizon, f"{key}.start")] = start_s > horizon_s + _WEEK_S
+    problems += [
+        f"{text} Start the outage within it, or remove it." for text, far in missing.items() if far or not touched
+    ]
+    if missing and not problems:
+        others = f" So do {len(missing) - 1:,} more." * (len(missing) > 1)
+        warn(f"{source}: {next(iter(missing))} That outage changes nothing.{others}")
+    as_moment: TypeAdapter[datetime | time] = TypeAdapter(MomentOrTime)
+    for failure in entries(section(document, "disturbances"), "failures")[:MOST_OUTAGES]:
+        key = f"disturbances.failures.{failure.get('uav', '*')}.at"
+        try:
+            at = as_moment.validate_python(failure.get("at"))
+            seconds_into(horizon, at, key, "Move the failure into it, or remove it.")
         except ValidationError:
             continue
         except InputError as error:
@@ -51,14 +57,42 @@ def outage_problems(document: dict[str, Any], horizon: Horizon | None) -> list[s
     return problems
 
 
-def cuts(outages: Iterable[tuple[str, Outage | Period]], horizon: Horizon, source: str) -> tuple[Cut, ...]:
-    """The slots that checked outages touch, given with their sites. Outages of one site that meet become one."""
+def _spans(document: dict[str, Any]) -> Iterator[tuple[str, Span]]:
+    """Each span that has a well-formed start, with its key."""
+    tables = [(f"outages[{n}]", alarm) for n, alarm in enumerate(entries(document, "outages")[:MOST_ALARMS])]
+    for name in SPAN_KEYS.values():
+        unforeseen = entries(section(document, "disturbances"), name)[:MOST_OUTAGES]
+        tables += [(f"disturbances.{name}.{span.get('site', '*')}", span) for span in unforeseen]
+        for site in entries(document, "sites"):
+            known = enumerate(entries(site, name)[:MOST_OUTAGES])
+            tables += [(f"sites.{site.get('id')}.{name}[{n}]", span) for n, span in known]
+    for key, table in tables:
+        for names in (Span.model_fields, ["start"]):
+            try:
+                yield key, Span.model_validate({name: table[name] for name in names if name in table})
+                break
+            except ValidationError:
+                continue
+
+
+def known_cuts(spec: Spec, alarms: Iterable[Alarm], horizon: Horizon, source: str) -> dict[str, tuple[Cut, ...]]:
+    """Under each of `SPAN_KEYS`' keys, the sites' own spans and the alarms of that cause."""
+    spans = {key: [(site.id, span) for site in spec.sites for span in getattr(site, key)] for key in SPAN_KEYS.values()}
+    for alarm in alarms:
+        if alarm.cause in SPAN_KEYS:
+            spans[SPAN_KEYS[alarm.cause]].append((alarm.site, alarm))
+    return {key: cuts(each, horizon, source) for key, each in spans.items()}
+
+
+def cuts(outages: Iterable[tuple[str, Span]], horizon: Horizon, source: str) -> tuple[Cut, ...]:
+    """The slots that checked spans touch, given with their sites. Those of one site that meet become one."""
     spans = []
     for site, outage in outages:
-        start_s = seconds_into(horizon, outage.start, site)
+        start_s, end_s = span_seconds(horizon, outage)
         warn_of_several_days(outage.start, horizon, f"{source}: the outage of {site}")
-        end_slot = math.ceil(round(start_s + 60 * outage.minutes, 6) / horizon.slot_s)
-        spans.append(Cut(site, start_s // horizon.slot_s, min(end_slot, horizon.slots)))
+        first_slot = max(0, int(start_s // horizon.slot_s))
+        if first_slot < (end_slot := math.ceil(min(end_s / horizon.slot_s, horizon.slots))):
+            spans.append(Cut(site, first_slot, end_slot))
     merged: list[Cut] = []
     for cut in sorted(spans):
         if merged and merged[-1].site == cut.site and cut.first_slot <= merged[-1].end_slot:

@@ -12,15 +12,15 @@ from scenarios.errors import InputError, show, warn
 from scenarios.geo import to_metres
 from scenarios.horizon import Horizon, build_horizon
 from scenarios.overrides import put
-from scenarios.reach import start_problems
+from scenarios.reach import flight_problems
 from scenarios.resolve.mistakes import likely_mistakes
-from scenarios.resolve.outages import cuts, failures, outage_problems
+from scenarios.resolve.outages import cuts, failures, known_cuts, outage_problems
 from scenarios.resolve.series import Context, Floats, resolve_series, weather_wind_m_s
 from scenarios.resolve.solar import resolve_solar
 from scenarios.scenario import Scenario, read_only
 from scenarios.schema.consistency import entries, inconsistencies
 from scenarios.schema.messages import describe
-from scenarios.schema.operations import Wind
+from scenarios.schema.operations import SPAN_KEYS, Wind
 from scenarios.schema.series import Solar
 from scenarios.schema.spec import Location, Place, Spec, Time
 from scenarios.series_keys import SERIES, WIND, Key, stated_series
@@ -35,14 +35,14 @@ def resolve(document: dict[str, Any], source: str, folder: Path) -> Scenario:
     try:
         spec = Spec.model_validate(document)
     except ValidationError as error:
-        problems = describe(error, document) + problems + _misfits(document)
+        problems = describe(error, document) + problems + _misfits(document, source)
         raise InputError.listing(source, problems) from None
     try:
         horizon = build_horizon(spec.time)
         _check_size(spec, horizon)
     except InputError as error:
-        raise InputError.listing(source, [*problems, str(error), *outage_problems(document, None)]) from None
-    problems += outage_problems(document, horizon)
+        raise InputError.listing(source, [*problems, str(error)]) from None
+    problems += outage_problems(document, horizon, source)
     context = Context(horizon, spec.location, spec.prices.currency, folder, (spec.wind or Wind()).height_m)
 
     def attempt(read: Callable[..., Floats], *arguments: Any) -> Floats:
@@ -71,19 +71,26 @@ def resolve(document: dict[str, Any], source: str, folder: Path) -> Scenario:
                 f"uav.max_wind_m_s is {show(spec.uav.max_wind_m_s)}, but the scenario has no wind. Give "
                 "wind.speed_m_s, or a solar.weather file with a column of wind speed, or remove the limit."
             )
+    alarms = spec.outages if isinstance(spec.outages, tuple) else ()
     if problems:
         raise InputError.listing(source, problems)
     disturbances = None
     if spec.disturbances:
         notes = tuple(note for note in dict.fromkeys(context.notes) if note not in forecast_notes)
         real_sun: Any = series.get(("disturbances", "solar_factor"), spec.disturbances.solar_factor)
+        unforeseen = {
+            cause: cuts(((span.site, span) for span in getattr(spec.disturbances, key)), horizon, source)
+            for cause, key in SPAN_KEYS.items()
+        }
         disturbances = Disturbances(
             real_sun,
             spec.disturbances.flight_energy_factor,
             spec.disturbances.uav_failures_per_day,
-            cuts(((outage.site, outage) for outage in spec.disturbances.outages), horizon, source),
+            unforeseen["power"],
             notes,
             failures(spec, horizon, source),
+            unforeseen["damage"],
+            unforeseen["backhaul"],
         )
     scenario = Scenario(
         spec=spec,
@@ -101,10 +108,11 @@ def resolve(document: dict[str, Any], source: str, folder: Path) -> Scenario:
         folder=folder,
         disturbances=disturbances,
         series=series,
-        outages=cuts(((site.id, each) for site in spec.sites for each in site.outages), horizon, source),
-        cell_outages=cuts(((site.id, each) for site in spec.sites for each in site.cell_outages), horizon, source),
+        alarms=alarms,
+        assumptions=tuple(dict.fromkeys([*spec.notes, *context.assumptions])),
+        **known_cuts(spec, alarms, horizon, source),
     )
-    if problems := list(start_problems(scenario)):
+    if problems := list(flight_problems(scenario)):
         raise InputError.listing(source, problems)
     for text in likely_mistakes(scenario):
         warn(f"{source}: {text}")
@@ -120,15 +128,15 @@ def _check_size(spec: Spec, horizon: Horizon) -> None:
         )
 
 
-def _misfits(document: dict[str, Any]) -> list[str]:
+def _misfits(document: dict[str, Any], source: str) -> list[str]:
     """What does not fit the horizon, found although the schema has other faults."""
     try:
         horizon = build_horizon(Time.model_validate(document.get("time")))
     except ValidationError:
-        return outage_problems(document, None)
+        return []
     except InputError as error:
-        return [str(error), *outage_problems(document, None)]
-    return _wrong_lengths(document, horizon) + outage_problems(document, horizon)
+        return [str(error)]
+    return _wrong_lengths(document, horizon) + outage_problems(document, horizon, source)
 
 
 def _wrong_lengths(document: dict[str, Any], horizon: Horizon) -> list[str]:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import Discriminator, Field, Tag
 
 from scenarios.schema.fields import Id, Listed, NonNegative, Positive, Section
-from scenarios.schema.operations import MOST_OUTAGES
+from scenarios.schema.operations import MOST_OUTAGES, Outage
 from scenarios.schema.series import Daily, Series, SeriesFile
 from scenarios.schema.times import MomentOrTime
 
@@ -15,14 +15,6 @@ class Draw(Section):
 
     mean: Positive
     sd: NonNegative = 0.0
-
-
-class Outage(Section):
-    """A loss of the grid that planners do not foresee."""
-
-    site: Id
-    start: MomentOrTime
-    minutes: Positive
 
 
 class Failure(Section):
@@ -55,6 +47,7 @@ SolarFactor = Annotated[
     Annotated[Series, Tag("<series>")] | Annotated[Draw, Tag("<draw>")],
     Discriminator(_draw_or_series, custom_error_type="form", custom_error_message="a number, { mean, sd } or a series"),
 ]
+Outages = Annotated[tuple[Outage, ...], Listed, Field(max_length=MOST_OUTAGES)]
 
 
 class DisturbanceSpec(Section):
@@ -64,4 +57,6 @@ class DisturbanceSpec(Section):
     solar_factor: SolarFactor = 1.0
     uav_failures_per_day: NonNegative = 0.0
     failures: Annotated[tuple[Failure, ...], Listed, Field(max_length=MOST_OUTAGES)] = ()
-    outages: Annotated[tuple[Outage, ...], Listed, Field(max_length=MOST_OUTAGES)] = ()
+    outages: Outages = ()
+    cell_outages: Outages = ()
+    backhaul_outages: Outages = ()

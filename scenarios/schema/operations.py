@@ -1,27 +1,54 @@
 """How a scenario states a site's equipment and outages, the wind, and where each UAV starts."""
 
-from typing import Annotated
+import math
+from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
 from scenarios.errors import show
-from scenarios.schema.fields import Id, Listed, NonNegative, Positive, Section, Share
+from scenarios.schema.fields import AnyCase, Id, Listed, NonNegative, Positive, Section, Share
 from scenarios.schema.series import Series
 from scenarios.schema.times import MomentOrTime
 
 MOST_OUTAGES = 10_000
+MOST_ALARMS = 200_000
 WIND_SHEAR = 1 / 7
 """The exponent of the power law by which wind grows with height."""
 
 
-class Period(Section):
-    """An outage that planners know of."""
+class Span(Section):
+    """A stretch of time, which holds in every slot that it touches. With neither `minutes` nor `end` it never ends."""
 
     start: MomentOrTime
-    minutes: Positive
+    minutes: Positive | None = None
+    end: MomentOrTime | None = None
+
+    @model_validator(mode="after")
+    def _one_end(self) -> "Span":
+        if self.minutes is not None and self.end is not None:
+            raise ValueError("has both minutes and end. Keep one.")
+        return self
 
 
-Periods = Annotated[tuple[Period, ...], Listed, Field(max_length=MOST_OUTAGES)]
+Spans = Annotated[tuple[Span, ...], Listed, Field(max_length=MOST_OUTAGES)]
+
+SPAN_KEYS = {"power": "outages", "damage": "cell_outages", "backhaul": "backhaul_outages"}
+"""For each cause of an outage, the key under which a site or `[disturbances]` lists its spans."""
+
+
+class Outage(Span):
+    """A span at a named site."""
+
+    site: Id
+
+
+class Alarm(Outage):
+    """A row of an alarm export. A closed road changes nothing, since no crew drives."""
+
+    cause: Annotated[Literal["power", "backhaul", "damage", "road"], AnyCase]
+
+
+Alarms = Annotated[tuple[Alarm, ...], Listed, Field(max_length=MOST_ALARMS)]
 
 
 class SiteBattery(Section):
@@ -43,10 +70,26 @@ class SiteBattery(Section):
 
 
 class Generator(Section):
-    """A site's generator, whose fuel never runs out."""
+    """A site's generator. Its tank and its first fuel are stated as the energy that they make."""
 
     kw: NonNegative
     cost_per_kwh: NonNegative
+    tank_kwh: NonNegative | None = None
+    start_kwh: NonNegative | None = None
+
+    @model_validator(mode="after")
+    def _fits(self) -> "Generator":
+        if self.start_kwh is not None and self.tank_kwh is not None and self.start_kwh > self.tank_kwh:
+            raise ValueError(
+                f"has start_kwh = {show(self.start_kwh)}, above tank_kwh = {show(self.tank_kwh)}. "
+                "Lower start_kwh, or raise tank_kwh."
+            )
+        return self
+
+    @property
+    def first_fuel_kwh(self) -> float:
+        """As stated, or else a full tank; inf for no limit."""
+        return next((kwh for kwh in (self.start_kwh, self.tank_kwh) if kwh is not None), math.inf)
 
 
 class Wind(Section):

@@ -22,7 +22,7 @@ from scenarios.schema.fields import (
     Share,
     ZoneName,
 )
-from scenarios.schema.operations import Generator, Periods, SiteBattery, UavStart, Wind
+from scenarios.schema.operations import Alarms, Generator, SiteBattery, Spans, UavStart, Wind
 from scenarios.schema.series import Series, Solar
 from scenarios.schema.times import Moment
 
@@ -32,6 +32,7 @@ MOST_UAVS = 100_000
 MOST_SITES = 2_000
 MOST_AREAS = 10_000
 MOST_MARGIN = 10
+MOST_NOTES = 10_000
 AREA_RADIUS_M = 250.0
 
 
@@ -92,6 +93,12 @@ class Uav(Section):
     climb_m_s: Positive = 3.0
     charge_efficiency: Share = 1.0
     max_wind_m_s: NonNegative | None = None
+    bases: Annotated[tuple[Id, ...], Listed, Field(min_length=1, max_length=MOST_SITES)] | None = None
+    min_cover_minutes: NonNegative = 0.0
+    takeoff_s: NonNegative = 0.0
+    max_airspeed_m_s: Positive | None = None
+    cell_radius_m: Positive | None = None
+    backhaul_m: NonNegative | None = None
 
     @property
     def reach_m(self) -> float:
@@ -107,12 +114,13 @@ class Uav(Section):
 
 
 class Radio(Section):
-    """A UAV's cell, and the rate that counts as service."""
+    """A UAV's cell, the rate that counts as service, and what each person needs."""
 
     overhead: Share = 0.64
     uav_bandwidth_mhz: NonNegative = 5.0
     uav_spectral_efficiency: NonNegative = 3.9
     min_mbps: NonNegative = 0.0
+    mbps_per_person: Series = 0.0
     channel: Channel | None = None
 
 
@@ -127,6 +135,7 @@ class Prices(Section):
     sortie: NonNegative = 0.0
     wear: NonNegative = 0.0
     refill: NonNegative | None = None
+    restart: NonNegative = 0.0
 
 
 class Costs(Section):
@@ -158,7 +167,7 @@ class Place(Section):
 
 
 class Site(Place):
-    """A mast with its cell, panels, pads and power. With no links it is a depot."""
+    """A mast with its cell, panels, pads and power. With no bandwidth it is a depot."""
 
     bandwidth_mhz: NonNegative = 20.0
     pv_kwp: NonNegative = 10.0
@@ -167,8 +176,11 @@ class Site(Place):
     load_kw: Series = 0.0
     import_kw: Series | None = None
     export_kw: Series | None = None
-    outages: Periods = ()
-    cell_outages: Periods = ()
+    outages: Spans = ()
+    cell_outages: Spans = ()
+    backhaul: Id | None = None
+    backhaul_outages: Spans = ()
+    starts_dark: bool = False
     tethered: bool = False
     battery: SiteBattery | None = None
     generator: Generator | None = None
@@ -186,6 +198,7 @@ class Area(Place):
     """A place that a UAV can cover."""
 
     links: Annotated[tuple[Link, ...], Listed] = ()
+    reach: dict[str, NonNegative] | None = None
     weight: Series = 1.0
     people: NonNegative = 1.0
     uav_spectral_efficiency: NonNegative | None = None
@@ -206,6 +219,8 @@ class Spec(Section):
 
     format: Literal[1] = 1
     name: Id
+    notes: Annotated[tuple[str, ...], Listed, Field(max_length=MOST_NOTES)] = ()
+    outages: Alarms | None = None
     time: Time
     location: Location
     fleet: Fleet = Field(default_factory=Fleet)

@@ -32,7 +32,7 @@ class CautiousUav(Uav):
         self.streams = streams
         self.pads = pads
         self.itinerary: Itinerary | None = None
-        self.here = start.place or world.scenario.sites[0]
+        self.here = start.place or world.scenario.bases[0]
         self.trip: Trip | None = None
         """The sortie under way, until it turns home."""
         self.budget = FlightBudget(world, world.scenario.areas[0], 1.0)
@@ -81,7 +81,7 @@ class CautiousUav(Uav):
         self.itinerary, self.ordered, self.handicap, self.off_plan = itinerary, None, None, False
         self.trip = itinerary.trips.get(-1) if itinerary else None
         if self.place is None:
-            self.start_at(itinerary.steps[0].origin if itinerary else self.world.scenario.sites[0])
+            self.start_at(itinerary.steps[0].origin if itinerary else self.world.scenario.bases[0])
 
     def can_get_home(self) -> bool:
         """Whether its way home keeps the reserve and ends in time, at its sortie's factor and at the planned one."""
@@ -152,7 +152,7 @@ class CautiousUav(Uav):
             self.draw_weather(trip.area, -1)
             if not self.worth_flying(trip, 0, self.battery.level_wh):
                 nearest = self.world.arcs.nearest_sites[trip.area]
-                self.here, self.trip = trip.destination or next(iter(nearest), self.world.scenario.sites[0]), None
+                self.here, self.trip = trip.destination or next(iter(nearest), self.world.scenario.bases[0]), None
                 self.cancel(trip, self.too_little())
 
     def start_on_way_home(self) -> None:

@@ -10,10 +10,13 @@ from energy.site import (
     Setting,
     SiteSlot,
     backup_rule,
+    can_carry,
+    most_supplied_kwh,
     must_run,
     nearest_setting,
     next_level_kwh,
     pad_limit_kwh,
+    past_import_limit,
     settle,
 )
 from sim.logs import fast_view
@@ -94,8 +97,21 @@ class Site:
         logs.battery_level_kwh[slot, index] = self.level_kwh
         return setting
 
-    def breaches(self, slot: int, now: SiteSlot, setting: Setting, charged_kwh: float) -> Iterator[tuple[str, str]]:
+    def breaches(self, slot: int, now: SiteSlot, setting: Setting, charged_kwh: float) -> list[tuple[str, str]]:
         """Each way in which a setting would break the rule `power`: a name, and a message."""
+        found = list(self.limits_passed(slot, now, setting, charged_kwh))
+        # The limits' tolerances do not add up to a cell that the backup rule would leave dark.
+        if setting.cell_on and not found and not can_carry(now, self.level_kwh):
+            supplied = _wh(most_supplied_kwh(now, self.level_kwh))
+            found.append(
+                ("load", f"has its cell on, but can supply {supplied} of the {_wh(now.load_kwh)} that it draws.")
+            )
+        return found
+
+    def limits_passed(
+        self, slot: int, now: SiteSlot, setting: Setting, charged_kwh: float
+    ) -> Iterator[tuple[str, str]]:
+        """The breaches of each limit taken alone."""
         battery_kwh, generator_kwh, cell_on = setting
         if cell_on and now.cell_down:
             setting = setting._replace(cell_on=False)
@@ -115,7 +131,7 @@ class Site:
             )
             yield "generator", f"generates {_wh(generator_kwh)}, but {limit}."
         bought_kwh, _, curtailed_kwh = settle(now, setting, charged_kwh, self.sells(slot))
-        if bought_kwh > now.import_kwh + TOLERANCE_KWH:
+        if past_import_limit(now, bought_kwh):
             grid = f"import_kw allows {_wh(now.import_kwh)} a slot" if now.import_kwh else "it has no grid in this slot"
             uses = f"its pads draw {_wh(charged_kwh)} and its cell {_wh(now.load_kwh * setting.cell_on)}"
             yield "import", f"would have to buy {_wh(bought_kwh)}, but {grid}: {uses}."

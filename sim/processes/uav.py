@@ -76,7 +76,7 @@ class Uav:
 
     def homeward_step(self, slot: int) -> Step:
         """The next step of its way home. With none it stays where it is, or at the first site if that is open."""
-        place = self.place or self.world.scenario.sites[0]
+        place = self.place or self.world.scenario.bases[0]
         if self.slots_left and self.origin:
             return Step(slot, "MOV", self.origin, place)
         if place in self.world.site_index:
