@@ -13,6 +13,7 @@ from hovercell.runs.hindsight import Hindsight
 from hovercell.runs.planner_specs import PlannerLike, PlannerSpec, checked_limits, resolve_planners
 from hovercell.storage import run_folder
 from hovercell.storage.atomic import file_name
+from hovercell.storage.locking import locked
 from scenarios.arguments import type_checked, user_path
 from scenarios.errors import InputError, warn
 from scenarios.load import Overrides, Source, load
@@ -77,8 +78,10 @@ def run(
     if folder:
         run_folder.check_run_folder(folder, loaded)
     runner = _Runner(loaded, limits, seed, progress, settings)
-    result = runner.run(planner_spec, folder, {})
-    runner.add_hindsight([result], {result.planner: folder} if folder else {})
+    folders = {planner_spec.name: folder} if folder else {}
+    with locked(*folders.values()):
+        result = runner.run(planner_spec, folder, {})
+        runner.add_hindsight([result], folders)
     return result
 
 
@@ -122,15 +125,16 @@ def compare(
         if out is not None:
             run_folder.write_comparison(user_path(out), {file_name(each.planner): each.summary for each in finished()})
 
-    # The others' saving on energy bought is relative to MC-NES, so it goes first.
-    for planner_spec in sorted(planner_specs, key=lambda each: each.name != _REFERENCE):
-        result = runner.run(planner_spec, folders.get(planner_spec.name), results)
-        results[planner_spec.name] = result
-        write_index()
-        if result.summary["interrupted"]:
-            break
-    if runner.add_hindsight(finished(), folders):
-        write_index()
+    with locked(*([] if out is None else [user_path(out)]), *folders.values()):
+        # The others' saving on energy bought is relative to MC-NES, so it goes first.
+        for planner_spec in sorted(planner_specs, key=lambda each: each.name != _REFERENCE):
+            result = runner.run(planner_spec, folders.get(planner_spec.name), results)
+            results[planner_spec.name] = result
+            write_index()
+            if result.summary["interrupted"]:
+                break
+        if runner.add_hindsight(finished(), folders):
+            write_index()
     return Comparison(finished())
 
 

@@ -61,7 +61,7 @@ def _message_and_code(error: BaseException) -> tuple[str, int]:
     if isinstance(error, OSError):
         return f"{error.filename or 'hovercell'}: {error.strerror or error}.", 2
     if isinstance(error, MemoryError):
-        return "hovercell ran out of memory. Lower time.slots or fleet.size, or sweep over days.", 1
+        return "hovercell ran out of memory. Lower time.slots or fleet.size, or take longer slots.", 1
     if isinstance(error, SystemExit) or os.environ.get("HOVERCELL_DEBUG"):
         raise error
     return f"hovercell failed: {type(error).__name__}: {error}. HOVERCELL_DEBUG=1 shows where.", 1

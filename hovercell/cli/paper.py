@@ -19,18 +19,20 @@ def command(
 ) -> None:
     """Redraw the paper's figures and test its claims. On two cores it takes about 4 minutes, and less with --quick."""
     from hovercell.paper import claims, design, folder, measurements
+    from hovercell.storage.locking import locked
     from hovercell.storage.run_folder import to_json
 
     chosen = design.QUICK if quick else design.FULL
     folder.check_folder(out, chosen)
-    try:
-        with stage_progress() as progress:
-            measured = measurements.measure(out, chosen, jobs, progress)
-    except measurements.PlannerFault as fault:
-        tell(str(fault))
-        raise typer.Exit(1) from None
-    verdicts = claims.judge(claims.Evidence(measured.midday, measured.day, measured.options))
-    document = folder.write(out, chosen, measured, verdicts)
+    with locked(out):
+        try:
+            with stage_progress() as progress:
+                measured = measurements.measure(out, chosen, jobs, progress)
+        except measurements.PlannerFault as fault:
+            tell(str(fault))
+            raise typer.Exit(1) from None
+        verdicts = claims.judge(claims.Evidence(measured.midday, measured.day, measured.options))
+        document = folder.write(out, chosen, measured, verdicts)
     if json:
         print(to_json(document), end="")
     else:

@@ -10,6 +10,7 @@ from hovercell.plot.style import GREY, INK, planner_colour, planner_title, short
 from hovercell.relevance import is_cost
 from hovercell.results import Comparison, Result
 from hovercell.runs import FEASIBLE
+from hovercell.runs.option_text import extension
 from scenarios.arguments import type_checked
 from sim.metrics import EQUAL_WITHIN
 from sim.simulation import may_differ
@@ -35,11 +36,17 @@ def departs_from_plan(result: Result) -> bool:
 
 
 def tightest_bound(summaries: Iterable[Mapping[str, Any]]) -> Mapping[str, Any] | None:
-    """The summary that proves the lowest bound. One that another's plan exceeds proves nothing."""
+    """The summary that proves the lowest bound. One that another's plan exceeds proves nothing.
+
+    Nor does one under a user's own rows, unless the best plan was made under the same.
+    """
     feasible = [summary for summary in summaries if summary["status"] in FEASIBLE]
-    best = max(map(planned_objective, feasible), default=0.0)
-    floor = best - EQUAL_WITHIN * max(1.0, abs(best))
-    proofs = [summary for summary in feasible if summary["bound"] is not None and summary["bound"] >= floor]
+    if not feasible:
+        return None
+    best = max(feasible, key=planned_objective)
+    floor = planned_objective(best) - EQUAL_WITHIN * max(1.0, abs(planned_objective(best)))
+    proofs = [each for each in feasible if each["bound"] is not None and each["bound"] >= floor]
+    proofs = [each for each in proofs if extension(each) in (None, extension(best))]
     return min(proofs, key=lambda summary: summary["bound"], default=None)
 
 

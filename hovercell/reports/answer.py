@@ -9,6 +9,7 @@ from hovercell.relevance import Summary, is_cost
 from hovercell.reports.metrics import count, money, number, significant
 from hovercell.runs import FEASIBLE
 from hovercell.runs.baseline import NC_KEY
+from hovercell.runs.option_text import extension
 from hovercell.runs.time_limit import cut_short_advice
 from sim.metrics import EQUAL_WITHIN, relative_gap
 
@@ -117,7 +118,8 @@ def gap_statement(best: Summary, rivals: Sequence[Summary], currency: str | None
     opening = f"As planned, {as_planned}. " if disturbed else ""
     advice = next(filter(None, (cut_short_advice(_names([each]), each) for each in ([proof] if proof else rivals))), "")
     if proof is None:
-        return opening + (advice or "No planner here proved a bound, so a better plan may exist.")
+        on_all = " on every plan" * any(map(extension, rivals))
+        return opening + (advice or f"No planner here proved a bound{on_all}, so a better plan may exist.")
     gap = relative_gap(planned, proof["bound"])
     distance = money(proof["bound"] - planned, currency) if gap is None else _percent(gap, 2)
     bound = f"{_names([proof])}'s bound{' on the planned day' if disturbed else ''}"
@@ -127,7 +129,8 @@ def gap_statement(best: Summary, rivals: Sequence[Summary], currency: str | None
         if floor
         else f"earn more than {money(proof['bound'], currency)}"
     )
-    limit = f"no plan can {limit}{' on that day' if disturbed else ''}"
+    plan = f"plan that meets the rows of {rows}" if (rows := extension(proof)) else "plan"
+    limit = f"no {plan} can {limit}{' on that day' if disturbed else ''}"
     if costs and best.get("fixed_cost"):
         limit += ", equipment apart"
     # A bound that was cut short is loose, so its distance says little about the plan.

@@ -89,6 +89,7 @@ class Points:
         table = figures.groupby(by, sort=False, dropna=False).mean(skipna=False)
         flown = self.table["status"].isin(FEASIBLE).groupby(by, sort=False, dropna=False).all()
         table["status"] = flown.map({True: "feasible", False: "infeasible"})
+        table = table.join(self.table.filter(["options"]).groupby(by, sort=False, dropna=False).first())
         # Only the dates that missed the gap can have run out of time.
         unproved = self.table[self.table.columns.intersection(time_limit.COLUMNS)].astype(float)
         table = table.join(unproved.where(self.table["status"] == "feasible").groupby(by, dropna=False).max())
@@ -105,7 +106,7 @@ def points_of(sweep: Sweep) -> Points:
     if sweep.statistics is not None:
         averaged = sweep.results.columns.intersection([*_SERVICE, "fixed_cost", "fuel_cost", "flight_cost", "load_kwh"])
         means = sweep.results.groupby(by, dropna=False)[list(averaged)].mean().reset_index()
-        table = table[[*by, "status", "bound", "gap", "error", "first_violation", *time_limit.COLUMNS]]
+        table = table[[*by, "status", "bound", "gap", "error", "first_violation", "options", *time_limit.COLUMNS]]
         table = table.merge(sweep.statistics, on=by, how="left").merge(means, on=by, how="left")
     # A net ranks only if every scenario has costs.
     nets = table.loc[table["status"].isin(FEASIBLE), table.columns.intersection(["net", "net_mean"])]

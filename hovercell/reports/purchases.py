@@ -9,6 +9,7 @@ from hovercell.plot.style import with_unit
 from hovercell.reports.drawing import MOST_ROWS
 from hovercell.reports.metrics import number
 from hovercell.reports.points import Points
+from hovercell.runs.option_text import extension
 
 
 def single_changes(choices: Points) -> dict[str, Any] | None:
@@ -56,6 +57,9 @@ def best_at_each_point(choices: Points) -> pd.DataFrame:
     if "objective" in ranked and np.allclose(ranked["objective"], ranked["planned_objective"]):
         # The fixed cost is taken to be that of the plan which was found.
         ceiling = ranked["bound"] + ranked[choices.metric] - ranked["objective"]
+        # A bound under a user's own rows is no ceiling on plans that were made without them.
+        rows = pd.Series([extension(row) for row in ranked.to_dict("records")], ranked.index)
+        ceiling = ceiling.where(rows.isna() | (rows.nunique(dropna=False) == 1))
     if not keys:
         return ranked.assign(ceiling=ceiling.min()).head(1)
     lowest = ceiling.groupby([ranked[key] for key in keys], dropna=False).transform("min")

@@ -56,6 +56,7 @@ class SweepIndex(_Fields):
     planners: Annotated[list[str], Field(min_length=1)]
     runs: int
     disturbed: bool
+    warnings: list[str] = []
     versions: dict[str, str]
 
 
@@ -101,7 +102,7 @@ def read_sweep(folder: Path) -> Sweep:
     if not (folder / "results.parquet").exists():
         raise InputError(f"{folder}: has no results.parquet yet. Run the sweep again to finish it.")
     keys = [*index.varied, "planner"]
-    words = [*keys, "status", "error", "first_violation"]
+    words = [*keys, "status", "error", "first_violation", "options"]
     results = _table(folder, "results", words, ["objective", "bound", "gap", "covered_fraction", *time_limit.COLUMNS])
     if NC_KEY in results:
         _require(results, folder / "results.parquet", ["unserved_person_hours", "longest_outage_minutes"])

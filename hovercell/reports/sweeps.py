@@ -51,6 +51,7 @@ def sweep_page(sweep: Sweep) -> dict[str, Any]:
         "answer": [*people, " ".join([headline, *details])] if people else [headline, " ".join(details)],
         "changes": single_changes(choices) if people else None,
         "caveats": caveats(points, choices),
+        "warnings": sweep.index.warnings[:MOST_ROWS],
         "ranked_by": WORDS[points.metric],
         "sections": [] if points.ranked.empty else _Sections(points, choices).all(),
         "leaders": _listing(choices, choices.ranked.drop_duplicates("planner"), disturbed),

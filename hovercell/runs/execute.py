@@ -16,6 +16,7 @@ import hovercell
 from hovercell.results import Result
 from hovercell.runs.baseline import nc_figures
 from hovercell.runs.day_settings import DaySettings
+from hovercell.runs.option_text import storable
 from hovercell.runs.planner_specs import PlannerSpec
 from hovercell.runs.summary import blank_summary
 from hovercell.storage.run_folder import FORMAT
@@ -159,7 +160,7 @@ def _judge(scenario: Scenario, planned: Planned) -> tuple[dict[str, Any], Logs |
         "interrupted": bool(plan and plan.interrupted),
         "error": planned.error,
         "violations": [],
-        "options": {key: _storable(value) for key, value in planned.options.items()},
+        "options": {key: storable(value) for key, value in planned.options.items()},
         "time_limit_s": planned.limits.time_limit_s,
         "gap_limit": planned.limits.gap,
         "seed": 0,
@@ -196,13 +197,6 @@ def _credible(planner: str, bound: float | None, objective: float) -> float | No
         warn(f"{planner} claims a bound of {bound:.6f}, but its own plan earns {objective:.6f}. The bound is dropped.")
         return None
     return None if bound is None else max(bound, objective)
-
-
-def _storable(value: Any) -> Any:
-    if isinstance(value, list | tuple):
-        return [_storable(item) for item in value]
-    finite = isinstance(value, float) and abs(value) < float("inf")
-    return value if finite or isinstance(value, str | int | None) else str(value)
 
 
 def _explain(error: BaseException) -> str:

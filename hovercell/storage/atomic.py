@@ -36,7 +36,8 @@ def _draft_beside(path: Path) -> Path:
 
 
 @contextmanager
-def _writing(path: Path) -> Iterator[None]:
+def writing(path: Path) -> Iterator[None]:
+    """Turn a failure to write into an error that names `path`."""
     try:
         yield
     except OSError as error:
@@ -52,7 +53,7 @@ def _flush(path: Path) -> None:
 @contextmanager
 def whole_file(path: Path) -> Iterator[Path]:
     """Write a file atomically: yields a hidden path, which takes the place of `path` if the block ends well."""
-    with _writing(path):
+    with writing(path):
         target = path.resolve()
         if target.exists() and not target.is_file():
             raise InputError(f"{path}: is not a file. Give a file's name.")
@@ -70,7 +71,7 @@ def whole_file(path: Path) -> Iterator[Path]:
 
 def check_writable(folder: Path) -> None:
     """Refuse a folder that could not be written, before work is spent on filling it."""
-    with _writing(folder):
+    with writing(folder):
         nearest = next(path for path in (folder.resolve(), *folder.resolve().parents) if path.exists())
         if not nearest.is_dir():
             raise InputError(f"{nearest}: is a file, where a folder is needed. Choose another --out.")
@@ -81,7 +82,7 @@ def check_writable(folder: Path) -> None:
 @contextmanager
 def whole_folder(folder: Path, is_ours: Callable[[Path], bool]) -> Iterator[Path]:
     """Write a folder atomically: yields a hidden one, whose files then replace ours in `folder`. Others are kept."""
-    with _writing(folder):
+    with writing(folder):
         target = folder.resolve()
         target.parent.mkdir(parents=True, exist_ok=True)
         in_place = target.exists() and not _may_swap(target, is_ours)

@@ -92,6 +92,8 @@ class Coordinator:
         if repeated := self._queue.repeated_scenarios():
             cause = "Is one given twice, or does" if len(self.scenarios) > 1 else "Does"
             warn(f"Of {total} scenarios, {repeated} repeat another. {cause} one varied key override or clear another?")
+        for message in self._queue.dates.warnings()[:_MOST_WARNINGS]:
+            warn(message)
         if len(self._queue.currencies - {None}) > 1:
             warn("The scenarios are in different currencies, so compare objectives only within each.")
         if len(self.seeds) > 1 and not self._queue.seeded:

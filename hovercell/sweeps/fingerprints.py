@@ -45,9 +45,7 @@ def of_planner(planner_spec: PlannerSpec) -> str:
         code = (sources.of_module(package), sources.user_modules([package]))
         return _digest(point.value, point.dist and point.dist.version, code)
     if isinstance(found, InFile):
-        files = sources.sibling_modules(found)
-        imported = {name for text in (found.code, *files.values()) for name in sources.imported(text)}
-        return _digest(found.name, found.code, files, sources.user_modules(imported))
+        return _digest(found.name, sources.of_file(found))
     package = found.planner.__module__.partition(".")[0]
     try:
         # What is defined in a script is in the pickle, so the rest of the script may change.
@@ -68,7 +66,14 @@ def of_job(
     settings: DaySettings | None = None,
 ) -> str:
     """A plan's key, from the digests of its parts. Neither the seed nor the number of cores is one of them."""
-    who = (planner_spec.name, planner, planner_spec.options, [content for content in files if content])
+    try:
+        options = _digest(planner_spec.options)
+    except Exception as error:
+        raise InputError(
+            f"An option of {planner_spec.name} cannot be sent to another process: {error}. "
+            "Give a function that uses no open file or lock, or give it as file.py:function."
+        ) from None
+    who = (planner_spec.name, planner, options, [content for content in files if content])
     return _digest(
         engine, versions(), scenario, who, limits.time_limit_s, limits.gap, asdict(settings or DaySettings())
     )

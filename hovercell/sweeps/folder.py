@@ -92,6 +92,7 @@ def write(folder: Path, grid: Grid, queue: JobQueue, store: Store, seeds: range,
             "runs": len(seeds),
             "disturbed": queue.disturbed,
             "statuses": dict(statuses),
+            "warnings": queue.dates.warnings(),
         }
         (draft / INDEX).write_text(run_folder.to_json(index), encoding="utf-8")
     return index

@@ -8,6 +8,7 @@ from datetime import date
 from itertools import islice
 from typing import Any
 
+from hovercell.runs.option_text import function_name
 from hovercell.runs.planner_specs import PlannerLike, PlannerSpec, resolve_planners
 from hovercell.sweeps.values import MOST_POINTS, check_count, expand
 from planners import discovery, options
@@ -38,7 +39,7 @@ def label(value: Any, position: int) -> str:
     try:
         return json.dumps(value, default=date.isoformat, ensure_ascii=False)
     except (TypeError, ValueError):
-        return f"value {position + 1}"
+        return f"value {position + 1}" + (f" ({function_name(value)})" if callable(value) else "")
 
 
 class Grid:

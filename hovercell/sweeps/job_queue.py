@@ -4,6 +4,7 @@ import sqlite3
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from hovercell.sweeps.carry_over import Dates
 from hovercell.sweeps.tasks import CheckedScenario, Row
 
 
@@ -29,6 +30,7 @@ class JobQueue:
         """Every column of a row, with the first point's name and currency."""
         self.currencies: set[str | None] = set()
         self.disturbed = self.seeded = False
+        self.dates = Dates()
 
     def add_scenario(self, point: int, checked: CheckedScenario) -> None:
         """Keep a point's checked scenario."""
@@ -37,6 +39,8 @@ class JobQueue:
         self.currencies.add(checked.empty_row["currency"])
         self.disturbed |= checked.disturbed
         self.seeded |= checked.seeded
+        if checked.fresh_start:
+            self.dates.add(checked.fresh_start)
 
     def digest(self, point: int) -> str:
         """The digest of a point's scenario."""

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 from planners.discovery import InFile, PlannerSource
 
@@ -37,6 +38,15 @@ def sibling_modules(found: PlannerSource) -> dict[str, bytes]:
                     files[relative] = path.read_bytes()
                     unread.append(files[relative])
     return files
+
+
+def of_file(found: InFile) -> list[Any]:
+    """A file's code, with that of the user's modules which it imports, beside it or elsewhere."""
+    files = sibling_modules(found)
+    elsewhere = {name for text in (found.code, *files.values()) for name in imported(text)}
+    # Whether a module beside it can be imported here depends on whether the file has been run yet.
+    elsewhere -= {Path(relative).parts[0].removesuffix(".py") for relative in files}
+    return [found.code, sorted(files.items()), sorted(user_modules(elsewhere).items())]
 
 
 def user_modules(modules: Iterable[str]) -> dict[str, list[bytes]]:

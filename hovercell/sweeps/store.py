@@ -9,6 +9,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from hovercell.storage.locking import locked
 from hovercell.sweeps.tasks import Outcome, Row
 from scenarios.errors import InputError
 
@@ -83,7 +84,7 @@ class Store:
 
 @contextmanager
 def open_store(folder: Path) -> Iterator[Store]:
-    """Open a folder's store, locked against other sweeps until the block or the process ends."""
+    """Open a folder's store, locked against other commands until the block or the process ends."""
     lock = FileLock(folder / _LOCK)
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -93,7 +94,7 @@ def open_store(folder: Path) -> Iterator[Store]:
     except OSError as error:
         raise InputError(f"{folder}: cannot be written: {error.strerror}. Choose another --out.") from None
     try:
-        with closing(sqlite3.connect(folder.absolute() / STORE)) as database:
+        with locked(folder), closing(sqlite3.connect(folder.absolute() / STORE)) as database:
             database.executescript(_OPEN)
             yield Store(database)
     except sqlite3.OperationalError as error:

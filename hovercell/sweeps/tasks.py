@@ -18,6 +18,7 @@ from hovercell.runs.execute import Planned, Replanning, execute, execute_seeds, 
 from hovercell.runs.hindsight import Hindsight
 from hovercell.runs.planner_specs import PlannerSpec
 from hovercell.sweeps import fingerprints, option_files
+from hovercell.sweeps.carry_over import FreshStart
 from planners.discovery import InFile
 from scenarios.errors import InputError
 from scenarios.load import Source
@@ -41,6 +42,7 @@ class CheckedScenario(NamedTuple):
     """Whether the day as flown may differ from the day as planned, as it does with a margin alone."""
     seeded: bool
     """Whether it has disturbances, without which a seed changes nothing."""
+    fresh_start: FreshStart | None
 
 
 class Outcome(NamedTuple):
@@ -62,7 +64,8 @@ def check(source: Source, overrides: list[tuple[str, Any]]) -> CheckedScenario |
         return error
     empty_row = _row(execute(scenario, Planned("", {}, Limits(), None), 0).summary)
     digest, pickled = fingerprints.of_scenario(scenario), zlib.compress(cloudpickle.dumps(scenario), 1)
-    return CheckedScenario(digest, pickled, empty_row, may_differ(scenario), scenario.disturbances is not None)
+    seeded = scenario.disturbances is not None
+    return CheckedScenario(digest, pickled, empty_row, may_differ(scenario), seeded, FreshStart.of(scenario))
 
 
 @dataclass(frozen=True)
