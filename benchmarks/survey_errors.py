@@ -17,6 +17,7 @@ import pandas as pd
 
 from scenarios.geo import Floats, to_metres
 from scenarios.survey.coverage import Coverage
+from scenarios.survey.sectors import DEFAULTS
 
 BEKAA_MAST = {"latitude": 33.656667, "longitude": 35.7475, "height_m": 12, "ground_m": 945, "frequency_mhz": 868}
 
@@ -24,7 +25,7 @@ BEKAA_MAST = {"latitude": 33.656667, "longitude": 35.7475, "height_m": 12, "grou
 def errors_db(mast: dict, rows: pd.DataFrame, environment: str, span_m: tuple[float, float]) -> Floats:
     """The error of the survey's own model at each row that lies within `span_m` of the mast."""
     origin = mast["latitude"], mast["longitude"]
-    figures = {"azimuth_deg": np.nan, "tilt_deg": 0, **mast, "site": 0, "eirp_dbm": 0, "bandwidth_mhz": 1}
+    figures = {**DEFAULTS, "azimuth_deg": np.nan, **mast, "site": 0, "eirp_dbm": 0, "bandwidth_mhz": 1}
     coverage = Coverage(origin, np.zeros((1, 2)), pd.DataFrame([figures]), environment)
     points_m = np.column_stack(to_metres(origin, rows.latitude, rows.longitude))
     distance_m = np.hypot(*points_m.T)

@@ -5,7 +5,7 @@ import re
 import shlex
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -13,6 +13,9 @@ from hovercell.cli import flags, printable
 from hovercell.cli.display import tell
 from scenarios.errors import InputError, show
 from scenarios.survey.settings import DEFAULT_AREAS, DEFAULT_MIN_SAMPLES, DEFAULT_RANGE_M, Settings
+
+if TYPE_CHECKING:
+    from scenarios.readers.places.selection import Condition
 
 _LOGS = "Drive logs"
 
@@ -44,6 +47,12 @@ def command(
         ),
     ] = None,
     operator: Annotated[str | None, typer.Option(metavar="NAME", help="Use only this operator's rows.")] = None,
+    where: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="COLUMN=VALUE", help="Use only such rows of the lists, or with != the others. Repeatable."
+        ),
+    ] = None,
     day: Annotated[
         str | None, typer.Option("--date", metavar="YYYY-MM-DD", help="The day to plan. Default: the logs', or today.")
     ] = None,
@@ -100,6 +109,7 @@ def command(
         areas=_file_or_count(areas),
         columns={role: column for role, column in named.items() if column is not None},
         operator=operator,
+        where=[_condition(typed) for typed in where or ()],
         day=_day(day),
         min_samples=min_samples,
         cqi_table=_choice("--cqi-table", cqi_table, ("64qam", "256qam")),
@@ -130,6 +140,16 @@ def _choice(flag: str, typed: str, choices: tuple[str, ...]) -> str:
     if (choice := re.sub(r"[-_ ]", "", typed.casefold())) not in choices:
         raise InputError(f"{flag} is {show(typed)}. Give {' or '.join(choices)}.")
     return choice
+
+
+def _condition(typed: str) -> "Condition":
+    from scenarios.readers.places.selection import Condition
+
+    if not (parts := re.fullmatch(r"([^=]*[^=!\s])\s*(!?)==?(.*)", typed, re.DOTALL)):
+        raise InputError(
+            f"--where is {show(typed)}. Give a column and a value, as in status=active or status!=planned."
+        )
+    return Condition(parts[1].strip(), parts[3].strip(), equal=not parts[2])
 
 
 def _zone(typed: str) -> str:

@@ -4,8 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import product
-from math import dist, nan
-from pathlib import Path
+from math import dist
 
 import numpy as np
 import pandas as pd
@@ -15,7 +14,7 @@ from scenarios.errors import InputError, show, warn
 from scenarios.geo import DECIMALS, Floats, positions_m, to_degrees
 from scenarios.readers.places import vocabulary
 from scenarios.readers.places.quantities import read_quantity
-from scenarios.readers.places.read import PlaceList, read_places, refuse
+from scenarios.readers.places.read import PlaceList, refuse
 from scenarios.schema.spec import AREA_RADIUS_M, MOST_AREAS
 from scenarios.survey.drive import Drive
 from scenarios.survey.position_checks import position_problems
@@ -40,7 +39,7 @@ class Area:
     weight: float | None = None
     people: float | None = None
     radius_m: float = AREA_RADIUS_M
-    ground_m: float = nan
+    ground_m: float | None = None
 
     @property
     def headcount(self) -> float:
@@ -74,9 +73,8 @@ def listed_areas(places: PlaceList) -> list[Area]:
     return [replace(area, id=name) for name, area in zip(names, areas, strict=True)]
 
 
-def read_areas(path: Path, drive: Drive) -> list[Area]:
+def read_areas(places: PlaceList, drive: Drive) -> list[Area]:
     """The areas in the user's list of places, which must lie about the drive."""
-    places = read_places(path, (*vocabulary.PLACE_ID, *vocabulary.PLACE_NAME), vocabulary.PLACE_SHEET)
     nearest_m = _nearest_samples_m(positions_m(places.records, drive.origin), drive)
     refuse(position_problems(places.records, drive.origin, nearest_m))
     areas = listed_areas(places)
@@ -85,7 +83,7 @@ def read_areas(path: Path, drive: Drive) -> list[Area]:
     overlap = apart_m[:, 0] < radius_m + radius_m.take(neighbour[:, 0], mode="clip") - 1
     if crowded := [area.id for area, overlaps in zip(areas, overlap, strict=True) if overlaps]:
         warn(
-            f"{path}: the circles of {listed(crowded)} overlap another area's, so they share samples. "
+            f"{places.table.path}: the circles of {listed(crowded)} overlap another area's, so they share samples. "
             "The model has no interference between UAVs."
         )
     return areas

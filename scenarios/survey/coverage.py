@@ -7,10 +7,10 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from radio.antenna import sector_loss_db
-from radio.diffraction import PROFILE_STEP_M, bullington_edge, diffraction_loss_db
+from radio.diffraction import CLUTTER_M, PROFILE_STEP_M, PathGeometry, path_geometry, terrain_loss_db
 from radio.link_budget import INTERFERER_LOAD, efficiency_from_sinr, milliwatts, noise_mw
 from radio.network import Bools, Ints
-from radio.path_loss import USER_HEIGHT_M, free_space_db, mean_loss_db
+from radio.path_loss import USER_HEIGHT_M, mean_loss_db
 from scenarios.geo import Floats, to_degrees
 from scenarios.readers.terrain import Terrain
 
@@ -80,7 +80,7 @@ class Coverage:
         self._tree = KDTree(sites_m[self._transmitting])
         self._site_cells, self.site_ground_m = self._locate(sites_m)
 
-    def receive(self, centre_m: Floats, offsets_m: Floats, ground_m: float = np.nan) -> Reception | None:
+    def receive(self, centre_m: Floats, offsets_m: Floats, ground_m: float | None = None) -> Reception | None:
         """The reception at points about a centre, or None if no mast is in reach. Terrain overrides `ground_m`."""
         radius_m = np.hypot(*offsets_m.T).max()
         distance_m, nearest = self._tree.query(centre_m, MOST_INTERFERERS, distance_upper_bound=REACH_M + radius_m)
@@ -116,14 +116,15 @@ class Coverage:
         """The terrain's height at these points, or NaN."""
         return self._locate(points_m)[1]
 
-    def _carriers(self, sites: Ints, points_m: Floats, listed_ground_m: float) -> Reception:
+    def _carriers(self, sites: Ints, points_m: Floats, listed_ground_m: float | None) -> Reception:
         counts = self._first_sector[sites + 1] - self._first_sector[sites]
         chosen = np.repeat(self._first_sector[sites] - (counts.cumsum() - counts), counts) + np.arange(counts.sum())
         sector = {name: column[chosen] for name, column in self._sectors.items()}
         site, frequency_mhz = sector["site"], sector["frequency_mhz"][:, None]
         east_m, north_m = np.moveaxis(points_m - self.sites_m[site, None], 2, 0)
         distance_m = np.maximum(np.hypot(east_m, north_m), 1.0)
-        height_m = (sector["height_m"] + np.nan_to_num(sector["ground_m"] - listed_ground_m))[:, None]
+        rise_m = 0 if listed_ground_m is None else np.nan_to_num(sector["ground_m"] - listed_ground_m)
+        height_m = (sector["height_m"] + rise_m)[:, None]
         loss_db = mean_loss_db(self.environment, distance_m, height_m, frequency_mhz)
         over_hole = np.zeros(len(site), dtype=bool)
 
@@ -136,18 +137,19 @@ class Coverage:
             # Sectors at one height on one mast share their profiles.
             _, first, antenna = np.unique(sector["antenna"][mapped], return_index=True, return_inverse=True)
             paths_m = distance_m[mapped]
-            edge, holes = self._edges(site[mapped][first], top_m[first], cells, ground_m, paths_m[first])
+            masts = site[mapped][first], sector["height_m"][mapped][first]
+            geometry, holes = self._paths(*masts, cells, ground_m, paths_m[first])
             slant_m = np.maximum(np.hypot(paths_m, height_m[mapped] - USER_HEIGHT_M), 10)
-            loss_db[mapped] = free_space_db(slant_m, frequency_mhz[mapped])
-            loss_db[mapped] += diffraction_loss_db(edge[antenna], paths_m, frequency_mhz[mapped])
+            loss_db[mapped] = terrain_loss_db(
+                PathGeometry(*geometry[:, antenna]), paths_m, slant_m, frequency_mhz[mapped]
+            )
             over_hole[mapped] = holes[antenna].any(axis=1)
 
         loss_db[distance_m > REACH_M] = np.inf
         bearing_deg = np.degrees(np.arctan2(east_m, north_m))
         depression_deg = np.degrees(np.arctan2(height_m - USER_HEIGHT_M, distance_m))
-        loss_db += sector_loss_db(
-            bearing_deg, depression_deg, sector["azimuth_deg"][:, None], sector["tilt_deg"][:, None]
-        )
+        beam = ("azimuth_deg", "tilt_deg", "beamwidth_deg", "vertical_beamwidth_deg")
+        loss_db += sector_loss_db(bearing_deg, depression_deg, *(sector[key][:, None] for key in beam))
         first = np.unique(sector["carrier"], return_index=True)[1]
         return Reception(
             site=site[first],
@@ -158,13 +160,13 @@ class Coverage:
             over_hole=np.logical_or.reduceat(over_hole, first),
         )
 
-    def _edges(
-        self, site: Ints, top_m: Floats, cells: Floats, ground_m: Floats, distance_m: Floats
+    def _paths(
+        self, site: Ints, height_m: Floats, cells: Floats, ground_m: Floats, distance_m: Floats
     ) -> tuple[Floats, Bools]:
-        """[antenna, point]: each path's `bullington_edge`, and whether it crosses a hole (taken as even ground)."""
+        """[field, antenna, point]: each path's `PathGeometry`. And [antenna, point]: whether it crosses a hole."""
         assert self.terrain
         lengths_m = distance_m.ravel()
-        edge, holes = np.empty(len(lengths_m)), np.empty(len(lengths_m), dtype=bool)
+        geometry, holes = np.empty((len(PathGeometry._fields), len(lengths_m))), np.empty(len(lengths_m), dtype=bool)
         # Paths of like length go together, so that little is padding.
         for paths in np.array_split(np.argsort(lengths_m), -(-len(lengths_m) // _PATHS_AT_ONCE)):
             antenna, point = np.divmod(paths, len(cells))
@@ -173,17 +175,31 @@ class Coverage:
             inner, share = share < 1, np.minimum(share, 1)
             start = self._site_cells[site[antenna], None]
             profile_m = self.terrain.ground_m(start + share[..., None] * (cells[point, None] - start))
-            missing = np.isnan(profile_m) & inner
-            if missing.any():
-                foot_m = self.site_ground_m[site[antenna], None]
-                profile_m = np.where(missing, foot_m + share * (ground_m[point, None] - foot_m), profile_m)
+            ends_m = self.site_ground_m[site[antenna]], ground_m[point]
+            profile_m = np.where(inner, profile_m, ends_m[1][:, None])
+            holes[paths] = np.isnan(profile_m).any(axis=1)
             along_m = np.where(inner, share * lengths_m[paths, None], np.nan)
-            ends_m = top_m[antenna], ground_m[point] + USER_HEIGHT_M
-            edge[paths], holes[paths] = (
-                bullington_edge(lengths_m[paths], along_m, profile_m, *ends_m),
-                missing.any(axis=1),
+            geometry[:, paths] = path_geometry(
+                lengths_m[paths], along_m, *_surface_m(profile_m, *ends_m), ends_m, (height_m[antenna], USER_HEIGHT_M)
             )
-        return edge.reshape(distance_m.shape), holes.reshape(distance_m.shape)
+        return geometry.reshape(-1, *distance_m.shape), holes.reshape(distance_m.shape)
+
+
+def _surface_m(profile_m: Floats, first_m: Floats, last_m: Floats) -> tuple[Floats, Floats]:
+    """[path, point]: the height of the ground or the water, and of the clutter on it. Water has none.
+
+    A hole is water, even from shore to shore. Ground at 0 or below is the sea, unless the path's own ends show that
+    there is land so low.
+    """
+    lower_m, higher_m = np.minimum(first_m, last_m)[:, None], np.maximum(first_m, last_m)[:, None]
+    sea = (higher_m > 0) & np.where(lower_m < 0, profile_m == 0, profile_m <= 0)
+    surface_m, hole = np.where(sea, 0.0, profile_m), np.isnan(profile_m)
+    if hole.any():
+        whole_m = np.column_stack([first_m, surface_m, last_m])
+        gaps = np.isnan(whole_m)
+        whole_m[gaps] = np.interp(np.flatnonzero(gaps), np.flatnonzero(~gaps), whole_m[~gaps])
+        surface_m = whole_m[:, 1:-1]
+    return surface_m, np.where(sea | hole, 0.0, CLUTTER_M)
 
 
 def _channels(frequency_mhz: Floats) -> Ints:

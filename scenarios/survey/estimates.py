@@ -80,8 +80,8 @@ def estimate_links(
             too_wide.append(area.id)
     if over_holes:
         warn(
-            f"{settings.terrain}: has holes on the paths to {listed(over_holes)}, which count as even ground. "
-            "That suits the sea. Fill any others, as with gdal_fillnodata."
+            f"{settings.terrain}: has holes on the paths to {listed(over_holes)}, which count as water. "
+            "Fill any on land, as with gdal_fillnodata."
         )
     if too_wide:
         warn(

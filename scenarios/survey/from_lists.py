@@ -10,12 +10,11 @@ from scipy.spatial import KDTree
 
 from scenarios.errors import InputError, show, warn
 from scenarios.geo import positions_m
-from scenarios.readers.places import vocabulary
-from scenarios.readers.places.masts import of_operator
-from scenarios.readers.places.read import read_places
+from scenarios.readers.places.operators import operator_names
 from scenarios.schema.spec import AREA_RADIUS_M, MOST_SITES
 from scenarios.survey.areas import listed_areas
 from scenarios.survey.estimates import estimate_links
+from scenarios.survey.lists import read_lists, warn_of_doubts
 from scenarios.survey.position_checks import check_lists
 from scenarios.survey.sectors import read_sectors
 from scenarios.survey.settings import FLIGHT_M, Settings
@@ -30,13 +29,14 @@ VILLAGE_PEOPLE = 3000
 def survey_lists(masts_path: Path, places_path: Path, settings: Settings) -> Town:
     """Estimate every link. Masts are kept if they do or could serve an area, or a UAV could fly to one from them."""
     day = settings.day or datetime.now(ZoneInfo(settings.timezone)).date()
-    masts = of_operator(read_places(masts_path, vocabulary.MAST_LABEL, vocabulary.MAST_SHEET), settings.operator)
-    places = read_places(places_path, (*vocabulary.PLACE_NAME, *vocabulary.PLACE_ID), vocabulary.PLACE_SHEET)
+    masts, places = read_lists(settings, with_logs=False)
+    assert masts and places
     origin, in_reach = check_lists(masts, places, settings.timezone, day)
     areas = listed_areas(places)
     masts = masts.select(np.flatnonzero(in_reach))
+    warn_of_doubts(masts, places, day)
     site_of_row = group_by_position(positions_m(masts.records, origin))
-    sectors = read_sectors(masts, site_of_row)
+    sectors = read_sectors(masts, site_of_row, settings.timezone)
     sites = listed_sites(masts, site_of_row, pv_kwp=0.0)
     names = numbered_apart([site.id or f"m{number}" for number, site in enumerate(sites, 1)])
     if renamed := [name for name, site in zip(names, sites, strict=True) if site.id not in ("", name)]:
@@ -83,4 +83,5 @@ def survey_lists(masts_path: Path, places_path: Path, settings: Settings) -> Tow
         )
     left_out = [site for site, keep in zip(sites, kept, strict=True) if not keep]
     sites, links = keep_sites(sites, links, kept)
-    return Town(settings, origin, day, sites, areas, links, estimate=estimate, left_out=left_out)
+    named = bool(operator_names(masts.table))
+    return Town(settings, origin, day, sites, areas, links, estimate=estimate, left_out=left_out, names_operator=named)

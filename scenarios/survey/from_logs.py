@@ -13,15 +13,13 @@ from scipy.spatial import KDTree
 from radio.network import Bools
 from scenarios.errors import InputError, warn
 from scenarios.geo import Floats, positions_m
-from scenarios.readers.places import vocabulary
-from scenarios.readers.places.masts import of_operator
-from scenarios.readers.places.read import read_places
 from scenarios.schema.spec import MOST_SITES
 from scenarios.survey.areas import choose_areas, read_areas
 from scenarios.survey.coverage import REACH_M
 from scenarios.survey.drive import Drive, read_drive
 from scenarios.survey.estimates import estimate_links
 from scenarios.survey.links import Link, measure_links
+from scenarios.survey.lists import read_lists, warn_of_doubts
 from scenarios.survey.sectors import NO_SECTORS, read_sectors
 from scenarios.survey.settings import DEFAULT_RANGE_M, FEW_PIXELS, PIXEL_M, Settings
 from scenarios.survey.sites import Site, estimate_sites, group_by_id, match_sites
@@ -36,16 +34,15 @@ UNLOGGED_WITHIN_M = 5000.0
 def survey_logs(logs: Sequence[Path], settings: Settings) -> Town:
     """Measure each link from the logs, and estimate those of the listed areas that the drive missed."""
     drive, range_m = read_drive(logs, settings), settings.range_m or DEFAULT_RANGE_M
-    masts = None
-    if settings.sites:
-        masts = read_places(settings.sites, vocabulary.MAST_ID, vocabulary.MAST_SHEET)
-        masts = of_operator(masts, settings.operator, required=False)
+    masts, places = read_lists(settings, with_logs=True)
+    if masts:
         site_of_row = group_by_id(masts, drive.origin)
     sites = match_sites(masts, site_of_row, drive) if masts else estimate_sites(drive)
     sites_m = positions_m(sites, drive.origin)
-    if isinstance(settings.areas, Path):
-        areas = read_areas(settings.areas, drive)
+    if places:
+        areas = read_areas(places, drive)
     else:
+        assert not isinstance(settings.areas, Path)
         areas = choose_areas(settings.areas, drive, sites_m, settings)
     areas_m = positions_m(areas, drive.origin)
     to_area_m = KDTree(areas_m).query(sites_m)[0]
@@ -58,7 +55,8 @@ def survey_logs(logs: Sequence[Path], settings: Settings) -> Town:
     if len({link.area for link in links}) < len(areas):
         sectors, listed_count = NO_SECTORS, 0
         if masts and len(near := np.flatnonzero(to_area_m[site_of_row] <= REACH_M)):
-            sectors, listed_count = read_sectors(masts.select(near), site_of_row[near]), site_of_row.max() + 1
+            sectors = read_sectors(masts.select(near), site_of_row[near], settings.timezone)
+            listed_count = site_of_row.max() + 1
         sectors = sectors.with_unlisted(list(range(listed_count, len(sites))))
         links, estimate = estimate_links(drive.origin, sites, sectors, areas, links, settings)
     elif settings.terrain or settings.offset_db:
@@ -69,6 +67,7 @@ def survey_logs(logs: Sequence[Path], settings: Settings) -> Town:
     sites = [replace(site, id=name) for site, name in zip(sites, site_ids, strict=True)]
     areas = [replace(area, id=name) for area, name in zip(areas, area_ids, strict=True)]
     day = settings.day or _busiest_day(drive.days, settings.timezone)
+    warn_of_doubts(masts, places, day)
     town = Town(settings, drive.origin, day, sites, areas, links, drive, estimate)
     if isinstance(settings.areas, Path):
         _warn_of_weak_areas(town, drive, KDTree(sites_m).query(areas_m)[0], range_m)

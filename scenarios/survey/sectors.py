@@ -6,15 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from radio.antenna import HORIZONTAL_BEAMWIDTH_DEG, VERTICAL_BEAMWIDTH_DEG
 from radio.network import Ints
 from radio.path_loss import MAST_HEIGHTS_M
 from scenarios.errors import InputError, show, warn
 from scenarios.readers.places.masts import read_transmitters
 from scenarios.readers.places.read import PlaceList
 from scenarios.survey.settings import CELL_MHZ
+from scenarios.survey.zones import uses_feet
 from scenarios.wording import counted, listed
 
 DEFAULTS = {"height_m": 35.0, "eirp_dbm": 61.0, "frequency_mhz": 800.0, "bandwidth_mhz": CELL_MHZ, "tilt_deg": 0.0}
+DEFAULTS |= {"beamwidth_deg": HORIZONTAL_BEAMWIDTH_DEG, "vertical_beamwidth_deg": VERTICAL_BEAMWIDTH_DEG}
 FREQUENCIES_MHZ = (500.0, 6000.0)
 """TR 38.901 starts at the first, and P.1812 ends at the second."""
 
@@ -62,7 +65,7 @@ class Sectors:
 NO_SECTORS = Sectors(pd.DataFrame(columns=_COLUMNS, dtype=float).assign(site=np.empty(0, np.int64)), {})
 
 
-def read_sectors(masts: PlaceList, site_of_row: Ints) -> Sectors:
+def read_sectors(masts: PlaceList, site_of_row: Ints, timezone: str) -> Sectors:
     """The list's transmitters, but for those on frequencies that the models do not cover."""
     transmitters = read_transmitters(masts)
     rows, (low, high) = transmitters.rows, FREQUENCIES_MHZ
@@ -78,6 +81,11 @@ def read_sectors(masts: PlaceList, site_of_row: Ints) -> Sectors:
             raise InputError(f"{fault}, as is every other near the places. Check the unit, or list the mobile masts.")
         warn(f"{fault}. Such rows ({outside.sum():,}) give no service. Check the unit, if they are mobile cells.")
     rows = rows[~outside]
+    for column in transmitters.bare_heights if uses_feet(timezone) else ():
+        warn(
+            f"{masts.table.path}: {show(column)} states no unit, and is read in m, though feet are usual in "
+            f"{timezone}. Say which, as in {show(f'{column} (ft)')}."
+        )
     if len(tall := rows[rows.height_m > MAST_HEIGHTS_M[1]]):
         warn(
             f"{masts.records[int(tall.row.iloc[0])].where}: a height of {show(tall.height_m.iloc[0])} m is over "

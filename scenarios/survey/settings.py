@@ -1,9 +1,13 @@
 """What the user asks of a survey, and the constants of its method."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from scenarios.readers.places.selection import Condition
 
 CELL_MHZ = 20.0
 PIXEL_M = 500.0
@@ -30,6 +34,7 @@ class Settings:
     columns: Mapping[str, str] = field(default_factory=dict)
     """The logs' own names for `latitude`, `longitude`, `mast`, `cqi` and `time`."""
     operator: str | None = None
+    where: Sequence["Condition"] = ()
     day: date | None = None
     min_samples: int = DEFAULT_MIN_SAMPLES
     cqi_table: str = "64qam"

@@ -84,6 +84,8 @@ def _model_lines(town: Town, estimate: Estimate) -> Iterator[str]:
         masts = counted(len(town.sites) + len(town.left_out), "mast")
         line = f"The list has {masts} within {REACH_M / 1000:g} km, taking rows within {SAME_MAST_M:g} m as one."
         yield line + f" Left out, as far from every place: {len(town.left_out):,}." * bool(town.left_out)
+    if not town.names_operator:
+        yield "ASSUMED: all the masts are one network, since no operator's column was found. --where chooses rows."
     yield from estimate.sectors.provenance()
     if all(area.people is None for area in town.areas):
         yield "The places have no column population, so each counts as one person."

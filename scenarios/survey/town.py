@@ -31,6 +31,8 @@ class Town:
     """None where every area was measured."""
     left_out: Sequence[Site] = ()
     """Masts that count in the estimate, but are of no use to the scenario."""
+    names_operator: bool = True
+    """Whether the list of masts says whose they are."""
 
     @property
     def site_of_mast(self) -> dict[int, Site]:

@@ -26,6 +26,16 @@ def warn_of_distant_zone(timezone: str, day: date, latitude: float, longitude: f
         )
 
 
+def uses_feet(timezone: str) -> bool:
+    """Whether the zone is in the United States or their territories, where heights are often in feet."""
+    listed = re.search(rf"^(US|PR|VI|GU|AS|MP)\t\S+\t{re.escape(timezone)}\s", _zone_table(), re.MULTILINE)
+    return bool(listed) or timezone.startswith("US/")
+
+
+def _zone_table() -> str:
+    return (files("tzdata") / "zoneinfo" / "zone.tab").read_text(encoding="utf-8")
+
+
 def looks_swapped(timezone: str, latitude: float, longitude: float) -> bool:
     """Whether the position is far from the zone's city, and would be much nearer with its coordinates swapped."""
     given_m, swapped_m = from_city_m(timezone, latitude, longitude), from_city_m(timezone, longitude, latitude)
@@ -34,8 +44,7 @@ def looks_swapped(timezone: str, latitude: float, longitude: float) -> bool:
 
 def from_city_m(timezone: str, latitude: float, longitude: float) -> float:
     """The distance from the city that the zone is named after. Infinite if there is none, or this is no position."""
-    zones = (files("tzdata") / "zoneinfo" / "zone.tab").read_text(encoding="utf-8")
-    city = re.search(rf"\t([-+]\d\d)(\d\d)\d*([-+]\d{{3}})(\d\d)\d*\t{re.escape(timezone)}\s", zones)
+    city = re.search(rf"\t([-+]\d\d)(\d\d)\d*([-+]\d{{3}})(\d\d)\d*\t{re.escape(timezone)}\s", _zone_table())
     if not city or abs(latitude) > 90:
         return math.inf
     north, east = (int(city[i]) + int(city[i][0] + city[i + 1]) / 60 for i in (1, 3))

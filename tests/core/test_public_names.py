@@ -50,7 +50,7 @@ FLAGS = {
     "paper": "--out --quick --jobs --json",
     "survey": "--timezone --out --sites --areas --operator --date --min-samples --range-m --force --json "
     "--latitude-column --longitude-column --mast-column --cqi-column --time-column --cqi-table "
-    "--environment --offset-db --terrain",
+    "--environment --offset-db --terrain --where",
 }
 ARGUMENTS = dict.fromkeys(("run", "compare", "inputs"), "SCENARIO") | {
     "sweep": "SCENARIO...",

@@ -5,7 +5,7 @@ import pytest
 
 from radio.air_to_ground import air_to_ground, uav_efficiency
 from radio.antenna import sector_loss_db
-from radio.diffraction import bullington_edge, diffraction_loss_db
+from radio.diffraction import bullington_edge, bullington_loss_db, path_geometry, terrain_loss_db
 from radio.link_budget import efficiency_from_sinr, noise_mw
 from radio.path_loss import mean_loss_db, rural_macro, urban_macro
 
@@ -49,15 +49,24 @@ def test_a_sector_loses_3_db_at_the_edge_of_its_beam_and_25_behind(bearing, depr
 def test_diffraction_over_a_hill_over_clutter_and_over_nothing(hill_m, clutter_m, mast_m, phone_m, loss_db):
     along_m, length_m = np.array([[*range(100, 2000, 100), np.nan]]), np.array([2000.0])
     ground_m = hill_m * (along_m == 1000)
-    edge = bullington_edge(length_m, along_m, ground_m, np.array([mast_m]), np.array([phone_m]), clutter_m)
-    assert diffraction_loss_db(edge, length_m, 800.0) == pytest.approx([loss_db], abs=1e-4)
+    edge = bullington_edge(length_m, along_m, ground_m + clutter_m, np.array([mast_m]), np.array([phone_m]))
+    assert bullington_loss_db(edge, length_m, 800.0) == pytest.approx([loss_db], abs=1e-4)
+
+
+@pytest.mark.parametrize(("km", "loss_db"), [(2, 123.6), (5, 136.1), (10, 146.6), (20, 159.0), (28, 166.8)])
+@pytest.mark.parametrize("slope", [0, 0.004])
+def test_even_ground_loses_what_all_of_p1812_gives(km, loss_db, slope):
+    along_m, length_m = np.arange(100.0, 1000 * km, 100)[None], np.array([1000.0 * km])
+    ends_m = np.array([200.0]), 200 + slope * length_m
+    path = path_geometry(length_m, along_m, 200 + slope * along_m, 10, ends_m, (35, 1.5))
+    assert terrain_loss_db(path, length_m, length_m, 800.0) == pytest.approx([loss_db], abs=0.4)
 
 
 def test_a_ray_that_grazes_a_hill_loses_6_db_at_the_edge():
     for hill_m in (19.94, 19.95):  # With the Earth's bulge, just under the ray and just over it.
         ends_m, length_m = np.array([20.0]), np.array([2000.0])
-        edge = bullington_edge(length_m, np.array([[1000.0]]), np.array([[hill_m]]), ends_m, ends_m, 0)
-        assert diffraction_loss_db(edge, length_m, 800.0) == pytest.approx([6.03 + 0.634 * 10.04], abs=0.02)
+        edge = bullington_edge(length_m, np.array([[1000.0]]), np.array([[hill_m]]), ends_m, ends_m)
+        assert bullington_loss_db(edge, length_m, 800.0) == pytest.approx([6.03 + 0.634 * 10.04], abs=0.02)
 
 
 def test_efficiency_has_a_floor_and_a_ceiling():

@@ -45,11 +45,26 @@ def over(path, masts=MAST, places=PLACES):
     return efficiencies(town), warned
 
 
-def test_flat_ground_loses_free_space_and_the_clutters_diffraction_and_no_more():
-    flat = raster(lambda x, y: 0 * x + 500)
-    found, _ = over(flat, {"A": (0, 0, {"eirp_dbm": 51})}, {"P": (2000, 0, {"radius": 10})})
-    snr_db = 51 - 10 - (96.5254 + 26.8602) + 91.9897
-    assert found == {("P", "A"): pytest.approx(0.6 / 0.64 * np.log2(1 + 10 ** (snr_db / 10)), abs=0.005)}
+def loss_db(path, start_m=-3000, length_m=5000):
+    town, _ = from_lists({"A": (start_m, 0)}, {"P": (start_m + length_m, 0)}, terrain=path)
+    signal_mw = town.estimate.coverage.receive(np.zeros(2), np.zeros((1, 2))).signal_mw
+    return 61 - 10 * np.log10(signal_mw.item())
+
+
+@pytest.mark.parametrize("ground_m", [500, 0, -3])
+def test_flat_land_at_any_height_loses_what_p1812_gives(ground_m):
+    flat = raster(lambda x, y: 0 * x + ground_m)
+    assert (loss_db(flat, length_m=2000), loss_db(flat)) == pytest.approx((123.6, 136.1), abs=0.2)
+
+
+@pytest.mark.parametrize(("sea_m", "shore_m"), [(0, 1), (-40, 1), (np.nan, 0)])
+def test_the_sea_has_no_clutter_whether_it_is_zero_a_depth_or_a_hole(sea_m, shore_m):
+    def strait(between_m):
+        return loss_db(raster(lambda x, y: np.where((x > -2950) & (x < 1950), between_m, 1)))
+
+    assert strait(1) == pytest.approx(136.1, abs=0.2)
+    two_ray_db = 40 * np.log10(5000) - 20 * np.log10((35 + shore_m) * (1.5 + shore_m))
+    assert strait(sea_m) == pytest.approx(two_ray_db, abs=0.3)
 
 
 @pytest.mark.parametrize(
@@ -91,7 +106,7 @@ def test_a_place_off_the_raster_is_named():
         over(raster(), places={**PLACES, "farm": (0, 4200)})
 
 
-def test_a_hole_on_a_path_counts_as_even_ground_and_the_place_is_named():
+def test_a_hole_on_a_path_counts_as_water_and_the_place_is_named():
     expected, _ = over(raster())
     found, warned = over(raster(holed(-1000)))
     assert found == pytest.approx(expected, abs=0.001)

@@ -24,7 +24,7 @@ PAIR = (
 )
 _OWNER = "site|mast|tower|station|cell|tx|intpt|prim|primary"
 _SIDES = ("n", "s", "e", "w", "north", "south", "east", "west")
-_HEADER_ADVICE = "Start the file with the header id,latitude,longitude."
+_HEADER_ADVICE = "Call the columns of positions latitude and longitude, in a header on the first line."
 _ANGLE = r"[-+]?\d{1,3}\.\d+"
 _WITH_HEMISPHERES = r"^(?P<latitude>\d[^A-Z]*[NS])[,; ]*(?P<longitude>\d[^A-Z]*[EW])$"
 _POINT = rf"(?i)^(?:SRID=4326;)?POINT ?Z? ?\( ?(?P<longitude>{_ANGLE}) (?P<latitude>{_ANGLE})(?: [^ ]+)? ?\)$"

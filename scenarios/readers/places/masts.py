@@ -1,7 +1,6 @@
-"""Read what a list of masts says of each transmitter, and whose it is."""
+"""Read what a list of masts says of each transmitter."""
 
 import re
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -12,20 +11,17 @@ import pyarrow as pa
 from scenarios.errors import InputError, show, warn
 from scenarios.geo import Floats
 from scenarios.readers.places import vocabulary as known
-from scenarios.readers.places.cells import is_blank, tidy
+from scenarios.readers.places.cells import is_blank
 from scenarios.readers.places.columns import columns_named
 from scenarios.readers.places.quantities import Quantity, Reading, read_quantity, side_column
 from scenarios.readers.places.read import MOST_PLACES, PlaceList
 from scenarios.readers.tables import Table
 from scenarios.readers.tables.reshape import select
 from scenarios.readers.tables.table import words
-from scenarios.wording import counted, listed
 
 LOW_EIRP_DBM = 50.0
 """A macro cell's transmitter gives less than this, and its antenna radiates more."""
-OMNI_FROM_DEG = 180.0
-
-_LEGAL_FORM = re.compile(r" (inc|ltd|limited|llc|plc|gmbh|ag|s ?a|s ?p ?a|b ?v|corp|corporation|co|pty|partnership)\b")
+OMNI_FROM_DEG = 359.0
 
 
 @dataclass(frozen=True)
@@ -34,9 +30,11 @@ class Transmitters:
 
     rows: pd.DataFrame
     """A row a transmitter: its `row` in the list, `height_m`, `ground_m`, `eirp_dbm`, `frequency_mhz`,
-    `bandwidth_mhz`, `azimuth_deg` and `tilt_deg`. NaN where the list does not say."""
+    `bandwidth_mhz`, `azimuth_deg`, `tilt_deg` and the two beamwidths. NaN where the list does not say."""
     columns: dict[str, list[str]]
     """The list's own columns from which each figure came."""
+    bare_heights: list[str]
+    """The columns of heights that state no unit, and are read in metres."""
 
 
 def read_transmitters(masts: PlaceList) -> Transmitters:
@@ -55,11 +53,15 @@ def read_transmitters(masts: PlaceList) -> Transmitters:
         "bandwidth_mhz": read_quantity(table, known.BANDWIDTH),
         "azimuth_deg": read_quantity(table, known.AZIMUTH),
         "tilt_deg": _tilt_deg(table),
+        "beamwidth_deg": read_quantity(table, known.BEAMWIDTH),
+        "vertical_beamwidth_deg": read_quantity(table, known.VERTICAL_BEAMWIDTH),
     }
-    readings["azimuth_deg"].values[read_quantity(table, known.BEAMWIDTH).values > OMNI_FROM_DEG] = np.nan
+    readings["azimuth_deg"].values[readings["beamwidth_deg"].values >= OMNI_FROM_DEG] = np.nan
+    heights = readings["height_m"], readings["ground_m"]
     return Transmitters(
         pd.DataFrame({"row": rows, **{key: reading.values for key, reading in readings.items()}}),
         {key: reading.columns for key, reading in readings.items()},
+        [each.columns[0] for each in heights if (np.isfinite(each.values) & (each.units == "")).any()],
     )
 
 
@@ -161,57 +163,3 @@ def _filled(first: Reading, second: Reading, values: Floats) -> Reading:
     """`first`, with its gaps filled by `values`, which come from `second`."""
     gaps = np.isnan(first.values) & np.isfinite(values)
     return Reading(np.where(gaps, values, first.values), first.units, first.columns + second.columns * bool(gaps.any()))
-
-
-def of_operator(masts: PlaceList, wanted: str | None, *, required: bool = True) -> PlaceList:
-    """The rows of the operator whose name has the words `wanted`, and those that name no operator.
-
-    Unless it is `required`, a choice that is missing or that the list does not know keeps every row.
-    """
-    table = masts.table
-    columns = [c for c in columns_named(table.columns, known.OPERATOR) if _holds_operators(table, c)]
-    names = [["" if is_blank(text) else tidy(text) for text in table.text(column)] for column in columns]
-    tally = _tally(names[0] if names else [])
-    choices = ", ".join(f"{show(name)} ({counted(rows, 'row')})" for name, rows in tally.most_common(12))
-    choices += ", …" * (len(tally) > 12)
-    if wanted is None:
-        if len(tally) > 1 and required:
-            raise InputError(
-                f"{table.path}: lists several operators: {choices}. A phone uses only its own operator's masts, "
-                "so choose one with --operator."
-            )
-        if len(tally) > 1:
-            warn(f"{table.path}: lists several operators, taken as one network: {choices}. Choose one with --operator.")
-        return masts
-    for column in names:
-        if matched := [name for name in dict.fromkeys(column) if name and f" {_plain(wanted)} " in f" {_plain(name)} "]:
-            if len(_tally(matched)) > 1:
-                warn(f"{table.path}: --operator takes {listed(matched)} as one network.")
-            if unnamed := names[0].count(""):
-                warn(f"{table.path}: {counted(unnamed, 'row')} with no operator count as {show(wanted)}'s.")
-            return masts.select(np.flatnonzero(pd.Series(column).isin(matched) | (pd.Series(names[0]) == "")))
-    if required:
-        way_out = f"Choose from {choices}." if tally else "No row names its operator, so leave --operator out."
-        raise InputError(f"{table.path}: no row is from the operator {show(wanted)}. {way_out}")
-    return masts
-
-
-def _holds_operators(table: Table, column: str) -> bool:
-    """A `carrier` may be a frequency, and a `network` a generation."""
-    texts = [text for text in table.text(column).unique() if not is_blank(text)]
-    other = r"[\d.,]+ ?([MG]Hz)?|([2-5]G|LTE|GSM|UMTS|NR)\b.*"
-    is_vague = words(column).split()[0] in ("carrier", "network")
-    return any(not (is_vague and re.fullmatch(other, text, re.IGNORECASE)) for text in texts)
-
-
-def _plain(name: str) -> str:
-    return _LEGAL_FORM.sub("", words(name.casefold()))
-
-
-def _tally(names: list[str]) -> Counter[str]:
-    """The rows of each operator, under the first spelling of its name."""
-    first: dict[str, str] = {}
-    tally: Counter[str] = Counter()
-    for name, rows in Counter(filter(None, names)).items():
-        tally[first.setdefault(_plain(name).replace(" ", ""), name)] += rows
-    return tally

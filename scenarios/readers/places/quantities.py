@@ -21,12 +21,16 @@ Conversion = float | Callable[[Floats], Floats]
 """To the quantity's own unit: a factor, or a function."""
 
 _BEFORE = r"(?:tx|transmit(?:ter|ting)?|dl|downlink|cent(?:er|re)|carrier|channel|max(?:imum)?|total?|sector\d?|cell)*"
-_AFTER = r"(?:agl|aboveground(?:level)?|tx|dl|downlink|max|total|in|(?:from)?(?:true)?north|true|census|est|\d)*"
+_AFTER = r"(?:agl|aboveground(?:level)?|tx|dl|downlink|max|total|(?:from)?(?:true)?north|true|census|est|\d)*"
 _OTHER_FIGURE = re.compile(
     r"\b(rx|receive\w*|up ?link|ul|units?|uom|type|code|class|id|source|date|year|density|per|change|growth|rank"
     r"|backup|consumption|load|supply|battery|generator|grid|mains|error|accuracy|status)\b"
 )
 _ABOVE_SEA = re.compile(r"\b(a ?m? ?s ?l|m ?a? ?s ?l|sea|nn|nhn|aod|haat|slm|npm|msnm)\b")
+_SCALE = re.compile(
+    r"(?i)(?:(?<![a-z])x ?)?(?<!\d)(?:(?:1?0?(?:[,.'’\s]?000)+|100(?='?s))(?:['’]?s\b)?|(?:10\^|1e)(?P<power>\d))(?!\d)"
+)
+_SCALES = {2: " hundreds ", 3: " thousands ", 4: " ten thousands ", 6: " millions "}
 _NUMBER_AND_UNIT = re.compile(r"(.*?\d\.?) ?([^\d.,\s]\D*2?)?")
 
 
@@ -51,6 +55,8 @@ class Quantity:
     zero_is_missing: bool = False
     likely: tuple[float, float] | None = None
     """Where units overlap, numbers with none must all lie within this, and even then the user is told."""
+    usual: tuple[float, float] | None = None
+    """If the median of numbers with no unit lies outside this, the user is told that its second unit is likely."""
 
     @cached_property
     def conversions(self) -> dict[str, Conversion]:
@@ -60,18 +66,26 @@ class Quantity:
     def columns(self, table: Table) -> list[list[str]]:
         """The columns that have one of its names, grouped by name."""
         unit = "|".join(self.conversions)
-        patterns = (re.compile(f"{_BEFORE}(?:{name}){_AFTER}(?:{unit})?{_AFTER}") for name in self.names)
-        plain = {column: squeezed(column[:100]) for column in table.columns}
+        patterns = (re.compile(f"{_BEFORE}(?:{name}){_AFTER}(?:(?:in|en)?(?:{unit}))?{_AFTER}") for name in self.names)
+        plain = {column: squeezed(self._spelled(column)) for column in table.columns}
         groups = ([column for column, name in plain.items() if pattern.fullmatch(name)] for pattern in patterns)
         return [group for group in groups if group]
 
     def unit_in(self, name: str) -> str:
         """The unit that a column's name or caption states, or "" if none."""
         unit = "|".join(sorted(self.conversions, key=len, reverse=True))
-        whole = f"{_BEFORE}(?:{'|'.join(self.names)}|){_AFTER}({unit}|){_AFTER}"
-        if found := re.fullmatch(whole, squeezed(name[:100])):
-            return found[1]
-        return next((word for word in words(name).split() if word in self.conversions), "")
+        whole = f"{_BEFORE}(?:{'|'.join(self.names)}|){_AFTER}(?:(?:in|en)?({unit}))?{_AFTER}"
+        if found := re.fullmatch(whole, squeezed(self._spelled(name))):
+            return found[1] or ""
+        return next((word for word in words(self._spelled(name)).split() if word in self.conversions), "")
+
+    def _spelled(self, name: str) -> str:
+        """The name, in which the scale of a count is a word: `('000)`, `x 1,000` and `10^3` are `thousands`."""
+
+        def scale(found: re.Match[str]) -> str:
+            return _SCALES.get(int(found["power"] or found[0].count("0")), " scaled ")
+
+        return _SCALE.sub(scale, name[:100].replace("³", "^3").replace("⁶", "^6")) if self.is_count else name[:100]
 
     def convert(self, numbers: Floats, unit: str) -> Floats:
         """Numbers in `unit`, in the quantity's own."""
@@ -158,7 +172,7 @@ def _read_column(table: Table, column: str, quantity: Quantity) -> tuple[Floats,
     if beside := side_column(table, column, quantity, "units?|uom") or _unnamed_unit_column(table, column, quantity):
         units = np.where(units == "", np.array([_unit(text) for text in beside], dtype=object), units)
     caption = table.captions.get(column, "")
-    units[units == ""] = quantity.unit_in(column) or quantity.unit_in(caption)
+    units[units == ""] = quantity.unit_in(column) or quantity.unit_in(caption) or _scale_in_notes(table, quantity)
     if quantity.is_count and not any(units):
         digits = _without_thousands(digits)
     numbers = table.rebuilt((column,), table.lines, lambda _: pa.array(digits, pa.string())).numbers(column)
@@ -179,6 +193,16 @@ def _read_column(table: Table, column: str, quantity: Quantity) -> tuple[Floats,
         ]
     )
     return values, units
+
+
+def _scale_in_notes(table: Table, quantity: Quantity) -> str:
+    """The scale of a count, where a title or a footnote says `in thousands`."""
+    for row in (*table.preamble, *table.footer) if quantity.is_count else ():
+        for phrase in re.findall(r"(?i)(?:\b[ie]n |\(|\bunits?: ?)[^()]{1,20}", " ".join(row)[:500]):
+            if quantity.conversions.get(unit := quantity.unit_in(phrase), 1) != 1:
+                warn(f"{table.path}: {quantity.key} is read in {unit}, by {show(' '.join(row))}. If not, remove that.")
+                return unit
+    return ""
 
 
 def _split(text: str, quantity: Quantity) -> tuple[str, str]:
@@ -217,7 +241,7 @@ def _bare_unit(table: Table, column: str, quantity: Quantity, numbers: Floats) -
                 f"Put the unit in the header, as in {' or '.join(show(f'{column} ({unit})') for unit in others)}."
             )
         warn(f"{lacking}, and is read in {own}. If it is in {' or '.join(others)}, put that in the header.")
-    if not (quantity.bare_units and len(numbers)):
+    if not len(numbers):
         return ""
     median = np.quantile(numbers, [0.5], method="higher")
     low, high = quantity.limits
@@ -227,4 +251,13 @@ def _bare_unit(table: Table, column: str, quantity: Quantity, numbers: Floats) -
             f"{table.path}: {show(column)} states no unit, and is read in {fits[0]}, to suit values such as "
             f"{show(float(median[0]))}. If that is wrong, put the unit in the header."
         )
-    return (fits or quantity.bare_units)[0]
+    elif len(quantity.units) > 1 and (
+        (quantity.usual and not quantity.usual[0] <= median[0] <= quantity.usual[1])
+        or (quantity.is_count and median[0] < 100 and (numbers % 1).any())
+    ):
+        own, other = list(quantity.units)[:2]
+        warn(
+            f"{table.path}: {show(column)} states no unit, and is read in {own}, though values such as "
+            f"{show(float(median[0]))} may be in {other}. Say which, as in {show(f'{column} ({other})')}."
+        )
+    return (*fits, *quantity.bare_units, "")[0]

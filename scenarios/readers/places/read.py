@@ -13,6 +13,7 @@ from scenarios.readers.places.cells import is_scientific_notation, tidy
 from scenarios.readers.places.columns import LATITUDE, LONGITUDE, find_column
 from scenarios.readers.places.coordinates import Positions, has_positions, read_positions
 from scenarios.readers.places.geojson import read_geojson
+from scenarios.readers.places.selection import Condition, chosen_rows
 from scenarios.readers.tables import Table, read_sheets, read_table
 from scenarios.readers.tables.reshape import select
 from scenarios.readers.tables.table import words
@@ -24,8 +25,16 @@ MOST_PLACES = 200_000
 
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".xlsb")
 _NOT_TEXT = (*_WORKBOOKS, ".ods", ".parquet", ".zip", ".gz")
-_GEONAMES_COLUMNS = {1: "name", 4: "latitude", 5: "longitude", 14: "population", 16: "dem"}
-"""GeoNames's downloads have 19 columns and no header."""
+_HEADERLESS = {
+    (7, r"[A-Z][A-Z\d]{1,4}|"): (
+        "geonameid,name,ascii name,alternate names,latitude,longitude,feature class,feature code,country code,cc2,"
+        "admin1,admin2,admin3,admin4,population,spot level,dem,timezone,modified"
+    ),
+    (0, "GSM|UMTS|CDMA|LTE|NR|NBIOT"): (
+        "radio,mcc,net,tac,cell,pci,lon,lat,range,samples,changeable,created,updated,average signal"
+    ),
+}
+"""The columns of GeoNames's and OpenCelliD's downloads, which have no header, by what one of them must hold."""
 
 
 @dataclass(frozen=True)
@@ -46,18 +55,24 @@ class PlaceList:
 
     records: list[PlaceRecord]
     table: Table
+    conditions: frozenset[Condition] = frozenset()
+    """Those by which its rows were chosen."""
 
     def select(self, rows: np.ndarray) -> "PlaceList":
         """The rows with these indices, which may repeat."""
-        return PlaceList([self.records[row] for row in rows], select(self.table, rows))
+        return PlaceList([self.records[row] for row in rows], select(self.table, rows), self.conditions)
 
 
-def read_places(path: Path, id_names: Sequence[str], sheet_names: Sequence[str]) -> PlaceList:
-    """Every row of the file. A row's id is in the first of the columns `id_names` that it fills.
+def read_places(
+    path: Path, id_names: Sequence[str], sheet_names: Sequence[str], where: Sequence[Condition] = ()
+) -> PlaceList:
+    """The `chosen_rows` of the file. A row's id is in the first of the columns `id_names` that it fills.
 
     Of several sheets with positions, the one with a word of `sheet_names` in its name is read.
     """
     table, positions = _read_file(path, id_names, sheet_names)
+    rows, conditions = chosen_rows(table, where)
+    table = select(table, rows) if len(rows) < len(table) else table
     if len(table) > MOST_PLACES:
         raise InputError(f"{path}: lists more than the limit of {MOST_PLACES:,} places. Keep those of the town.")
     if not len(table):
@@ -68,12 +83,12 @@ def read_places(path: Path, id_names: Sequence[str], sheet_names: Sequence[str])
             ids = [
                 found or tidy(text) for found, text in zip(ids, table.text(table.find(column) or column), strict=True)
             ]
-    degrees = zip(
-        positions.latitude.round(DECIMALS).tolist(), positions.longitude.round(DECIMALS).tolist(), strict=True
-    )
+    degrees = np.column_stack([positions.latitude, positions.longitude])[rows].round(DECIMALS).tolist()
     records = [PlaceRecord(table.place(row), ids[row], *position) for row, position in enumerate(degrees)]
-    refuse([f"{r.where}: {fault}" for row, r in enumerate(records) for fault in _faults(r, row, positions)])
-    return PlaceList(records, table)
+    refuse(
+        [f"{r.where}: {fault}" for row, r in zip(rows, records, strict=True) for fault in _faults(r, row, positions)]
+    )
+    return PlaceList(records, table, frozenset(conditions))
 
 
 def refuse(problems: Sequence[str], most: int = 10) -> None:
@@ -94,9 +109,19 @@ def _read_file(path: Path, id_names: Sequence[str], sheet_names: Sequence[str]) 
     sheets = read_sheets(path, expect=expect) if path.suffix.casefold() in _WORKBOOKS else []
     sheets = [sheet for sheet in sheets if len(sheet) and has_positions(sheet)]
     table = _named_sheet(sheets, sheet_names) if sheets else read_table(path, expect=expect)
-    if not table.has_header and len(table.columns) == 19 and table.separator == "\t":
-        table = replace(table, columns=tuple(_GEONAMES_COLUMNS.get(i, name) for i, name in enumerate(table.columns)))
+    table = table if table.has_header else _with_known_header(table)
     return table, read_positions(table)
+
+
+def _with_known_header(table: Table) -> Table:
+    for (index, pattern), header in _HEADERLESS.items():
+        names = tuple(header.split(","))
+        if len(table.columns) == len(names) and table.text(table.columns[index]).str.fullmatch(pattern).all():
+            return replace(table, columns=names)
+    raise InputError(
+        f"{table.path}: has no header. Add a first line that names its {len(table.columns)} columns in their order, "
+        "among them latitude and longitude."
+    )
 
 
 def _named_sheet(sheets: list[Table], names: Sequence[str]) -> Table:

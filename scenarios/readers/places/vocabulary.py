@@ -13,7 +13,8 @@ from scenarios.schema.fields import LARGEST
 MAST_ID = ("node", "enb", "enodeb", *(name for name in MAST if name.endswith(("id", "hex"))), "id", *MAST, "name")
 MAST_LABEL = (
     *(*MAST_ID, "site code", "site ref", "site no", "site number", "station id", "station name", "station", "opref"),
-    *("nom", "nombre", "nome", "standort", "location", "location name", "call sign", "ref", "label", "address"),
+    *("num estacao", "nom", "nombre", "nome", "standort", "location", "location name", "call sign", "ref", "label"),
+    "address",
 )
 """What may name a mast that need not be matched with a log."""
 PLACE_NAME = (
@@ -28,8 +29,27 @@ PLACE_SHEET = ("places", "areas", "towns", "villages", "settlements", "communiti
 OPERATOR = (
     *("operator", "operator name", "network operator", "mno", "short company", "carrier", "provider", "licensee"),
     *("licensee name", "licence holder", "company", "company name", "operateur", "operador", "operadora", "operatore"),
-    *("betreiber", "netzbetreiber", "exploitant", "network", "plmn", "mnc", "net", "owner"),
+    *("betreiber", "netzbetreiber", "exploitant", "network", "plmn", "mcc mnc", "mnc", "net", "owner"),
 )
+COUNTRY_CODE, NETWORK_CODE = ("mcc", "mobile country code"), ("mnc", "net", "mobile network code")
+
+DOUBTFUL_MASTS = {
+    "is not in service": (
+        r"(planned|proposed|future|pending|under construction|construction|not built|decommissioned|dismantled|removed"
+        r"|demolished|retired|cancell?ed|expired|revoked|terminated|withdrawn|inactive|disused|abandoned|closed"
+        r"|off ?air|offline|out of service|not in service|geplant|stillgelegt|projet|hors service|inativ[oa])( \w+)?"
+    ),
+    "is no 4G or 5G cell": r"(gsm|umts|w?cdma|[23] ?g|gsm r|tetra|fm|dab|dvb t2?|tv|broadcast\w*|wi ?fi)( ?\d+)?",
+    "is no macro cell": r"(indoor|in building|tunnel|repeater|(femto|pico|micro) ?(cell)?|small cell)",
+}
+DOUBTFUL_PLACES = {
+    "counts the people of other rows again": (
+        r"country|nation|state|province|region|county|district|parish|municipality|island|archipelago|suburb"
+        r"|neighbou?rhood|quarter|borough|admin\w*( \w+)?|adm ?\d|(sub)?total"
+    ),
+    "has nobody": r"abandoned|historical|destroyed|uninhabited|planned|proposed",
+}
+"""What a row may be, by the words in a column of categories."""
 
 ROLE = ("device type", "tx rx", "station function", "function", "mode")
 """Some registers list each receiver as a row of its own."""
@@ -101,21 +121,24 @@ def _azimuth(text: str) -> str:
     return str(22.5 * _COMPASS.index(point)) if point in _COMPASS else text
 
 
-_ANTENNA, _STRUCTURE = "(?:ant|antenna|antenne|antennen|aerial)", "(?:structure?|stuct|mast|tower|support|pole|site)"
+_ANTENNA, _STRUCTURE = "(?:ant|antenn?a|antenne|antennen|aerial)", "(?:structure?|stuct|mast|tower|support|pole|site)"
 _HEIGHT = "(?:height|ht|hgt|hauteur|hohe|hoehe|altura|altezza|hoogte|wysokosc)"
 _POWER = "(?:power|pwr|puissance|potencia|potenza|(?:sende)?leistung|vermogen)"
 _TILT = "(?:down)?tilt"
+_BEAMWIDTH = "(?:(?:halfpower|3db)?beamwidth|hpbw|ouverture|apertura|o?e?ffnungswinkel|angulo(?:de)?meiapotencia)"
+_SIDEWAYS, _UPWARDS = "(?:h|hor|horiz|horizontale?|az|azimuth)", "(?:v|ver|vert|verticale?|el|elevation)"
 
 HEIGHT = Quantity(
     "height_m",
     (
-        f"{_ANTENNA}{_HEIGHT}|{_HEIGHT}(?:of|de)?{_ANTENNA}|alturaantena|rad(?:iation)?cent(?:er|re)",
+        f"{_ANTENNA}{_HEIGHT}|{_HEIGHT}(?:of|de)?{_ANTENNA}|rad(?:iation)?cent(?:er|re)",
         f"{_HEIGHT}|agl",
         f"(?:overall)?{_STRUCTURE}{_HEIGHT}|{_HEIGHT}(?:of)?{_STRUCTURE}|overallheight",
     ),
     (0, 1000),
     _LENGTHS,
     stem=rf"{_HEIGHT}\b",
+    usual=(0, 70),
     zero_is_missing=True,
 )
 GROUND = Quantity(
@@ -130,14 +153,15 @@ GROUND = Quantity(
 )
 FREQUENCY = Quantity(
     "frequency_mhz",
-    ("freq|frequency|frequence|frequenz|frecuencia|frequenza|frequencia|frequentie|frequencies|carrier(?=[mg]hz)|f",),
+    ("freq|frequency|frequence|frequenz|frecuencia|frequenza|frequencia|frequentie|frequencies|carrier(?=[mg]hz)"
+     "|f(?=$|tx|dl|(?:in)?[kmg]hz)",),
     (30, 100_000),
     _FREQUENCIES,
     bare_units=tuple(_FREQUENCIES),
     stem=r"\bfreq(?!\w* ?band)",
     respell=_frequency,
     zero_is_missing=True,
-)
+)  # fmt: skip
 BAND = replace(
     FREQUENCY,
     names=("(?:freq|frequency|lte|nr)?(?:bands?|bande|banda|pasmo)",),
@@ -162,10 +186,14 @@ EIRP = Quantity(
     zero_is_missing=True,
 )
 ERP = replace(EIRP, names=(f"erp(?:{_POWER})?|effectiveradiated{_POWER}",), stem=r"^(?!.*power).*\berp\b")
-POWER = replace(EIRP, names=(f"(?:output|rf)?{_POWER}(?:output|ei?rp)?",), stem=rf"{_POWER}\b")
+POWER = replace(
+    EIRP,
+    names=(f"(?:output|rf)?{_POWER}(?:output|ei?rp|transmiss?or|emetteur)?",),
+    stem=rf"(?<!meia )(?<!half ){_POWER}\b",
+)
 GAIN = Quantity(
     "gain_dbi",
-    (f"{_ANTENNA}?(?:gain|gewinn|ganho)",),
+    (f"{_ANTENNA}?(?:gain|gewinn|ganho|ganancia|guadagno){_ANTENNA}?",),
     (-10, 60),
     {"dBi": 1, "dBd": lambda dbd: dbd + DIPOLE_GAIN_DB, "dB": 1},
 )
@@ -178,11 +206,25 @@ AZIMUTH = Quantity(
     stem=r"\bazim",
     respell=_azimuth,
 )
-BEAMWIDTH = Quantity("beamwidth_deg", (f"{_ANTENNA}?(?:h|hor|horiz|horizontal)?beamwidth",), (0, 360), _ANGLES)
+BEAMWIDTH = Quantity(
+    "beamwidth_deg",
+    (f"{_ANTENNA}?{_SIDEWAYS}?{_BEAMWIDTH}{_SIDEWAYS}?{_ANTENNA}?|hbw",),
+    (1, 360),
+    _ANGLES,
+    stem=r"^(?!.*\b(v|vert\w*|el|elev\w*)\b).*\bbeam ?w",
+    respell=lambda text: "360" if text.casefold().startswith("omni") else text,
+    zero_is_missing=True,
+)
+VERTICAL_BEAMWIDTH = replace(
+    BEAMWIDTH,
+    key="vertical_beamwidth_deg",
+    names=(f"{_ANTENNA}?(?:{_UPWARDS}{_BEAMWIDTH}|{_BEAMWIDTH}{_UPWARDS})|vbw",),
+    stem=None,
+)
 TILT = Quantity("tilt_deg", (f"{_ANTENNA}?{_TILT}(?:angle)?",), (-90, 90), _ANGLES)
 MECHANICAL_TILT = replace(TILT, names=(f"(?:m|mech|mechanical){_TILT}|{_TILT}(?:m|mech|mechanical)",))
 ELECTRICAL_TILT = replace(TILT, names=(f"(?:e|el|elec|electrical){_TILT}|{_TILT}(?:e|el|elec|electrical)",))
-ELEVATION_ANGLE = replace(TILT, names=(f"{_ANTENNA}?elev(?:ation)?(?:angle|(?=deg))",))
+ELEVATION_ANGLE = replace(TILT, names=(f"{_ANTENNA}?elev(?:ation)?(?:angle|(?=deg))|angulo(?:de)?elevac(?:ao|ion)",))
 
 PANELS = Quantity(
     "pv_kwp",
@@ -200,11 +242,19 @@ PEOPLE = Quantity(
     ("people|population|pop|inhabitants|residents|persons|einwohner(?:zahl)?|poblacion|habitante?s|popolazione"
      "|abitanti|populacao|inwoners|ludnosc",),
     (0, LARGEST),
-    {"people": 1, "thousands": 1e3, "k": 1e3, "000s": 1e3, "thousand": 1e3, "millions": 1e6, "persons": 1},
+    {"people": 1, "thousands": 1e3, "k": 1e3, "millions": 1e6, "persons": 1, "hundreds": 100, "ten thousands": 1e4}
+    | dict.fromkeys(("thousand", "thous", "ths", "tsd", "tausend", "milliers", "miles", "mil", "migliaia", "tys"), 1e3)
+    | dict.fromkeys(("million", "mn", "mio", "mln", "millionen", "millones"), 1e6),
     stem=r"\bpop(ul|\b)|\b(people|inhabitants|residents)\b",
     is_count=True,
 )  # fmt: skip
 RADIUS = Quantity(
-    "radius_m", ("radius|rayon|raggio|raio",), (10, 50_000), _LENGTHS, bare_units=("m", "km"), stem=r"\bradius"
+    "radius_m",
+    ("radius|rayon|raggio|raio",),
+    (10, 50_000),
+    {"m": 1, "km": 1000} | _LENGTHS,
+    bare_units=("m", "km"),
+    stem=r"\bradius",
+    usual=(50, 50_000),
 )
 WEIGHT = Quantity("weight", ("weight",), (0, LARGEST), stem=r"^weigh")

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import zipfile
 import zlib
 from collections.abc import Collection
@@ -18,6 +19,11 @@ from scenarios.readers.text import decode, detect_encoding, read_blocks, read_st
 MOST_BYTES = 512 * 2**20
 
 _ZIP, _GZIP, _XLS, _PARQUET = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"PAR1\x15"
+_DOCUMENTATION = re.compile(
+    r"(?i)(^|/)(\.|(read.?me|lisez.?moi|liesmich|leeme|leia.?me|licen[cs]e|copyright|terms|citation)(\.\w+)?$)"
+    r"|\.(pdf|html?|md|rtf|docx?|xml|prj|cpg)$"
+)
+"""What a publisher packs beside a table."""
 
 
 def read_table(path: Path, *, expect: Collection[str] = ()) -> Table:
@@ -44,6 +50,7 @@ def read_sheets(path: Path, *, expect: Collection[str] = (), most_bytes: int = M
             if any(name.startswith(("xl/", "xl\\")) for name in names):
                 check_unpacked_size(path, archive)
                 return _sheets(path, b"".join(blocks), expect)
+            names = [name for name in names if not _DOCUMENTATION.search(name)] or names
             if len(names) != 1 or "mimetype" in names:
                 raise InputError(f"{path}: is neither an xlsx workbook nor one zipped table. Save it as xlsx or CSV.")
             blocks = read_stream(path, archive.open(names[0]), most_bytes)
