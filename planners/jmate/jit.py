@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
+from numba.core.caching import CompileResultCacheImpl, FunctionCache, IndexDataCacheFile
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,7 +21,7 @@ _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False
 def compiled(function: Function) -> Function:
     """A loop that Python calls. It is compiled on first use, and kept on disk where that is possible."""
     dispatcher = numba.njit(**_OPTIONS)(function)
-    with suppress(RuntimeError, OSError):  # No folder can be written to.
+    with suppress(RuntimeError, OSError):  # The function has no source file.
         dispatcher._cache = _ForgivingCache(function)
     return cast(Function, dispatcher)
 
@@ -38,17 +38,47 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(**options)(function))
 
 
+_LOCATORS: list[Any] = CompileResultCacheImpl._locator_classes
+_BesideTheSource: Any = next(locator for locator in _LOCATORS if "InTree" in locator.__name__)
+
+
+class _ReadOnlyLocator(_BesideTheSource):
+    """The folder beside the source, even if it cannot be written to."""
+
+    def ensure_cache_path(self) -> None:
+        """Nothing is checked."""
+
+
+class _CacheImpl(CompileResultCacheImpl):
+    _locator_classes = [*_LOCATORS, _ReadOnlyLocator]  # noqa: RUF012
+
+
 class _ForgivingCache(FunctionCache):
-    """A cache whose damaged or unwritable files only cost a compilation."""
+    """A cache whose damaged or unwritable files only cost a compilation.
+
+    numba reads only the folder that it would write to. This also reads the one beside the source, which in a read-only
+    install is the one that was warmed.
+    """
+
+    _impl_class = _CacheImpl
+
+    def __init__(self, function: Any) -> None:
+        super().__init__(function)
+        installed = _ReadOnlyLocator(function, function.__code__.co_filename)
+        self._installed = IndexDataCacheFile(
+            installed.get_cache_path(), self._impl.filename_base, installed.get_source_stamp()
+        )
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            # The public method would first import all of numba's compiler, which takes half a second.
-            return self._load_overload(sig, target_context)
-        except Exception:
-            with suppress(Exception):
-                self.flush()
-            return None
+        # The public method would first import all of numba's compiler, which takes half a second.
+        for files in self._cache_file, self._installed:
+            try:
+                if (data := files.load(self._index_key(sig, target_context.codegen()))) is not None:
+                    return self._impl.rebuild(target_context, data)
+            except Exception:
+                with suppress(Exception):
+                    files.flush()
+        return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(Exception):

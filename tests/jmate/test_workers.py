@@ -80,11 +80,37 @@ def test_without_the_vectorised_loop_the_plain_one_serves(monkeypatch):
     assert max_plus.fastest() is max_plus.max_plus
 
 
+LOOP = """
+import os, sys, tempfile
+from planners.jmate.jit import compiled
+
+def refuse(dir=None, make=tempfile.TemporaryFile):
+    if dir.startswith(tuple(sys.argv[1:])):
+        raise PermissionError(dir)
+    return make(dir=dir)
+
+tempfile.TemporaryFile = refuse
+
+@compiled
+def double(x): return 2 * x
+
+print(double(21), sum(double.stats.cache_hits.values()))
+"""
+"""Prints its result and its cache hits. Root may write anywhere, so it is told which folders are read-only."""
+
+
+@pytest.mark.parametrize("read_only", ["install", ""], ids=["the install", "the home folder too"])
+def test_a_warmed_install_that_is_read_only_uses_its_cache(tmp_path, read_only):
+    (tmp_path / "install").mkdir()
+    (loop := tmp_path / "install" / "loop.py").write_text(LOOP)
+    env = os.environ | {"XDG_CACHE_HOME": str(tmp_path / "home"), "NUMBA_CACHE_DIR": ""}
+    for folders, hits in ([], "0"), ([tmp_path / read_only], "1"):
+        done = subprocess.run([sys.executable, loop, *folders], env=env, capture_output=True, text=True, check=True)
+        assert done.stdout.split() == ["42", hits]
+
+
 def test_a_damaged_or_unwritable_cache_only_costs_a_compilation(tmp_path):
-    (tmp_path / "loop.py").write_text(
-        "from planners.jmate.jit import compiled\n@compiled\ndef double(x): return 2 * x\n"
-        "print(double(21), sum(double.stats.cache_hits.values()))"
-    )
+    (tmp_path / "loop.py").write_text(LOOP)
     cache = tmp_path / "cache"
 
     def result_and_hits():
