@@ -96,6 +96,23 @@ def apply_override(document: dict[str, Any], key: str, value: Any) -> None:
     if not parts or position < len(key) or len(parts) > MOST_NESTING:
         raise InputError(f"{show(key)} is no dotted key. Write it like fleet.size or sites.s1.pv_kwp.")
     _assign(document, parts, value, key)
+    if parts[0] == "solar" and (len(parts) == 1 or parts[1] in ("kw_per_kwp", "weather")):
+        _clear_sites_solar(document)
+
+
+def _clear_sites_solar(document: dict[str, Any]) -> None:
+    """Clear the keys of each site's own `solar` that depended on the kind of sun that `[solar]` had."""
+    shared, sites = document.get("solar"), document.get("sites")
+    if not (isinstance(shared, dict) and isinstance(sites, list)):
+        return
+    for site in sites:
+        own = site.get("solar") if isinstance(site, dict) else None
+        if isinstance(own, dict) and not own.keys() & {"kw_per_kwp", "weather"}:
+            for source in shared.keys() & {"kw_per_kwp", "weather"}:
+                put(own, source, shared[source])
+                del own[source]
+            if not own:
+                del site["solar"]
 
 
 def _assign(table: dict[str, Any], parts: list[str | None], value: Any, key: str) -> None:

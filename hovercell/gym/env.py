@@ -1,6 +1,7 @@
 """The interface to Gymnasium."""
 
 from collections.abc import Callable, Mapping
+from copy import deepcopy
 from typing import Any
 
 import gymnasium
@@ -101,6 +102,10 @@ class HovercellEnv(gymnasium.Env[Observation, NDArray[np.int64]]):
         if episode.seed is None:
             return execute_as_planned(self.scenario, planned)
         return execute_flown(self.scenario, planned, episode.simulation.logs, episode.seed)
+
+    def __copy__(self) -> "HovercellEnv":
+        """A copy that shared the episode would step it for both."""
+        return deepcopy(self)
 
     def _enter(self, scenario: Scenario) -> None:
         if not scenario.fleet_size:

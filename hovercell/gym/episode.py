@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 from energy.site import SiteSlot, pad_limit_kwh
 from hovercell.gym.routes import Routes
@@ -47,10 +48,11 @@ class Episode:
         """What the finished episode's choices lead to on the planned day."""
         if self.seed is None:
             return Plan({name: log.steps for name, log in self.simulation.logs.uavs.items()})
-        planned = Episode(self.scenario, self.routes, None)
-        for choices in self._choices:
-            planned.step(choices)
-        return planned.plan()
+        return _replayed(self.scenario, self.routes, None, self._choices).plan()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # SimPy's processes are generators, which can be neither copied nor pickled.
+        return _replayed, (self.scenario, self.routes, self.seed, self._choices)
 
     def _begin_slot(self) -> None:
         self.state = state = self.simulation.state
@@ -71,3 +73,11 @@ class Episode:
             for name, site, level_kwh in zip(names, self.sites, state.site_battery_kwh, strict=True)
         }
         self.shield.begin(state, self.supply_wh)
+
+
+def _replayed(scenario: Scenario, routes: Routes, seed: int | None, choices: Sequence[Sequence[int]]) -> Episode:
+    """A new episode, after those choices for each of its first slots."""
+    episode = Episode(scenario, routes, seed)
+    for each in choices:
+        episode.step(each)
+    return episode

@@ -74,6 +74,8 @@ def read_alarms(spec: AlarmFile, sites: Sequence[str], context: Context) -> list
     begin_s, stop_s = context.horizon.edges_s[[0, -1]]
     if not any(start_s < stop_s and end_s > begin_s for (_, _, start_s), end_s in ends_s.items()):
         warn(f"{name or 'the alarm export'}: has no outage within the horizon. Check time.start, and the file's dates.")
+    if still_open := sum(map(math.isinf, ends_s.values())):
+        context.assumptions.append(f"outages: each alarm that is still open ({still_open:,}) was taken never to clear.")
     return [
         Alarm(site, cause, _moment(start_s, local), _moment(end_s, local) if end_s < math.inf else None)
         for (site, cause, start_s), end_s in ends_s.items()
@@ -132,6 +134,8 @@ def _rows(
         f"outages: {table.path}: {counted(len(table), 'row')}; site from {show(site)}; cause from {show(cause)}, with "
         f"{read_as}; time from {listed(spans.columns['start'] + spans.columns['end'])}; zone {spans.zone}."
     )
+    if spans.zone.assumed:
+        context.assumptions.append(f"outages: {table.path.name} was taken to be on the clock of {spans.zone.clock}.")
     for name, text, start_s, end_s in zip(names, texts, spans.start_s.tolist(), spans.end_s.tolist(), strict=True):
         yield from ((name, each, start_s, end_s) for each in placed(text) if each)
 

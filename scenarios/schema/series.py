@@ -12,6 +12,8 @@ from scenarios.schema.fields import AnyCase, Listed, Number, Positive, Section, 
 MOST_FILES = 1_000
 
 Numbers = Annotated[tuple[Number, ...], Listed]
+WithinSlot = Literal["mean", "least", "most"]
+"""What a slot takes of a series that changes within it."""
 
 
 class Daily(Section):
@@ -34,13 +36,20 @@ def _paths_or_pandas(value: Any) -> Any:
     return value
 
 
+def _cell_or_cells(value: Any) -> Any:
+    cells = value if _form(value) == "<list>" else [value]
+    if not cells or not all(_form(cell) in ("<word>", "<number>") for cell in cells):
+        raise ValueError("but must be text in quotes, a number, or a list of them.")
+    return value
+
+
 class TableFile(Section):
     """A table with times in it. Every key but `file` is needed only where the file leaves the matter open."""
 
     file: Annotated[Any, AfterValidator(_paths_or_pandas)]
     """A path, a list of paths, or from Python a pandas Series or DataFrame."""
     sheet: str | None = None
-    where: dict[str, str | int | float] | None = None
+    where: dict[str, Annotated[Any, AfterValidator(_cell_or_cells)]] | None = None
     timezone: Annotated[ZoneName, WrapValidator(_zone_or_offset)] | None = None
     date_order: Annotated[Literal["dmy", "mdy"], AnyCase] | None = None
 

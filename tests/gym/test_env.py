@@ -1,5 +1,7 @@
 """The environment as Gymnasium's users meet it."""
 
+import copy
+import pickle
 import runpy
 import subprocess
 import sys
@@ -31,6 +33,21 @@ def midday(**disturbances):
 def test_gymnasiums_own_check_passes_without_a_warning(scenario):
     with warnings.catch_warnings(action="error"):
         check_env(make(scenario=scenario))
+
+
+@pytest.mark.parametrize("clone", [copy.copy, copy.deepcopy, lambda env: pickle.loads(pickle.dumps(env))])
+@pytest.mark.parametrize("scenario", [small_storm, load_scenario(small_storm(0), WINDY)])
+def test_a_copy_in_mid_episode_carries_on_alike_and_apart(scenario, clone):
+    env = make(scenario=scenario).unwrapped
+    env.reset(seed=3)
+    actions = np.random.default_rng(0).integers(8, size=(24, 3))
+    for action in actions[:9]:
+        env.step(action)
+    ends = []
+    for each in (clone(env), env):
+        steps = [(observation.tolist(), reward) for observation, reward, *_ in map(each.step, actions[9:])]
+        ends.append((steps, each.result().summary["objective"], each.reset()[0].tolist()))
+    assert ends[0] == ends[1]
 
 
 def test_the_masks_are_flat_and_found_through_wrappers_and_vectors():

@@ -1,6 +1,7 @@
 """A user's file or pandas table, with the time of each row worked out."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from zoneinfo import ZoneInfo
 
@@ -25,7 +26,7 @@ from scenarios.readers.timeseries.tariffs.reader import read_tariff
 from scenarios.readers.timeseries.times import recurring
 from scenarios.readers.timeseries.times.reader import TimeReader
 from scenarios.readers.timeseries.times.row_times import Times
-from scenarios.readers.timeseries.times.timeline import Timeline, build_timeline, infer_zone
+from scenarios.readers.timeseries.times.timeline import Timeline, build_timeline, infer_zone, usual_step_s
 from scenarios.readers.timeseries.times.zones import DAY_S, Zone, format_time, standard_time
 from scenarios.schema.series import DataFile
 
@@ -88,6 +89,11 @@ class Source:
             return f"add {keys}"
         pairs = re.sub(r"(\w+) = ", r'"\1": ', keys).replace("true", "True")
         return f'give it as {{"file": data, {pairs}}}'
+
+    @property
+    def assumes_zone(self) -> bool:
+        """Whether nothing gives the stamps' zone, so that the scenario's was taken."""
+        return self.times.zone.assumed and bool(np.isnan(self.times.offset_s).any())
 
     @property
     def zone(self) -> str:
@@ -247,11 +253,31 @@ def _timed(
     return Source(table, metadata, times, timeline, unreadable, span, spec)
 
 
+def retimed(source: Source, times: Times, horizon: Horizon) -> Source:
+    """The same table with other times for its rows, or for some of them."""
+    timeline = build_timeline(recurring.repeated(times, horizon), source.metadata.shift_s)
+    return replace(source, times=times, timeline=timeline)
+
+
 def relabelled(source: Source, label: str, shift_s: float, horizon: Horizon) -> Source:
     """The same rows with another meaning for their stamps. `shift_s` moves instants from theirs."""
-    times = replace(source.times, label=label)
-    timeline = build_timeline(recurring.repeated(times, horizon), shift_s)
-    return replace(source, times=times, timeline=timeline, metadata=replace(source.metadata, shift_s=shift_s))
+    source = replace(source, metadata=replace(source.metadata, shift_s=shift_s))
+    return retimed(source, replace(source.times, label=label), horizon)
+
+
+def without_extra_rows(source: Source, columns: Iterable[Floats], horizon: Horizon) -> Source:
+    """Leave out the rows that have nothing in `columns` and fall between the file's steps, such as a day's summary."""
+    times = source.times
+    is_blank = np.logical_and.reduce([np.isnan(numbers[times.rows]) for numbers in columns])
+    wall_s, full_s = np.unique(times.wall_s), np.unique(times.wall_s[~is_blank])
+    if not is_blank.any() or len(full_s) < 2 or times.repeats == "tariff":
+        return source
+    step_s = max(usual_step_s(np.diff(wall_s)), np.median(np.diff(wall_s)))
+    bounds_s = np.concatenate([[-np.inf], full_s, [np.inf]])
+    before_s, after_s = bounds_s[np.searchsorted(full_s, times.wall_s, side="right") + np.array([[0], [1]])]
+    is_within = np.where(np.isfinite(after_s), after_s - before_s <= step_s, times.wall_s - before_s < step_s)
+    is_extra = is_blank & (is_within | (times.wall_s == before_s))
+    return retimed(source, times.take(np.flatnonzero(~is_extra)), horizon) if is_extra.any() else source
 
 
 def _in_standard_time(times: Times, year: int) -> Times:

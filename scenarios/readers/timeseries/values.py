@@ -1,5 +1,7 @@
 """Read one series from a file or a pandas Series: a price, a power, the wind, a weight or the panels' output."""
 
+import re
+from pathlib import Path
 from typing import Any, get_args
 
 import numpy as np
@@ -11,6 +13,9 @@ from scenarios.readers.context import Context, Kind
 from scenarios.readers.timeseries.checks.clock import check_clock
 from scenarios.readers.timeseries.checks.daylight import nights_at
 from scenarios.readers.timeseries.checks.qualifiers import check_qualifiers
+from scenarios.readers.timeseries.checks.status import check_status
+from scenarios.readers.timeseries.checks.wind_doubts import check_wind
+from scenarios.readers.timeseries.files import in_short
 from scenarios.readers.timeseries.layout.value_columns import value_column
 from scenarios.readers.timeseries.quantities.power import read_power
 from scenarios.readers.timeseries.quantities.prices import (
@@ -20,11 +25,17 @@ from scenarios.readers.timeseries.quantities.prices import (
     scenario_currencies,
 )
 from scenarios.readers.timeseries.quantities.pv_output import read_output
-from scenarios.readers.timeseries.quantities.wind import MOST_M_S, at_stated_height, read_wind
-from scenarios.readers.timeseries.source import MISSING_CODES, open_source
+from scenarios.readers.timeseries.quantities.wind import (
+    MOST_M_S,
+    STANDARD_HEIGHT_M,
+    at_stated_height,
+    own_height_m,
+    read_wind,
+)
+from scenarios.readers.timeseries.source import MISSING_CODES, Source, open_source
 from scenarios.readers.timeseries.window import window_on
 from scenarios.schema.fields import LARGEST
-from scenarios.schema.series import PowerUnitName, PriceUnitName, SeriesFile, WindUnitName
+from scenarios.schema.series import PowerUnitName, PriceUnitName, SeriesFile, WindUnitName, WithinSlot
 
 _UNITS = {"price": PriceUnitName, "solar": PowerUnitName, "power": PowerUnitName, "wind": WindUnitName}
 _ONLY_FOR = {
@@ -35,7 +46,7 @@ _ONLY_FOR = {
 }
 
 
-def read_series(stated: Any, key: str, kind: Kind, context: Context) -> Floats:
+def read_series(stated: Any, key: str, kind: Kind, within_slot: WithinSlot, context: Context) -> Floats:
     """One value a slot, from a SeriesFile or from a pandas Series, which is in the scenario's own units."""
     spec = stated if isinstance(stated, SeriesFile) else SeriesFile(file=stated)
     _check_keys(spec, kind)
@@ -49,6 +60,7 @@ def read_series(stated: Any, key: str, kind: Kind, context: Context) -> Floats:
     nights = nights_at(context.location, spec.night_as_zero) if kind == "solar" else None
     window = window_on(source, {column: numbers}, context.horizon, nights)
     check_qualifiers(source, column, context.horizon)
+    check_status(window, [column])
     values, unit = np.where(window.zeroed, 0, numbers[window.rows]), "as it stands"
     # An array of 10 kWp may well give 9999 W, and what it cannot give is caught below.
     coded = np.isin(values, MISSING_CODES) & ((values < 0) | (kind != "solar"))
@@ -64,9 +76,9 @@ def read_series(stated: Any, key: str, kind: Kind, context: Context) -> Floats:
     if has_own_unit and kind == "power":
         values, unit = read_power(window, column, spec.unit, values)
     if has_own_unit and kind == "wind":
-        speeds_m_s, unit = read_wind(window, column, spec.unit, numbers)
-        values, moved = at_stated_height(window, column, speeds_m_s[window.rows], context.wind_height_m)
-        unit += moved
+        speeds_m_s, own_unit = read_wind(window, column, spec.unit, numbers)
+        speeds_m_s, moved = at_stated_height(window, column, speeds_m_s, context.wind_height_m)
+        values, unit = speeds_m_s[window.rows], own_unit + moved
     values = values * (spec.exchange_rate or 1)
     if kind == "solar":
         values, unit = read_output(window, column, spec if has_own_unit else None, values, context)
@@ -76,9 +88,30 @@ def read_series(stated: Any, key: str, kind: Kind, context: Context) -> Floats:
         window.refuse(values > MOST_M_S, column, f"which in {unit} is impossible, or a missing-value code", way_out)
     window.refuse(abs(values) > LARGEST, column, "which is too large", way_out)
     window.refuse((values < 0) & (kind != "price"), column, "which gives less than 0", way_out)
-    slots = window.average(values, context.horizon.edges_s.astype(float)).round(12)
+    if has_own_unit and kind == "wind":
+        # A scale on a column with no unit is how its unit is given.
+        check_wind(window, column, speeds_m_s * spec.scale + spec.offset, own_unit * (spec.scale == 1), context)
+    edges_s = context.horizon.edges_s.astype(float)
+    sign = {"most": 1, "least": -1}.get(within_slot)
+    slots = (sign * window.most(sign * values, edges_s) if sign else window.average(values, edges_s)).round(12)
     context.notes.append(f"{key}: {source.name}: column {show(column, 120)}; unit {unit}; {window.timing}.")
+    if kind in ("wind", "power") and not is_series:
+        _note_assumptions(source, column, key, kind, unit if spec.scale == 1 else "", context)
     return slots
+
+
+def _note_assumptions(source: Source, column: str, key: str, kind: Kind, unit: str, context: Context) -> None:
+    """Add to the scenario's notes what a file of wind or power leaves unsaid."""
+    assumed = [f"in {unit.partition(' (assumed)')[0]}"] * ("(assumed)" in unit)
+    if kind == "wind" and not own_height_m(source, column) and context.wind_height_m == STANDARD_HEIGHT_M:
+        assumed.append(f"at {STANDARD_HEIGHT_M:g} m")
+    if source.assumes_zone and not source.times.repeats:
+        assumed.append(f"on the clock of {source.times.zone.clock}")
+    if assumed:
+        name = in_short([Path(file).name for file in source.spec.files]) or source.name
+        said = " and ".join(filter(None, (", ".join(assumed[:-1]), assumed[-1])))
+        # Many sites may share one file, which then has one note.
+        context.assumptions.append(f"{re.sub(r'^sites[.].*[.]', 'sites.*.', key)}: {name} was taken to be {said}.")
 
 
 def _check_keys(spec: SeriesFile, kind: Kind) -> None:

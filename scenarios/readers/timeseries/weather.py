@@ -13,6 +13,7 @@ from scenarios.readers.timeseries.checks.closure import with_measured_timing
 from scenarios.readers.timeseries.checks.daylight import HIGH_ZENITH_DEG, check_step, nights_at
 from scenarios.readers.timeseries.checks.magnitude import check_irradiance_size
 from scenarios.readers.timeseries.checks.qualifiers import check_qualifiers
+from scenarios.readers.timeseries.checks.status import check_status
 from scenarios.readers.timeseries.checks.timing import check_timing
 from scenarios.readers.timeseries.layout.weather_columns import QUANTITIES, is_named, weather_columns
 from scenarios.readers.timeseries.quantities.weather_units import (
@@ -36,7 +37,7 @@ class Weather(NamedTuple):
     sun: Sun
     sky: Sky
     wind_m_s: Floats | None
-    """At `wind.height_m`, if the table has any."""
+    """The most in each slot, at `wind.height_m`, if the table has any."""
 
 
 def read_weather(stated: Any, key: str, context: Context) -> Weather:
@@ -63,12 +64,14 @@ def _read(spec: WeatherFile, key: str, context: Context) -> Weather:
     window = window_on(source, by_column, context.horizon, nights_at(location, spec.night_as_zero))
     check_step(window)
     check_qualifiers(source, next(iter(by_column)), context.horizon)
+    check_status(window, list(by_column))
 
     units = {name: _irradiance_unit(source, spec, columns[name]) for name in columns if name not in _NOT_LIGHT}
     converted = {}
     for name, column in columns.items():
         if name == "air":
             converted[name] = air_c(source.metadata.about(source.table, column), numbers[name])
+            _check_air(window, column, converted[name][0])
         elif name == "wind":
             converted[name] = read_wind(window, column, None, numbers[name])
         else:
@@ -98,7 +101,17 @@ def _read(spec: WeatherFile, key: str, context: Context) -> Weather:
         means["GHI"], means["DNI"], means["DHI"], means.get("air", DEFAULT_AIR_C), means.get("wind", DEFAULT_WIND_M_S)
     )
     sun = locate_sun((edges_s[:-1] + edges_s[1:]) / 2, location.latitude, location.longitude)
-    return Weather(sun, sky, means.get("wind"))
+    wind_m_s = window.most(rows["wind"], context.horizon.edges_s.astype(float)) if "wind" in rows else None
+    return Weather(sun, sky, wind_m_s)
+
+
+def _check_air(window: Window, column: str, air_c: Floats) -> None:
+    # Few nights on Earth stay above 36 °C, and a mild day's are above 36 °F.
+    if np.ptp(window.breakpoints_s) >= 12 * 3600 and np.fmin.reduce(air_c[window.rows]) > 36:
+        warn(
+            f"{window.source.table.path}: {show(column)} was read as never below 36 °C, which weakens the panels. "
+            "If it is in °F, say so in its header."
+        )
 
 
 def _irradiance_unit(source: Source, spec: WeatherFile, column: str) -> str | None:

@@ -11,7 +11,7 @@ from energy.solar import Floats
 from scenarios.errors import InputError, show
 from scenarios.horizon import Horizon
 from scenarios.readers.timeseries.layout.selection import listed
-from scenarios.readers.timeseries.source import Source, format_step
+from scenarios.readers.timeseries.source import Source, format_step, without_extra_rows
 from scenarios.readers.timeseries.times.timeline import Timeline
 from scenarios.readers.timeseries.times.zones import format_time
 from scenarios.readers.timeseries.window_errors import check_skipped_hour, duplicate_error, gap_error
@@ -49,10 +49,20 @@ class Window:
 
     def average(self, values: Floats, edges_s: Floats) -> Floats:
         """The mean between each edge and the next, of values that go with `rows`, weighted by overlap."""
+        pieces, lengths_s, firsts = self._cut(values, edges_s)
+        return np.add.reduceat(pieces * lengths_s, firsts) / np.diff(edges_s)
+
+    def most(self, values: Floats, edges_s: Floats) -> Floats:
+        """The greatest of the values that hold at any time between each edge and the next."""
+        pieces, _, firsts = self._cut(values, edges_s)
+        return np.maximum.reduceat(pieces, firsts)
+
+    def _cut(self, values: Floats, edges_s: Floats) -> tuple[Floats, Floats, NDArray[np.intp]]:
+        """The rows cut at the edges: each piece's value and length, and the first piece after each edge."""
         cuts_s = np.union1d(self.breakpoints_s, edges_s)
         cuts_s = cuts_s[(cuts_s >= edges_s[0]) & (cuts_s <= edges_s[-1])]
-        pieces = values[np.searchsorted(self.breakpoints_s, cuts_s[:-1], side="right") - 1] * np.diff(cuts_s)
-        return np.add.reduceat(pieces, np.searchsorted(cuts_s, edges_s[:-1])) / np.diff(edges_s)
+        pieces = values[np.searchsorted(self.breakpoints_s, cuts_s[:-1], side="right") - 1]
+        return pieces, np.diff(cuts_s), np.searchsorted(cuts_s, edges_s[:-1])
 
     def refuse(self, bad: NDArray[np.bool_], column: str, what: str, way_out: str) -> None:
         """Stop at the first of `rows` that is bad, if any is."""
@@ -76,6 +86,7 @@ class Nights:
 
 def window_on(source: Source, columns: Mapping[str, Floats], horizon: Horizon, nights: Nights | None = None) -> Window:
     """Find the rows that cover the horizon, refusing gaps, conflicts and blanks in the numbers of `columns`."""
+    source = without_extra_rows(source, columns.values(), horizon)
     values = np.column_stack(list(columns.values()))
     begin_s, end_s = horizon.edges_s[[0, -1]]
     whole = source.timeline

@@ -40,8 +40,12 @@ def check_clock(source: Source, context: Context, *, is_solar: bool) -> None:
     names = set(map(squeezed, source.table.columns))
     if market := next((market for market in _MARKETS if market.columns <= names), None):
         _warn_of_market_time(path, market, times, edges_s)
-    elif not times.label and len(source.timeline.rows):
-        _check_default_label(source, is_solar)
+    elif len(source.timeline.rows):
+        # Sunlight and wind have checks of their own.
+        if not is_solar:
+            _check_default_zone(source)
+        if not times.label:
+            _check_default_label(source, is_solar)
     if times.repeats == "year" and recurring.includes_leap_day(context.horizon) and not recurring.has_leap_day(times):
         warn(f"{path}: is a typical year with no 29 February, so 28 February is used again for it.")
     place = source.metadata.place
@@ -52,6 +56,21 @@ def check_clock(source: Source, context: Context, *, is_solar: bool) -> None:
                 f"{path}: is for latitude {place[0]:g}, longitude {place[1]:g}, which is {distance_km:,.0f} km from "
                 f"the scenario's location ({here[0]:g}, {here[1]:g}). Check both."
             )
+
+
+def _check_default_zone(source: Source) -> None:
+    """A download is for whole local days, so one whose stamps give that only as UTC is likely to be in UTC."""
+    if not source.assumes_zone or source.times.repeats:
+        return
+    bounds_s = np.array([source.timeline.start_s[0], source.timeline.end_s.max()])
+    clock = source.times.zone.clock
+    wall_s = bounds_s + offsets_at(bounds_s, clock)
+    if (wall_s % DAY_S).all() and not ((wall_s + offsets_at(wall_s, clock)) % DAY_S).any():
+        way_out = source.way_to_add('timezone = "UTC"')
+        warn(
+            f"{source.table.path}: names no time zone, and runs from one local midnight to another only if it is in "
+            f'UTC. It was read on the local clock, which timezone = "{clock}" confirms. Otherwise {way_out}.'
+        )
 
 
 def _check_default_label(source: Source, is_solar: bool) -> None:

@@ -62,7 +62,7 @@ def apply_conventions(table: Table, metadata: Metadata, local: tzinfo) -> Table:
     elif "minute" in names and (
         metadata.mentions("^location id:|NSRDB") or (table.indexed_by_time and "Minute" in table.columns)
     ):
-        metadata.label = "instant"
+        metadata.label, metadata.wind_height_m = "instant", 2
     elif {"validtime", "ssrd"} <= names:
         metadata.zone, metadata.label = Zone(UTC, "as ERA5 has it"), "end"
         metadata.legends |= {"ssrd": "(J/m2)"}

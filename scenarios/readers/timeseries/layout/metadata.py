@@ -18,6 +18,7 @@ class Metadata:
     lines: list[str]
     place: tuple[float, float] | None = None
     kwp: float | None = None
+    wind_height_m: float | None = None
     zone: Zone | None = None
     label: str | None = None
     """`start`, `end`, or `instant` for samples that each stand for the time around them."""

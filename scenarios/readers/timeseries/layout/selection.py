@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -43,18 +44,19 @@ def column_named(table: Table, typed: str, key: str) -> str:
     )
 
 
-def rows_where(table: Table, where: Mapping[str, str | int | float]) -> Table:
-    """The rows whose cells have the values in `where`."""
-    for typed, wanted in where.items():
+def rows_where(table: Table, where: Mapping[str, Any]) -> Table:
+    """The rows whose cells have the values in `where`, or one of them where it has a list."""
+    for typed, stated in where.items():
         column = column_named(table, typed, "where")
         cells = table.cells(column)
-        values = pc.unique(cells).to_pylist()
-        fitting = [value for value in values if value == wanted] or [v for v in values if _alike(v, wanted)]
+        values, fitting = pc.unique(cells).to_pylist(), []
+        for wanted in stated if isinstance(stated, list | tuple) else [stated]:
+            fitting += [value for value in values if value == wanted] or [v for v in values if _alike(v, wanted)]
         if not fitting:
-            near = [value for value in values if squeezed(str(wanted)) in squeezed(value)] if len(values) < 1e5 else []
+            near = [value for value in values if squeezed(str(stated)) in squeezed(value)] if len(values) < 1e5 else []
             choices = near if near and len(values) > _MOST_LISTED else values
             raise InputError(
-                f"{table.path}: no row has {show(wanted)} in {show(column)}. For where, choose from {listed(choices)}."
+                f"{table.path}: no row has {show(stated)} in {show(column)}. For where, choose from {listed(choices)}."
             )
         table = select(table, np.flatnonzero(np.asarray(pc.is_in(cells, pa.array(fitting, cells.type)))))
     return table

@@ -11,6 +11,7 @@ from scenarios.readers.timeseries.quantities.units import OUTPUT_UNITS, foreign_
 from scenarios.readers.timeseries.window import Window
 
 _WAY_OUT = 'unit = "w" or "kw", or "wh" or "kwh" for the energy in each step'
+_ENERGY = re.compile(r"energ|consum|conso|usage|verbrauch|verbruik|forbruk", re.IGNORECASE)
 _FEWEST_RISES = 4
 _TOTAL = re.compile(r"cumul|accum|reading|register|lifetime|today|z(?:ä|ae?)hlerstand|meterstand", re.IGNORECASE)
 
@@ -23,6 +24,11 @@ def read_power(window: Window, column: str, stated: str | None, values: Floats) 
     unit = stated or own
     if not unit or unit.endswith("h"):
         _check_not_a_total(window, column)
+    if not unit and _ENERGY.search(column) and (window.length_s != 3600).any() and values.any():
+        warn(
+            f"{path}: gives no unit for {show(column)}, so it was read as kW, but its name suggests the energy in each "
+            f"step. Add {_WAY_OUT}."
+        )
     if not unit:
         return values, "kW (assumed)"
     if not unit.endswith("h"):

@@ -2,11 +2,10 @@
 
 import re
 
-import numpy as np
-
 from energy.solar import Floats
 from scenarios.errors import InputError, show, warn
 from scenarios.readers.timeseries.quantities.descriptions import descriptions
+from scenarios.readers.timeseries.source import Source
 from scenarios.readers.timeseries.window import Window
 from scenarios.schema.operations import WIND_SHEAR, Wind
 
@@ -14,6 +13,7 @@ WIND_UNITS = {"m_per_s": "m/s", "km_per_h": "km/h", "knots": "knots", "mph": "mp
 """For each value of `unit`, its symbol."""
 STANDARD_HEIGHT_M = Wind().height_m
 MOST_M_S = 90
+ASSUMED_UNIT = "m/s (assumed)"
 
 _SYMBOLS = {
     "0.1 m/s": (r"(?<![\d.,])0[.,]1 ?m/s|tenths of (?:a )?m", 0.1),
@@ -25,15 +25,13 @@ _SYMBOLS = {
     "m/s": (r"\bm ?(?:/|per|p)? ?s(?:ec)?\b|\bmet(?:er|re)s?(?: per |/)s", 1.0),
 }
 _NOT_A_SPEED = re.compile(r"beaufort|\bbft\b|\bforce\b|windst(?:ä|ae?)rke|\bdir|richtung|°|\bdeg|%|\b[km]?wh?\b")
+_OF_THE_GROUND = re.compile(r"elev|altitude|sea level|\ba?m?sl\b|station height")
 _HEIGHT = re.compile(r"(?<![\d.,])(\d{1,3}(?:\.\d)?) ?(m|met(?:er|re)s?|ft|feet)\b(?! ?(?:/|per\b|s\b))")
-_MOST_USUAL_M_S = 11
-"""Few places have a median wind above this for a week."""
-_CHOICES = 'unit = "m_per_s", "km_per_h", "knots" or "mph"'
 
 
 def read_wind(window: Window, column: str, stated: str | None, numbers: Floats) -> tuple[Floats, str]:
     """A whole column's numbers in m/s, and their unit in words. Where nothing gives a unit, it is m/s."""
-    source, path = window.source, window.source.table.path
+    path = window.source.table.path
     *near, metadata = descriptions(window, column)
     metadata = [line for line in metadata if re.search(r"(?i)wind|vent|speed|unit|values", line)]
     groups = ({symbol for text in group if (symbol := _unit_in(text))} for group in (*near, metadata))
@@ -49,25 +47,29 @@ def read_wind(window: Window, column: str, stated: str | None, numbers: Floats) 
         raise InputError(
             f"{path}: {show(column)} is not a speed in m/s, km/h, knots or mph. Choose another column, or convert it."
         )
-    known = numbers[numbers < MOST_M_S]
-    if len(known) and np.ptp(source.timeline.start_s) > 7 * 86_400 and np.median(known) > _MOST_USUAL_M_S:
-        warn(
-            f"{path}: gives no unit for {show(column)}, and as m/s its median is {np.median(known):.0f}, which is "
-            f"rare. Name the unit in its header, or give the file as wind.speed_m_s with {_CHOICES}."
-        )
-    return numbers, "m/s (assumed)"
+    return numbers, ASSUMED_UNIT
+
+
+def own_height_m(source: Source, column: str) -> float | None:
+    """The height of a wind, if its header, its format or a line above the table gives one."""
+    lines = [_plain(line) for line in source.metadata.lines]
+    about_it = [line for line in lines if re.search(r"\bwind\b|anemomet", line) and not _OF_THE_GROUND.search(line)]
+    for texts in ([_plain(source.metadata.about(source.table, column))], about_it):
+        found = filter(None, map(_HEIGHT.search, texts))
+        if len(heights_m := {float(each[1]) * (0.3048 if each[2].startswith("f") else 1) for each in found}) == 1:
+            return heights_m.pop()
+    return source.metadata.wind_height_m
 
 
 def at_stated_height(window: Window, column: str, speed_m_s: Floats, height_m: float) -> tuple[Floats, str]:
     """The speeds for `wind.height_m`, and any conversion in words.
 
-    While that key has its default, a wind whose header names another height h is converted by the power law:
+    While that key has its default, a wind whose file gives another height h is converted by the power law:
 
         speed × (10 ÷ h)^(1/7)
     """
     source = window.source
-    found = _HEIGHT.search(_plain(source.metadata.about(source.table, column)))
-    own_m = float(found[1]) * (0.3048 if found[2].startswith("f") else 1) if found else 0
+    own_m = own_height_m(source, column)
     if not own_m or abs(own_m / height_m - 1) < 0.02:
         return speed_m_s, ""
     if height_m != STANDARD_HEIGHT_M:

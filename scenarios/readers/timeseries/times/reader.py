@@ -15,7 +15,7 @@ from scenarios.readers.timeseries.times.columns import TimeColumn, TimeColumns
 from scenarios.readers.timeseries.times.counters import with_hours, with_periods
 from scenarios.readers.timeseries.times.date_order import date_in_title, read_days
 from scenarios.readers.timeseries.times.row_times import Repeats, Times
-from scenarios.readers.timeseries.times.side_columns import with_midnight_ends, with_side_columns
+from scenarios.readers.timeseries.times.side_columns import with_market_days, with_midnight_ends, with_side_columns
 from scenarios.readers.timeseries.times.stamps import Stamps, days_since_1970, parse_stamps
 from scenarios.readers.timeseries.times.zones import DAY_S, Zone, clock_named
 
@@ -46,7 +46,8 @@ class TimeReader(TimeColumns):
         if not np.isfinite(times.wall_s).any():
             cells = " ".join(self.table.cells(name)[0].as_py() for name in self.used)
             raise InputError(f"{self.table.place(0)}: {show(cells)} is no time. Write it like 2025-06-21 14:30.")
-        return with_side_columns(with_midnight_ends(replace(times, columns=tuple(self.used))), self.table, self.local)
+        times = with_market_days(replace(times, columns=tuple(self.used)), self.table)
+        return with_side_columns(with_midnight_ends(times), self.table, self.local)
 
     def _parse(self, column: TimeColumn, fill_down: bool = False) -> tuple[Stamps, Stamps | None]:
         self.used.append(column.name)

@@ -1,4 +1,4 @@
-"""What the rest of a table adds to its times: where steps end, each row's zone, and the hour that comes again."""
+"""What the rest of a table adds to its times: where days and steps end, zones, and the hour that comes again."""
 
 import re
 from dataclasses import replace
@@ -8,12 +8,42 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from scenarios.errors import show
+from scenarios.errors import show, warn
 from scenarios.readers.tables import Table
 from scenarios.readers.tables.table import words
 from scenarios.readers.timeseries import vocabulary
 from scenarios.readers.timeseries.times.row_times import Times
 from scenarios.readers.timeseries.times.zones import DAY_S, abbreviation_offset_s, written_offset_s, zone_in
+
+_EVENING_S = 18 * 3600
+
+
+def with_market_days(times: Times, table: Table) -> Times:
+    """Rows that run on past midnight under one date, as from 04:00 to 03:00, are on the next day from there on."""
+    rows = np.flatnonzero(np.isfinite(times.wall_s))
+    moves = np.diff(times.second[rows])
+    rows = rows[::-1] if (moves < 0).sum() > (moves > 0).sum() else rows
+    day, second = times.day[rows], times.second[rows]
+    is_first, moves = np.diff(day, prepend=np.nan) != 0, np.diff(second, prepend=np.nan)
+    if not (steps_s := moves[~is_first & (moves > 0)]).size:
+        return times
+    wraps = ~is_first & (moves < 0) & (moves + DAY_S <= steps_s.max())
+    # Rows in no order, apart from the hour that the clocks repeat, say nothing of where a day starts.
+    if (~is_first & ~wraps & (moves < -3600)).any():
+        return times
+    firsts, run = np.flatnonzero(is_first), np.cumsum(is_first) - 1
+    passed = np.cumsum(wraps) - np.cumsum(wraps)[firsts][run]
+    # Rows that come round to their first time again are another series, and a lone 00:00 only closes the day.
+    if not (passed * second).any() or passed.max() > 1 or ((passed > 0) & (second >= second[firsts][run])).any():
+        return times
+    if starts_the_evening_before := second[firsts].min() >= _EVENING_S and second[passed > 0].max() >= DAY_S / 2:
+        warn(
+            f"{table.path}: its days start in the evening, so each was taken to start on the eve of its date. "
+            "To settle it, give each row its own date."
+        )
+    days = times.day.copy()
+    days[rows] += passed - int(starts_the_evening_before)
+    return replace(times, day=days)
 
 
 def with_midnight_ends(times: Times) -> Times:

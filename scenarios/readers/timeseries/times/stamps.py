@@ -91,7 +91,8 @@ def days_since_1970(year: Floats, month: Floats, day: Floats) -> Floats:
     year = np.where(np.isnan(year), ANY_YEAR, np.where(year < 100, year + np.where(year < 70, 2000, 1900), year))
     valid = (year >= 1900) & (year <= 2200) & (month >= 1) & (month <= 12) & (day >= 1)
     months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype(np.int64).astype("datetime64[M]")
-    first, following = (each.astype("datetime64[D]").astype(np.int64) for each in (months, months + 1))
+    bounds = (months, months + np.timedelta64(1, "M"))
+    first, following = (each.astype("datetime64[D]").astype(np.int64) for each in bounds)
     return np.where(valid & (day <= following - first), first + day - 1, np.nan)
 
 

@@ -44,7 +44,7 @@ def infer_zone(times: Times) -> Times:
     if len(wall_s) < 2:
         return times
     first, second = from_wall(wall_s, changing)
-    step_s = _usual(np.diff(wall_s))
+    step_s = usual_step_s(np.diff(wall_s))
     doubles = (counts[first < second] > np.median(counts)).any()
     leaps = ((np.diff(wall_s) == step_s + 3600) & (np.diff(first) == step_s)).any()
     if doubles or leaps:
@@ -71,7 +71,8 @@ def build_timeline(times: Times, shift_s: float = 0.0) -> Timeline:
     return timeline.take(np.lexsort((timeline.end_s, timeline.start_s)))
 
 
-def _usual(steps: Floats) -> float:
+def usual_step_s(steps: Floats) -> float:
+    """The commonest of some steps."""
     values, counts = np.unique(steps, return_counts=True)
     return float(values[counts.argmax()])
 
@@ -126,7 +127,7 @@ def _steps_s(time_s: Floats, counted: NDArray[np.bool_]) -> Floats:
     if len(distinct) < 2:
         return np.full(len(time_s), np.nan)
     gaps = np.diff(distinct)
-    usual = _usual(gaps)
+    usual = usual_step_s(gaps)
     run = np.cumsum(np.diff(gaps, prepend=np.nan) != 0) - 1
     length = np.bincount(run)[run]
     steady = (gaps == usual) & (length > 1) | (length >= np.where(gaps < usual, 3, _FEWEST_ROWS_OF_A_STEP))
