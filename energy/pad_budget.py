@@ -1,6 +1,8 @@
 """The power that a site under the backup rule can promise to its pads."""
 
-from energy.site import SitePower, cell_runs, most_discharged_kwh, most_stored_kwh, next_level_kwh
+import math
+
+from energy.site import SitePower, cell_runs, most_discharged_kwh, most_stored_kwh, next_level_kwh, with_fuel
 
 _ROUNDING_KWH = 1e-12
 
@@ -10,7 +12,8 @@ class PadBudget:
 
     The backup rule is not monotone: drawing less leaves more in the battery, which may light a cell that then takes
     the pads' power. So the budget sets the cell's load aside wherever a full battery could carry it. The level that
-    it tracks is then never above the true one, and a promise holds whichever other draws are left out.
+    it tracks is then never above the true one, and a promise holds whichever other draws are left out. Likewise
+    it counts on a generator only for as long as the tank would last at full output.
     """
 
     def __init__(self, power: SitePower, site: int) -> None:
@@ -19,6 +22,10 @@ class PadBudget:
             each.solar_kwh + each.import_kwh - each.load_kwh * cell_runs(each, each.battery_kwh) for each in slots
         ]
         """What sun and grid have left after the cell; negative where they fall short."""
+        fuel_kwh = float(power.fuel_start_kwh[site])
+        for slot, each in enumerate(slots if fuel_kwh < math.inf else ()):
+            slots[slot] = with_fuel(each, fuel_kwh)
+            fuel_kwh -= each.generator_kwh * (each.import_kwh < math.inf)
         self._drawn_kwh = [0.0] * len(slots)
         self._levels_kwh = [float(power.battery_start_kwh[site])]
         """As each slot begins, worked out forwards as far as has been needed."""

@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from hovercell.runs.resume import scenario_at
 from hovercell.storage import run_folder
 from hovercell.storage.atomic import file_name
 from scenarios.arguments import type_checked, user_path
@@ -124,8 +125,6 @@ class Result:
         `time` is the start of a slot, as a time of day or a date and time. UAVs that have failed by then are left out,
         and so are those in `without`.
         """
-        from hovercell.runs.resume import scenario_at
-
         return scenario_at(self, time, [without] if isinstance(without, str) else list(without))
 
     @type_checked

@@ -8,6 +8,7 @@ Each part imports only from those below it, and import-linter holds that.
     reach           check where the fleet can fly
     graph           the actions that exist, with their duration and energy
     scenario        the checked Scenario, which the simulator and planners read
+    cells           its links, service and backhaul, as the arrays of `radio`
     sources         keep a run folder's series true under overrides
     inline          a scenario as tables that need no other file
     series_keys     which keys hold a series
@@ -17,6 +18,7 @@ Each part imports only from those below it, and import-linter holds that.
     horizon         the slots, in real time and on the local clock
     schema/         what a scenario file may say
     arguments       the types and paths that callers pass
+    arrays          read-only views
     geo, wording    metres from degrees; counts and lists in messages
     errors          InputError and warnings
 

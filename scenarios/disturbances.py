@@ -31,3 +31,8 @@ class Disturbances:
     """The slot and the UAV of each named failure, in order of time."""
     cell_cuts: tuple[Cut, ...] = ()
     backhaul_cuts: tuple[Cut, ...] = ()
+
+    @property
+    def cuts_by_cause(self) -> dict[str, tuple[Cut, ...]]:
+        """All the unforeseen outages."""
+        return {"power": self.cuts, "damage": self.cell_cuts, "backhaul": self.backhaul_cuts}

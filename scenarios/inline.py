@@ -32,7 +32,9 @@ def inline_document(
     sections = {name: getattr(spec, name).model_copy(update=keys) for name, keys in filled.items()}
     if WIND in series:
         sections["wind"] = (spec.wind or Wind()).model_copy(update={"speed_m_s": ()})
-    document = as_tables(spec.model_copy(update=sections | {"sources": None, "outages": spec.outages and alarms}))
+    document = as_tables(
+        spec.model_copy(update=sections | {"sources": None, "outages": None if spec.outages is None else alarms})
+    )
     if spec.uav.reach_m != spec.uav.range_m:
         del document["uav"]["range_m"]
     tables, stated = Tables(document), {key: form for key, _, form in stated_series(spec)}

@@ -115,6 +115,8 @@ def _anchored(key: str, value: Any, folder: Path) -> Any:
     """Let a path typed as an override name a file in the working folder, if none is beside the scenario."""
     if isinstance(value, dict):
         return {name: _anchored(name, item, folder) for name, item in value.items()}
+    if key == "file" and isinstance(value, list):
+        return [_anchored(key, each, folder) for each in value]
     if key == "file" and isinstance(value, str) and os.path.exists(value) and not (folder / value).exists():
         return str(Path(value).absolute())
     return value

@@ -10,8 +10,11 @@ from typing import Any
 import numpy as np
 
 from energy.site import SitePower
-from radio.air_to_ground import uav_efficiency
+from radio.backhaul import Backhaul
 from radio.network import Bools, Floats, Network
+from radio.service import Service
+from scenarios.arrays import read_only
+from scenarios.cells import build_backhaul, build_network, build_service
 from scenarios.disturbances import Cut, Disturbances
 from scenarios.horizon import Horizon
 from scenarios.inline import as_tables, inline_document
@@ -20,13 +23,6 @@ from scenarios.schema.restoration import any_in_use
 from scenarios.schema.spec import Spec
 from scenarios.series_keys import Key
 from scenarios.sources import stored_toml
-
-
-def read_only(array: Any) -> Any:
-    """A view that cannot be written to."""
-    view = np.asarray(array).view()
-    view.flags.writeable = False
-    return view
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -209,35 +205,30 @@ class Scenario:
     @cached_property
     def network(self) -> Network:
         """The links between cells and areas, and what a UAV gives each area."""
-        index = {site: i for i, site in enumerate(self.sites)}
-        links = [(a, link) for a, area in enumerate(self.spec.areas) for link in area.links]
-        radio = self.spec.radio
-        return Network(
-            areas=len(self.areas),
-            sites=len(self.sites),
-            area=read_only(np.array([a for a, _ in links], dtype=np.int64)),
-            site=read_only(np.array([index[link.site] for _, link in links], dtype=np.int64)),
-            bandwidth_mhz=read_only([link.bandwidth_mhz for _, link in links]),
-            spectral_efficiency=read_only([link.spectral_efficiency for _, link in links]),
-            overhead=radio.overhead,
-            uav_rate_mbps=radio.overhead * radio.uav_bandwidth_mhz * radio.uav_spectral_efficiency,
-            cover_rate_mbps=read_only(radio.overhead * radio.uav_bandwidth_mhz * self._uav_efficiency()),
-            min_mbps=radio.min_mbps,
-        )
+        return build_network(self.spec)
 
-    def _uav_efficiency(self) -> Floats:
-        """[area]: its own figure, or else the channel's at the UAVs' altitude, or else the radio's."""
-        radio, areas = self.spec.radio, self.spec.areas
-        general: Floats | float = radio.uav_spectral_efficiency
-        if radio.channel:
-            general = uav_efficiency(
-                radius_m=np.array([area.radius_m for area in areas]),
-                altitude_m=self.spec.uav.altitude_m,
-                bandwidth_mhz=radio.uav_bandwidth_mhz,
-                **dict(radio.channel),
-            )
-        own = np.array([area.uav_spectral_efficiency for area in areas], dtype=float)
-        return np.where(np.isnan(own), general, own)
+    @cached_property
+    def serves_by_links(self) -> bool:
+        """Whether service has none of its own keys, so that an area is served whole: by its UAV, or else a link."""
+        spec = self.spec
+        limited = self.series["radio", "mbps_per_person"].any() or spec.uav.cell_radius_m is not None
+        return not limited and spec.uav.backhaul_m is None and all(area.reach is None for area in spec.areas)
+
+    @cached_property
+    def service(self) -> Service:
+        """Which cell can serve which area, and with how much spectrum."""
+        demand = self.series["radio", "mbps_per_person"]
+        return build_service(self.spec, self.network, self.area_xy_m, self.weight, demand)
+
+    @cached_property
+    def backhaul(self) -> Backhaul:
+        """What each cell hangs on, with the known cuts."""
+        return build_backhaul(self.spec, self.site_xy_m, self.area_xy_m, self.during(self.backhaul_outages))
+
+    @cached_property
+    def starts_on(self) -> Bools:
+        """[site]: whether its cell counts as on before the first slot."""
+        return read_only([not site.starts_dark for site in self.spec.sites])
 
     def forecast(self) -> "Scenario":
         """The scenario as planners may know it: with no trace of its disturbances."""

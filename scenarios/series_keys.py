@@ -49,6 +49,10 @@ class Tables:
             if isinstance(place, dict)
         }
 
+    def site_ids(self) -> list[str]:
+        """As they are listed."""
+        return [place for name, place in self._places if name == "sites"]
+
     def _holder(self, key: Key, create: bool = False) -> dict[str, Any]:
         if len(key) == 1:
             return self._document

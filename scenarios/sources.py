@@ -20,13 +20,14 @@ from scenarios.arguments import user_path
 from scenarios.errors import InputError
 from scenarios.horizon import Horizon, build_horizon
 from scenarios.inline import as_tables
-from scenarios.schema.consistency import entries
-from scenarios.schema.series import Daily
+from scenarios.schema.consistency import entries, section
+from scenarios.schema.series import AlarmFile, Daily
 from scenarios.schema.spec import Source, Spec, Time
 from scenarios.series_keys import SERIES, WIND, Key, Tables, stated_series
 
 _UNKNOWN = {"file": ""}
 """Stands for a source that cannot be read again: a table from pandas, or any of a folder from release 0.1.0."""
+_ALARMS = ("outages",)
 _DEFAULTS = (("time", "slots"), ("uav", "range_m"))
 """Keys whose defaults depend on other keys."""
 
@@ -62,14 +63,19 @@ def _sources(spec: Spec, document: dict[str, Any], folder: os.PathLike[str]) -> 
 
 def _statements(spec: Spec, folder: os.PathLike[str]) -> Iterator[tuple[Key, dict[str, Any] | None]]:
     def portable(stated: Any) -> Any:
-        if isinstance(stated, dict):
-            file = {"file": os.path.join(folder, user_path(stated["file"]))} if "file" in stated else {}
-            return {name: item if name == "where" else portable(item) for name, item in stated.items()} | file
-        return stated if isinstance(stated, str | int | float | list) else _UNKNOWN
+        if not isinstance(stated, dict):
+            return stated if isinstance(stated, str | int | float | list) else _UNKNOWN
+        if "file" not in stated:
+            return {name: portable(item) for name, item in stated.items()}
+        if not (files := [os.path.join(folder, user_path(file)) for file in _paths(stated)]):
+            return _UNKNOWN
+        return stated | {"file": files[0] if isinstance(stated["file"], str) else files}
 
-    for section, name in _DEFAULTS:
-        if name not in getattr(spec, section).model_fields_set:
-            yield (section, name), None
+    if isinstance(spec.outages, AlarmFile):
+        yield _ALARMS, portable(as_tables(spec.outages))
+    for table, name in _DEFAULTS:
+        if name not in getattr(spec, table).model_fields_set:
+            yield (table, name), None
     for key, _, stated in stated_series(spec):
         if not isinstance(stated, int | float | tuple | Daily):
             yield key, portable(as_tables(stated))
@@ -84,7 +90,7 @@ def _statements(spec: Spec, folder: os.PathLike[str]) -> Iterator[tuple[Key, dic
 def with_unknown_sources(document: dict[str, Any]) -> dict[str, Any]:
     """The scenario of a run folder from release 0.1.0, in which any list may have come from a file or from pvlib."""
     tables, sites = Tables(document), [str(site.get("id")) for site in entries(document, "sites")]
-    keys: list[Key] = [(section, name) for section in ("prices", "disturbances") for name in SERIES[section]]
+    keys: list[Key] = [(table, name) for table in ("prices", "disturbances") for name in SERIES[table]]
     keys += [("areas", str(area.get("id")), "weight") for area in entries(document, "areas")]
     stated: dict[Key, Any] = {key: _UNKNOWN for key in keys if isinstance(tables.get(key), list)}
     for key in [("solar",), *(("sites", site, "solar") for site in sites)]:
@@ -112,6 +118,7 @@ def override_stored(document: dict[str, Any], override: Callable[[dict[str, Any]
         tables.set(source.key, deepcopy(source.stated))
     horizon = _horizon(document)
     before = [_inputs(source.key, tables, horizon) for source in sources]
+    export = section(document, "outages").get("file")
     override(document)
     tables, horizon = Tables(document), _horizon(document)
     valid = {
@@ -119,6 +126,9 @@ def override_stored(document: dict[str, Any], override: Callable[[dict[str, Any]
         for source, inputs in zip(sources, before, strict=True)
         if source.key not in _DEFAULTS and _inputs(source.key, tables, horizon) == inputs
     }
+    # An export grows under one name, so an override that names it asks for it to be read again.
+    if section(document, "outages").get("file") is not export:
+        valid.discard(_ALARMS)
     # What has to be worked out from the shared [solar] table needs that as it was first stated.
     dependants: list[Key] = [("sites", str(site.get("id")), "solar") for site in entries(document, "sites")]
     dependants += [source.key for source in sources if source.key == WIND]
@@ -131,6 +141,9 @@ def override_stored(document: dict[str, Any], override: Callable[[dict[str, Any]
             tables.set(source.key, value)
             document["sources"].append(as_tables(source))
             continue
+        if isinstance(notes := document.get("notes"), list):
+            prefix = ".".join(source.key)
+            document["notes"] = [note for note in notes if not re.match(rf"{re.escape(prefix)}(\.\w+)?: ", str(note))]
         for file in _files(source.stated) & _files(tables.get(source.key)):
             if horizon and not os.path.exists(file):
                 outdated.setdefault(file, []).append(".".join(source.key))
@@ -148,6 +161,9 @@ def _needs_solar(key: Key, tables: Tables) -> bool:
 
 def _inputs(key: Key, tables: Tables, horizon: Horizon | None) -> list[Any]:
     """All that a stored value depends on, in a form that later changes do not touch."""
+    if key == _ALARMS:
+        # Its rows are stored whole, so they serve any horizon.
+        return [horizon and horizon.timezone, _checksum(tables.get(key)), tables.site_ids()]
     keys = [key, *[("solar",)] * _needs_solar(key, tables)]
     if key[-1] == "solar":
         keys.append(("location",))
@@ -167,11 +183,16 @@ def _refusal(file: str, keys: list[str]) -> str:
     return f"the run folder holds {names} as bare values, which this override outdates, and {lack}, or set {names} too."
 
 
+def _paths(stated: dict[str, Any]) -> list[str]:
+    """What a table's `file` names: one path, a list of them, or for a table from pandas none."""
+    file = stated.get("file")
+    return [each for each in (file if isinstance(file, list) else [file]) if isinstance(each, str)]
+
+
 def _files(stated: Any) -> set[str]:
     if not isinstance(stated, dict):
         return set()
-    own = {stated["file"]} if isinstance(stated.get("file"), str) else set()
-    return own.union(*(_files(item) for name, item in stated.items() if name != "where"))
+    return set(_paths(stated)) if "file" in stated else set().union(*map(_files, stated.values()))
 
 
 def _horizon(document: dict[str, Any]) -> Horizon | None:

@@ -6,6 +6,10 @@ Kind = Literal[
     "sun",
     "outage",
     "restored",
+    "cell_outage",
+    "cell_restored",
+    "backhaul_outage",
+    "backhaul_restored",
     "failure",
     "cancelled",
     "aborted",
@@ -17,6 +21,22 @@ Kind = Literal[
     "postponed",
 ]
 REPLAN_EVENTS = ("replan", "postponed")
+
+
+class OutageEvents(NamedTuple):
+    """The events with which an unforeseen outage begins and ends, and what the site loses."""
+
+    begins: Kind
+    ends: Kind
+    of: str
+
+
+OUTAGES = {
+    "power": OutageEvents("outage", "restored", "the grid"),
+    "damage": OutageEvents("cell_outage", "cell_restored", "its cell"),
+    "backhaul": OutageEvents("backhaul_outage", "backhaul_restored", "its backhaul"),
+}
+"""By cause."""
 
 
 class Event(NamedTuple):

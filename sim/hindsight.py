@@ -9,9 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from radio.network import Floats
+from scenarios.arrays import read_only
 from scenarios.graph import Arcs
 from scenarios.reach import start_problems
-from scenarios.scenario import Scenario, read_only
+from scenarios.scenario import Scenario
 from scenarios.schema.disturbances import Draw
 from sim.random_streams import RandomStreams
 
@@ -25,9 +26,9 @@ def relaxation(scenario: Scenario, seed: int) -> Scenario:
     streams, forecast, spec = RandomStreams(scenario, seed), scenario.forecast(), scenario.spec
     factor, sun = _least_flight_factor(scenario, streams), streams.solar_factors
     boundary = "open" if spec.fleet.boundary == "open" else "refill"
-    # Copied and not loaded, since a file could not state a margin under 0.
+    # Copied and not loaded, since a file could not state a margin under 0. A UAV that is forced home owes no cover.
     sections = {
-        "uav": spec.uav.model_copy(update={"planning_margin": factor - 1}),
+        "uav": spec.uav.model_copy(update={"planning_margin": factor - 1, "min_cover_minutes": 0.0}),
         "fleet": spec.fleet.model_copy(update={"boundary": boundary}),
     }
     relaxed = replace(
@@ -36,6 +37,8 @@ def relaxation(scenario: Scenario, seed: int) -> Scenario:
         kw_per_kwp=read_only(forecast.kw_per_kwp * sun),
         site_kw_per_kwp=read_only(forecast.site_kw_per_kwp * sun[:, None]),
         outages=(*forecast.outages, *streams.disturbances.cuts),
+        cell_outages=(*forecast.cell_outages, *streams.disturbances.cell_cuts),
+        backhaul_outages=(*forecast.backhaul_outages, *streams.disturbances.backhaul_cuts),
     )
     if problem := next(start_problems(relaxed), None):
         raise UnprovableError(f"with flight at {factor:.3g} times its nominal energy, {problem.partition(':')[0]}")

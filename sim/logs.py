@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from radio.network import Bools, served
+from radio.network import Bools, Floats, served
 from scenarios.graph import Arcs
 from scenarios.scenario import Scenario
 from sim.events import Event
@@ -30,11 +30,13 @@ class Money(NamedTuple):
     unserved_cost: float
     fuel_cost: float
     flight_cost: float
+    restart_cost: float
 
     @property
     def total(self) -> float:
-        """The two earnings, less the three costs."""
-        return self.throughput_revenue + self.energy_balance - self.unserved_cost - self.fuel_cost - self.flight_cost
+        """The two earnings, less the costs."""
+        earnings = self.throughput_revenue + self.energy_balance
+        return earnings - self.unserved_cost - self.fuel_cost - self.flight_cost - self.restart_cost
 
 
 @dataclass
@@ -80,6 +82,8 @@ class Logs:
         """Into the battery, at the site's side; negative for out of it."""
         self.battery_level_kwh = np.zeros(by_site)
         self.cell_on = np.ones(by_site, dtype=bool)
+        self.cell_down = np.zeros(by_site, dtype=bool)
+        self.line_cut = scenario.backhaul.cut.copy()
         self.pads_used = np.zeros(by_site, dtype=np.int32)
 
         self.released_mhz = np.zeros(by_site)
@@ -98,21 +102,59 @@ class Logs:
         }
         return twin
 
+    def connected(self, slots: slice = _WHOLE_DAY) -> Bools:
+        """[slot, site]: whether its cell was on, and reached the network."""
+        return self.scenario.backhaul.connected(self.cell_on[slots], self.line_cut[slots])
+
+    def _at_work(self, slots: slice) -> tuple[Bools, Bools]:
+        """The connected masts, and the areas over which a UAV's cell worked."""
+        connected = self.connected(slots)
+        return connected, self.scenario.backhaul.uav_connected(self.covered_by[slots] >= 0, connected)
+
+    def served_share(self, slots: slice = _WHOLE_DAY) -> Floats:
+        """[slot, area]: the share of its people that had service."""
+        scenario, (connected, carried) = self.scenario, self._at_work(slots)
+        if scenario.serves_by_links:
+            return served(scenario.network, carried, connected).astype(float)
+        shares = map(scenario.service.served_share, range(scenario.horizon.slots)[slots], connected, carried)
+        return np.array(list(shares)).reshape(carried.shape)
+
     def served(self, slots: slice = _WHOLE_DAY) -> Bools:
-        """[slot, area]: whether it had service."""
-        return served(self.scenario.network, self.covered_by[slots] >= 0, self.cell_on[slots])
+        """[slot, area]: whether all its people had service."""
+        return self.served_share(slots) == 1
+
+    def unserved_by_cause(self) -> dict[str, Floats]:
+        """[slot, area] for each cause: the people without service."""
+        at_work = np.hstack(self._at_work(_WHOLE_DAY))
+        masts = self.cell_on, self.cell_down, self.line_cut
+        return self.scenario.service.unserved_by_cause(self.served_share(), at_work, *masts)
+
+    def restarts(self, slots: slice = _WHOLE_DAY) -> int:
+        """How often a cell was on after a slot off or down."""
+        first, end, _ = slots.indices(len(self.cell_on))
+        cell_on = np.vstack([self.cell_on[first - 1] if first else self.scenario.starts_on, self.cell_on[first:end]])
+        return int((cell_on[1:] & ~cell_on[:-1]).sum())
+
+    def fuel_kwh(self) -> Floats:
+        """[slot, site]: what the fuel left at the slot's end makes; inf for no limit."""
+        return np.maximum(self.scenario.power.fuel_start_kwh - self.generated_kwh.cumsum(axis=0), 0.0)
 
     def money(self, slots: slice = _WHOLE_DAY) -> Money:
         """What some slots that have been run earned and cost."""
         scenario, prices = self.scenario, self.scenario.spec.prices
         at_stake = scenario.unserved_cost[slots]
         used_wh = sum(sum(log.used_wh[slots]) for log in self.uavs.values()) if prices.wear else 0.0
+        unserved_cost = 0.0
+        if at_stake.any():
+            unserved = 1 - self.served_share(slots)
+            unserved_cost = float((at_stake * unserved)[unserved > 0].sum())
         return Money(
             throughput_revenue=float((self.rate_mbps[slots] * scenario.worth_per_mbps[slots]).sum()),
             energy_balance=float(self.energy_balance[slots].sum()),
-            unserved_cost=float(at_stake[~self.served(slots)].sum()) if at_stake.any() else 0.0,
+            unserved_cost=unserved_cost,
             fuel_cost=float((self.generated_kwh[slots] * scenario.power.fuel_per_kwh).sum()),
             flight_cost=prices.sortie * sum(self.takeoffs[slots]) + prices.wear * used_wh / 1000,
+            restart_cost=prices.restart and prices.restart * self.restarts(slots),
         )
 
     @property

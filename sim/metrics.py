@@ -31,6 +31,7 @@ class Metrics:
     unserved_cost: float
     fuel_cost: float
     flight_cost: float
+    restart_cost: float
     refill_cost: float
     aborted_sorties: int
     cancelled_sorties: int
@@ -43,6 +44,7 @@ class Metrics:
     served_fraction: float | None
     longest_outage_minutes: float
     dark_hours: float
+    restarts: int
     sorties: int
     covered_fraction: float
     areas_covered: int
@@ -107,7 +109,8 @@ def fixed_cost(scenario: Scenario, most_pads_used: list[int]) -> float | None:
 def measure(logs: Logs) -> dict[str, float | None]:
     """Every name in METRICS, and in COST_METRICS where the scenario has costs."""
     scenario, uavs, planned = logs.scenario, logs.uavs.values(), logs.planned or logs
-    hours, covered, unserved, money = scenario.horizon.slot_hours, logs.covered_by >= 0, ~logs.served(), logs.money()
+    hours, covered, money = scenario.horizon.slot_hours, logs.covered_by >= 0, logs.money()
+    unserved = 1 - logs.served_share()
     area_mbps = logs.rate_mbps.mean(axis=0)
     actions = Counter(map(attrgetter("action"), chain.from_iterable(log.steps for log in uavs)))
     events = Counter(event.event for event in logs.events)
@@ -116,6 +119,7 @@ def measure(logs: Logs) -> dict[str, float | None]:
     redispatched = logs.cell_on != planned.cell_on
     redispatched |= abs(logs.battery_kwh - planned.battery_kwh) > _ROUNDING_KWH
     redispatched |= abs(logs.generated_kwh - planned.generated_kwh) > _ROUNDING_KWH
+    in_outage = (unserved > 0.5 + 1e-9) & (scenario.people > 0)
     metrics = Metrics(
         objective=logs.objective,
         planned_objective=planned.objective,
@@ -130,8 +134,9 @@ def measure(logs: Logs) -> dict[str, float | None]:
         replans_kept=logs.plans_taken,
         unserved_person_hours=person_slots * hours,
         served_fraction=None if unserved_fraction is None else 1 - unserved_fraction,
-        longest_outage_minutes=_longest_run(unserved & (scenario.people > 0)) * scenario.horizon.slot_s / 60,
+        longest_outage_minutes=_longest_run(in_outage) * scenario.horizon.slot_s / 60,
         dark_hours=float((~logs.cell_on).sum() * hours),
+        restarts=logs.restarts(),
         sorties=sum(logs.takeoffs),
         covered_fraction=float(covered.mean()),
         areas_covered=int(covered.any(axis=0).sum()),

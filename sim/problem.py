@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
 from typing import Protocol, runtime_checkable
 
 import networkx as nx
@@ -9,10 +11,14 @@ import numpy as np
 
 from energy.battery import cover_slots
 from energy.site import SitePower
+from radio.backhaul import Backhaul
 from radio.network import Floats, Ints, Network
+from radio.service import Service
 from scenarios.arguments import type_checked
+from scenarios.arrays import read_only
 from scenarios.graph import Action, Arcs, expand
-from scenarios.scenario import Scenario, read_only
+from scenarios.load import Source, load
+from scenarios.scenario import Scenario
 from sim.plan import Plan, Step
 from sim.score import Score, score_of
 from sim.simulation import simulate
@@ -31,13 +37,15 @@ class Problem:
     """The sites at which a UAV may take off, land, park or charge. The others have no arcs, and no pads."""
     uavs: tuple[str, ...]
     start: State
-    """Where each UAV starts, and with what, in the order of `uavs`; and the level of each site's battery."""
+    """Where each UAV starts, and with what, in the order of `uavs`; each site's battery and fuel; the dark cells."""
     boundary: str
     """`closed`, `refill` or `open`."""
     closed: bool
     """Whether UAVs must end at a site: full under `closed`, and under `refill` paying for what they lack."""
     max_airborne: Ints
     """How many UAVs may be in the air in each slot, besides those on their way home."""
+    min_cover_slots: int
+    """For how long each arrival over an area must cover it. A UAV that starts aloft is exempt there."""
     battery_wh: float
     reserve_wh: float
     slot_charge_wh: float
@@ -46,19 +54,25 @@ class Problem:
     """A pad draws `charge_wh` ÷ this from its site."""
     pads: tuple[int | None, ...]
     power: SitePower
-    """Each site's load, grid limits, battery and generator."""
+    """Each site's load, grid limits, battery, generator and fuel."""
     buy_per_kwh: Floats
     sell_per_kwh: Floats
     solar_kwh: Floats
     worth_per_mbps: Floats
     """What 1 Mbps earns in a slot, with the area's weight."""
     unserved_cost: Floats
-    """What is lost if an area has no service in a slot."""
+    """What is lost if nobody in an area has service in a slot, and in proportion if some have."""
     sortie_cost: float
     wear_per_kwh: float
+    restart_cost: float
+    """For each slot in which a cell is on after a slot off or down. `start.dark` has those that start so."""
     refill_per_kwh: float
     """The price of what batteries lack at the end, unless the boundary is `open`."""
+    people: Floats
+    """[area]"""
     network: Network
+    backhaul: Backhaul
+    """What each mast and each UAV's cell hangs on, and when lines are cut."""
     graph: nx.MultiDiGraph
     """The actions that can start in a slot, with their energy and length."""
 
@@ -66,8 +80,8 @@ class Problem:
     _arcs: Arcs
     _positions: dict[str, int]
 
-    def __init__(self, scenario: Scenario) -> None:
-        scenario = scenario.forecast()
+    def __init__(self, scenario: Source) -> None:
+        scenario = load(scenario).forecast()
         spec, arcs, start = scenario.spec, Arcs(scenario), initial_state(scenario)
         vars(self).update(
             slots=scenario.horizon.slots,
@@ -80,6 +94,7 @@ class Problem:
             boundary=spec.fleet.boundary,
             closed=spec.fleet.boundary != "open",
             max_airborne=read_only(np.minimum(scenario.max_airborne, scenario.fleet_size).astype(np.int64)),
+            min_cover_slots=scenario.min_cover_slots,
             battery_wh=spec.uav.battery_wh,
             reserve_wh=spec.uav.reserve_wh,
             slot_charge_wh=arcs.slot_charge_wh,
@@ -93,8 +108,11 @@ class Problem:
             unserved_cost=read_only(scenario.unserved_cost),
             sortie_cost=spec.prices.sortie,
             wear_per_kwh=spec.prices.wear,
+            restart_cost=spec.prices.restart,
             refill_per_kwh=scenario.refill_per_kwh,
+            people=scenario.people,
             network=scenario.network,
+            backhaul=scenario.backhaul,
             graph=arcs.graph,
             _scenario=scenario,
             _arcs=arcs,
@@ -103,6 +121,16 @@ class Problem:
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"a Problem is read-only, so {name} cannot be set")
+
+    @cached_property
+    def times(self) -> tuple[datetime, ...]:
+        """When each slot starts, on the local clock."""
+        return tuple(map(self._scenario.horizon.time, range(self.slots)))
+
+    @property
+    def service(self) -> Service:
+        """Which cell can serve which area, and with how much spectrum. Its `served_share` says who is served."""
+        return self._scenario.service
 
     def energy_wh(self, action: str, origin: str, destination: str) -> float:
         """What an action takes from the battery: for MOV, the whole flight."""
@@ -130,9 +158,10 @@ class Problem:
 
     @type_checked
     def longest_cover(self, site: str, area: str) -> int:
-        """The most slots that a full battery covers on a round trip."""
+        """The most slots that a full battery covers on a round trip; 0 if that is under `min_cover_slots`."""
         flights_wh = self.energy_wh(Action.MOV, site, area) + self.energy_wh(Action.MOV, area, site)
-        return max(0, cover_slots(self.battery_wh - self.reserve_wh, flights_wh, self.energy_wh("COV", area, area)))
+        slots = cover_slots(self.battery_wh - self.reserve_wh, flights_wh, self.energy_wh("COV", area, area))
+        return slots if slots >= self.min_cover_slots else 0
 
     def expanded_graph(self) -> nx.MultiDiGraph:
         """The graph over time, with a node (place, boundary) for each of the `slots + 1` boundaries."""

@@ -1,5 +1,6 @@
 """The rest of a day as a scenario of its own."""
 
+import math
 from typing import Any
 
 from scenarios.horizon import span_seconds
@@ -45,12 +46,14 @@ def remainder(scenario: Scenario, state: State) -> Scenario:
     boundary = "open" if spec.fleet.boundary == "open" else "refill"
     document["fleet"] |= {"size": len(uavs), "start": uavs, "boundary": boundary}
 
-    for site, table, level_kwh in zip(spec.sites, document["sites"], state.site_battery_kwh, strict=True):
-        table |= {key: not_over(getattr(site, key)) for key in SPAN_KEYS.values()}
-        if site.id in state.off_grid:
-            table["outages"].append({"start": now})
+    for index, (site, table) in enumerate(zip(spec.sites, document["sites"], strict=True)):
+        for cause, key in SPAN_KEYS.items():
+            table[key] = not_over(getattr(site, key)) + [{"start": now}] * (site.id in state.unforeseen[cause])
+        table["starts_dark"] = site.id in state.dark
         if battery := table.get("battery"):
-            battery["start_kwh"] = min(max(level_kwh, 0.0), battery["kwh"])
+            battery["start_kwh"] = min(max(state.site_battery_kwh[index], 0.0), battery["kwh"])
+        if site.generator and site.generator.first_fuel_kwh < math.inf:
+            table["generator"]["start_kwh"] = min(max(state.site_fuel_kwh[index], 0.0), site.generator.first_fuel_kwh)
 
     if real := scenario.disturbances:
         names = {uav["id"] for uav in uavs}

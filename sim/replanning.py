@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from scenarios.errors import HovercellWarning
-from sim.events import Event, Kind
+from sim.events import OUTAGES, Event, Kind
 from sim.logs import Logs
 from sim.metrics import EQUAL_WITHIN
 from sim.plan import Dispatch, Grant, Plan, Step
@@ -23,8 +23,9 @@ TAKES_OVER = "The new plan takes over"
 _CAUSES = {
     "failure": "{uav} failed",
     "aborted": "{uav} turned home early",
-    "outage": "{place} lost the grid",
-    "restored": "{place} has the grid again",
+    "diverted": "{uav} was diverted to {place}",
+    **{outage.begins: f"{{place}} lost {outage.of}" for outage in OUTAGES.values()},
+    **{outage.ends: f"{{place}} has {outage.of} again" for outage in OUTAGES.values()},
 }
 _MOST_CAUSES_SHOWN = 3
 _LEAST_GAIN_TO_RISK = 0.1
@@ -33,7 +34,7 @@ _LEAST_GAIN_TO_RISK = 0.1
 
 @dataclass(frozen=True)
 class Triggers:
-    """Plan again after each failure, abort and unforeseen outage's start or end; with `minutes`, also that often."""
+    """Plan again after each failure, abort, diversion and unforeseen outage's start or end, and every `minutes`."""
 
     minutes: float | None = None
 
@@ -84,15 +85,15 @@ class Replanner:
         return self.interrupted
 
     def _causes(self, events: Iterable[Event]) -> list[str]:
-        """A failed UAV's abort is no news."""
+        """A failed UAV's abort or diversion is no news."""
         news = [event for event in events if event.event in _CAUSES]
         failed = self.day.state.failed if news else frozenset()
-        news = [event for event in news if event.event != "aborted" or event.uav not in failed]
+        news = [event for event in news if event.event == "failure" or event.uav not in failed]
         return [_CAUSES[event.event].format(uav=event.uav, place=event.place) for event in news]
 
     def _plan_again(self) -> str:
         """Ask for a plan, and go on with the best at hand. Returns what came of it."""
-        day, off_grid, earlier = self.day, self.day.state.off_grid, self._before_outage
+        day, in_outage, earlier = self.day, any(self.day.state.unforeseen.values()), self._before_outage
         # Each is flown on from this very state, so that what UAVs make of an old plan by themselves counts for it.
         old = day.fork().finish().objective
         plan, new = self._new_plan(), -math.inf
@@ -102,7 +103,7 @@ class Replanner:
             reason = _cannot_be_flown(logs) if logs.violations else f"the new one is no better: {_against(new, old)}"
         else:
             reason = plan
-        if not off_grid:
+        if not in_outage:
             self._before_outage = None
         if earlier:
             logs = self._trial(lambda fork: fork.resume(earlier))
@@ -112,7 +113,7 @@ class Replanner:
                 return f"The plan from before the outage is best again: {_against(logs.objective, max(old, new))}"
         if isinstance(plan, str) or new <= old + EQUAL_WITHIN:
             return f"The old plan stands, since {reason}"
-        if off_grid:
+        if in_outage:
             risk = day.fork(outages_last=False).finish().objective
             risk -= self._trial(lambda fork: fork.follow(plan), outages_last=False).objective
             if new - old < _LEAST_GAIN_TO_RISK * risk:

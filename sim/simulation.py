@@ -18,6 +18,7 @@ from sim.events import Event
 from sim.logs import Logs
 from sim.plan import Plan, Step
 from sim.processes.audit import audit, check_energy_balance
+from sim.processes.backhaul import connect
 from sim.processes.cautious_uav import CautiousUav
 from sim.processes.cell import Cell
 from sim.processes.clock import Phase
@@ -61,7 +62,10 @@ class Simulation:
         """Filled in up to `slot`. Its violations and refill cost are complete once the day is `finished`."""
         self.slot = 0
         """The next slot to be run."""
-        self._sites = [Site(world, index, level_kwh) for index, level_kwh in enumerate(start.site_battery_kwh)]
+        self._sites = [
+            Site(world, index, *kwh)
+            for index, kwh in enumerate(zip(start.site_battery_kwh, start.site_fuel_kwh, strict=True))
+        ]
         self._cells = [Cell(world, index) for index in range(len(self._sites))]
         pads = PadQueue(world, self._sites)
         self._uavs: dict[str, Uav] = {
@@ -80,8 +84,10 @@ class Simulation:
         """Set the processes going, with the disturbances of `streams`, and pause as `slot` begins."""
         world, begin = self._world, self._world.clock.start
         flights = {name: begin(uav.fly()) for name, uav in self._uavs.items()}
-        connections = [begin(GridConnection(world, site).trade()) for site in self._sites]
-        processes = list(disturb(world, streams, flights, connections)) if streams else []
+        processes = [GridConnection(world, site).trade() for site in self._sites]
+        processes += disturb(world, streams, flights) if streams else []
+        real = world.scenario.disturbances
+        processes += [connect(world)] if world.scenario.backhaul.can_fail or (real and real.backhaul_cuts) else []
         processes += [pads.share()] if world.flown else []
         processes += [*(site.power() for site in self._sites), *(cell.serve() for cell in self._cells), audit(world)]
         for process in processes:
@@ -98,7 +104,7 @@ class Simulation:
         expected = Disturbances(np.ones(len(world.slots)), world.arcs.flight_factor)
         streams = RandomStreams(replace(world.scenario, disturbances=expected), 0)
         twin._world, twin.logs = world, world.logs
-        twin._sites = [Site(world, site.index, site.level_kwh) for site in self._sites]
+        twin._sites = [Site(world, site.index, site.level_kwh, site.fuel_kwh) for site in self._sites]
         twin._cells = [Cell(world, cell.index) for cell in self._cells]
         twin._take_site_plans(self)
         pads = PadQueue(world, twin._sites)
@@ -146,7 +152,11 @@ class Simulation:
             tuple(uav.state() for uav in uavs),
             tuple(site.level_kwh for site in self._sites),
             frozenset(uav.name for uav in uavs if uav.failed),
-            frozenset(site.name for site in self._sites if self.slot < world.grid_back_slot[site.index]),
+            world.out_of("power", self.slot),
+            tuple(site.fuel_kwh for site in self._sites),
+            frozenset(site.name for site in self._sites if not world.cell_on[site.index]),
+            world.out_of("damage", self.slot),
+            world.out_of("backhaul", self.slot),
         )
 
     @property

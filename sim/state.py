@@ -30,7 +30,20 @@ class State(NamedTuple):
     failed: frozenset[str] = frozenset()
     """The UAVs that are out of service."""
     off_grid: frozenset[str] = frozenset()
-    """The sites that are in an unforeseen outage."""
+    """The sites that are in an unforeseen outage of the grid."""
+    site_fuel_kwh: tuple[float, ...] = ()
+    """The energy that the fuel in each site's tank makes; inf for no limit."""
+    dark: frozenset[str] = frozenset()
+    """The sites whose cell was off or down in the slot before, and so pays for a restart."""
+    damaged: frozenset[str] = frozenset()
+    """The sites that are in an unforeseen outage of the cell."""
+    cut_off: frozenset[str] = frozenset()
+    """The sites that are in an unforeseen outage of the backhaul."""
+
+    @property
+    def unforeseen(self) -> dict[str, frozenset[str]]:
+        """The sites that are in an unforeseen outage, by its cause."""
+        return {"power": self.off_grid, "damage": self.damaged, "backhaul": self.cut_off}
 
 
 def initial_state(scenario: Scenario) -> State:
@@ -45,7 +58,13 @@ def initial_state(scenario: Scenario) -> State:
             )
             for uav in stated
         ]
-    return State(0, tuple(uavs), tuple(scenario.power.battery_start_kwh.tolist()))
+    return State(
+        0,
+        tuple(uavs),
+        tuple(scenario.power.battery_start_kwh.tolist()),
+        site_fuel_kwh=tuple(scenario.power.fuel_start_kwh.tolist()),
+        dark=frozenset(site.id for site in scenario.spec.sites if site.starts_dark),
+    )
 
 
 def way_home(uav: UavState, arcs: Arcs, slot: int = 0) -> tuple[Step, ...]:

@@ -88,7 +88,7 @@ def _uavs(logs: Logs) -> pa.Table:
 
 
 def _sites(logs: Logs) -> pa.Table:
-    scenario = logs.scenario
+    scenario, fuel_kwh = logs.scenario, logs.fuel_kwh().T.ravel()
     return _table(
         logs,
         "site",
@@ -108,6 +108,8 @@ def _sites(logs: Logs) -> pa.Table:
         discharged_kwh=np.maximum(-logs.battery_kwh, 0.0) + 0.0,
         battery_level_kwh=logs.battery_level_kwh,
         cell_on=logs.cell_on,
+        connected=logs.connected(),
+        fuel_kwh=pa.array(fuel_kwh, mask=np.isinf(fuel_kwh)),
     )
 
 
@@ -126,6 +128,8 @@ def _areas(logs: Logs) -> pa.Table:
         throughput_revenue=logs.rate_mbps * scenario.worth_per_mbps,
         served=logs.served(),
         people=scenario.people,
+        people_served=logs.served_share() * scenario.people,
+        **{f"unserved_{cause}": people for cause, people in logs.unserved_by_cause().items()},
     )
 
 

@@ -19,6 +19,7 @@ Rule = Literal[
     "bandwidth",
     "airborne",
     "power",
+    "short-cover",
     "energy-balance",
 ]
 

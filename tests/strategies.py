@@ -9,6 +9,8 @@ from hypothesis import strategies as st
 from hovercell import Problem
 from scenarios.load import load
 
+CAUSES = ("power", "backhaul", "damage", "road")
+
 
 def _decimals(low, high):
     """Thousandths, which are quick to draw and easy to read in a failure."""
@@ -22,7 +24,7 @@ def _series(low, high, slots):
 
 
 @st.composite
-def scenario_tables(draw, most_slots=30, most_sites=3, most_areas=5, most_uavs=9, operations=False):
+def scenario_tables(draw, most_slots=30, most_sites=3, most_areas=5, most_uavs=9, operations=False, restoration=False):
     """What a scenario file holds, as a dict for `load_scenario`.
 
     Among them are few pads, slow chargers, odd and empty fleets, unreachable areas, negative prices, selling above
@@ -31,6 +33,9 @@ def scenario_tables(draw, most_slots=30, most_sites=3, most_areas=5, most_uavs=9
 
     With `operations` they also have flights of several slots, wind and pilots; sites with loads, limits, batteries,
     generators and outages; prices for service and flying; the refill boundary; and UAVs that start aloft or low.
+
+    With `restoration` they have those, and also reach, demand and a cell's radius; backhaul, tanks and restarts; spans
+    of every form, and a table of them; and bases, a shortest cover, take-offs and a limit on airspeed.
     """
 
     def pick(*choices):
@@ -86,9 +91,12 @@ def scenario_tables(draw, most_slots=30, most_sites=3, most_areas=5, most_uavs=9
         "sites": sites,
         "areas": areas,
     }
-    if operations:
+    if operations or restoration:
         with warnings.catch_warnings(action="ignore"):
             _add_operations(draw, tables)
+            if restoration:
+                _add_restoration(draw, tables)
+            _add_start(draw, tables)
     return tables
 
 
@@ -149,14 +157,68 @@ def _add_operations(draw, tables):
         )
     for area in tables["areas"]:
         area |= some(people=one(100, None, 20, 0), uav_spectral_efficiency=one(None, None, 5, 0.1))
-    if tables["fleet"]["boundary"] != "closed" and pick(True, False):
+
+
+def spans(tables):
+    """One span that touches a scenario's horizon: it may have begun before, and has `minutes`, an `end` or neither."""
+    slots, minutes = tables["time"]["slots"], tables["time"]["slot_minutes"]
+    start = datetime.fromisoformat(tables["time"]["start"]).replace(tzinfo=ZoneInfo("Europe/Rome")).astimezone(UTC)
+
+    def span(slot, earlier, length, form):
+        begin, end = (start + timedelta(minutes=slot * minutes + more) for more in (-earlier, length))
+        ends = {"minutes": {"minutes": earlier + length}, "end": {"end": end.isoformat()}, "open": {}}
+        return {"start": begin.isoformat()} | ends[form]
+
+    choices = ((0, 3, 2000), (45, 12, 600), ("end", "minutes", "open"))
+    return st.builds(span, st.integers(0, slots - 1), *map(st.sampled_from, choices))
+
+
+def _add_restoration(draw, tables):
+    """Give a scenario's tables any of the keys for restoring a region."""
+
+    def one(*choices):
+        return st.sampled_from(choices)
+
+    def some(**choices):
+        return {key: value for key, each in choices.items() if (value := draw(each)) is not None}
+
+    ids, slots, span = [site["id"] for site in tables["sites"]], tables["time"]["slots"], spans(tables)
+    demands = st.lists(one(0.05, 0.2, 0), min_size=slots, max_size=slots)
+    tables["radio"] |= some(mbps_per_person=one(0.1, None, 0.03) | demands)
+    tables["prices"] |= some(restart=one(0.3, None, 5))
+    tables["uav"] |= some(
+        bases=st.lists(one(*ids), min_size=1, unique=True) | st.none(),
+        min_cover_minutes=one(None, 15, 20, 1),
+        cell_radius_m=one(900, None, 200, 3000),
+        backhaul_m=one(None, 1500, 800),
+    )
+    if "cruise_m_s" in tables["uav"]:
+        tables["uav"] |= some(takeoff_s=one(50, None, 400), max_airspeed_m_s=one(None, 23, 40))
+    for n, site in enumerate(tables["sites"]):
+        site |= some(
+            backhaul=one(None, *ids[:n]),
+            backhaul_outages=st.lists(span, max_size=1),
+            outages=st.lists(span, max_size=2),
+            starts_dark=one(None, None, True),
+        )
+        if "generator" in site:
+            site["generator"] |= draw(one({"tank_kwh": 0.5}, {"tank_kwh": 3, "start_kwh": 1}, {}, {"tank_kwh": 0}))
+    for area in tables["areas"]:
+        reach = st.dictionaries(one(*ids), one(1, 2.5, 0.3))
+        area |= some(reach=reach | st.none(), radius_m=one(None, 600))
+    alarm = st.builds(lambda times, site, cause: times | {"site": site, "cause": cause}, span, one(*ids), one(*CAUSES))
+    tables |= some(outages=st.none() | st.lists(alarm, max_size=3), notes=one(None, ["Loads are guessed."]))
+
+
+def _add_start(draw, tables):
+    if tables["fleet"]["boundary"] != "closed" and draw(st.sampled_from((True, False))):
         problem = Problem(load(tables))
         tables["fleet"]["start"] = [_start(draw, problem, f"d{n}") for n in range(len(problem.uavs))]
 
 
 def _start(draw, problem, uav):
     """Anywhere from which it can get home: at a site, over an area, or part-way through a flight."""
-    site, area = draw(st.sampled_from(problem.sites)), draw(st.sampled_from(problem.areas))
+    site, area = draw(st.sampled_from(problem.bases)), draw(st.sampled_from(problem.areas))
     share, where = draw(st.sampled_from([1, 0.5, 0])), draw(st.sampled_from(["area", "out", "site", "back"]))
     parked = {"id": uav, "place": site, "battery_wh": share * problem.battery_wh}
     if where == "site" or not (homes := problem.sites_in_range(area)):

@@ -24,6 +24,10 @@ def command(scenario: flags.ScenarioArgument, sets: flags.Sets = None, plot: Plo
     horizon, columns = loaded.horizon, _columns(loaded)
     for note in loaded.notes:
         tell(note)
+    for note in loaded.assumptions:
+        tell(f"Note: {note}")
+    if loaded.speed_m_s != loaded.spec.uav.cruise_m_s:
+        tell(f"uav.max_airspeed_m_s leaves {loaded.speed_m_s:.3g} m/s in a wind of {loaded.headwind_m_s:.3g} m/s.")
     if plot:
         from hovercell.plot.inputs import save_inputs
 
@@ -48,7 +52,9 @@ def _columns(scenario: "Scenario") -> dict[str, "Floats"]:
         columns["throughput"] = scenario.throughput_price
     if series["prices", "unserved"].any():
         columns["unserved"] = series["prices", "unserved"]
-    if spec.uav.max_wind_m_s is not None and scenario.wind_aloft_m_s is not None:
+    if series["radio", "mbps_per_person"].any():
+        columns["mbps_per_person"] = series["radio", "mbps_per_person"]
+    if (spec.uav.max_wind_m_s is not None or spec.uav.max_airspeed_m_s) and scenario.wind_aloft_m_s is not None:
         columns |= {"wind_m_s": series["wind", "speed_m_s"], "wind_aloft_m_s": scenario.wind_aloft_m_s}
     if scenario.max_airborne.min() < math.inf:
         columns["max_airborne"] = scenario.max_airborne.clip(max=scenario.fleet_size)
@@ -58,6 +64,7 @@ def _columns(scenario: "Scenario") -> dict[str, "Floats"]:
         ("import_kw", power.import_kwh / hours, math.inf),
         ("export_kw", power.export_kwh / hours, math.inf),
         ("cell_down", power.cell_down.astype(float), 0),
+        ("backhaul_cut", scenario.backhaul.cut.astype(float), 0),
     )
     for index, site_id in enumerate(scenario.sites):
         for name, by_site, default in of_sites:

@@ -1,9 +1,10 @@
 """The state of a finished run at some time, and the scenario that goes on from it."""
 
+import math
 from collections.abc import Sequence
 from datetime import datetime, time
 from itertools import takewhile
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 from energy.battery import TOLERANCE_WH
 from scenarios.errors import InputError, show, warn
@@ -11,15 +12,35 @@ from scenarios.graph import Arcs
 from scenarios.horizon import Horizon, seconds_into, warn_of_several_days
 from scenarios.scenario import Scenario
 from scenarios.schema.ids import find_id, id_lookup, which_uav
+from scenarios.schema.operations import SPAN_KEYS
 from scenarios.schema.times import moment_or_time
+from sim.events import OUTAGES
 from sim.remainder import remainder
 from sim.state import State, UavState, initial_state
+from sim.violations import Violation
 
 if TYPE_CHECKING:
-    from hovercell.results import Result
+    import pandas as pd
 
 
-def scenario_at(result: "Result", when: str | datetime | time, without: Sequence[str]) -> Scenario:
+class Run(Protocol):
+    """What is needed of a `Result`."""
+
+    @property
+    def scenario(self) -> Scenario: ...
+    @property
+    def planner(self) -> str: ...
+    @property
+    def violations(self) -> list[Violation]: ...
+    @property
+    def uavs(self) -> "pd.DataFrame": ...
+    @property
+    def sites(self) -> "pd.DataFrame": ...
+    @property
+    def events(self) -> "pd.DataFrame": ...
+
+
+def scenario_at(result: Run, when: str | datetime | time, without: Sequence[str]) -> Scenario:
     """`Result.scenario_at`."""
     scenario = result.scenario
     if result.violations:
@@ -38,11 +59,13 @@ def scenario_at(result: "Result", when: str | datetime | time, without: Sequence
             out.add(uav)
     arcs = Arcs(scenario)
     uavs = tuple(_with_way_home(uav, scenario, arcs, state.slot) for uav in state.uavs if uav.id not in out)
-    for site in sorted(state.off_grid):
-        warn(
-            f"{site} is off the grid at {scenario.horizon.clock(state.slot)}, and is taken to stay so. To say for how "
-            f"long, set sites.{site}.outages."
-        )
+    for cause, sites in state.unforeseen.items():
+        lack = "is off the grid" if cause == "power" else f"is without {OUTAGES[cause].of}"
+        for site in sorted(sites):
+            warn(
+                f"{site} {lack} at {scenario.horizon.clock(state.slot)}, and is taken to stay so. To say for how "
+                f"long, set sites.{site}.{SPAN_KEYS[cause]}."
+            )
     return remainder(scenario, state._replace(uavs=uavs))
 
 
@@ -59,7 +82,7 @@ def _slot(when: str | datetime | time, horizon: Horizon) -> int:
     return slot
 
 
-def _state(result: "Result", slot: int) -> State:
+def _state(result: Run, slot: int) -> State:
     """As a slot begins, from the tables of the day as flown."""
     start, slots = initial_state(result.scenario), result.scenario.horizon.slots
     stated = {uav.id: uav for uav in start.uavs if uav.place}
@@ -74,13 +97,31 @@ def _state(result: "Result", slot: int) -> State:
         ahead = [row[1:4] for row in own[slot:]] if action == "MOV" else []
         slots_left = len(list(takewhile((action, origin, place).__eq__, ahead)))
         uavs.append(UavState(uav, place, level_wh, origin if slots_left else None, slots_left))
-    levels_kwh = start.site_battery_kwh
-    if slot and result.scenario.power.battery_kwh.any():
-        levels_kwh = tuple(result.sites.battery_level_kwh[result.sites.slot == slot - 1])
     past = result.events[result.events.slot <= slot]
-    grid = past[past.event.isin(["outage", "restored"])]
-    off_grid = [site for site, event in dict(zip(grid.place, grid.event, strict=True)).items() if event == "outage"]
-    return State(slot, tuple(uavs), levels_kwh, frozenset(past.uav[past.event == "failure"]), frozenset(off_grid))
+
+    def out_of(cause: str) -> frozenset[str]:
+        begins, ends, _ = OUTAGES[cause]
+        events = past[past.event.isin([begins, ends])]
+        latest = dict(zip(events.place, events.event, strict=True))
+        return frozenset(site for site, event in latest.items() if event == begins)
+
+    state = start._replace(
+        slot=slot,
+        uavs=tuple(uavs),
+        failed=frozenset(past.uav[past.event == "failure"]),
+        off_grid=out_of("power"),
+        damaged=out_of("damage"),
+        cut_off=out_of("backhaul"),
+    )
+    # A folder from an earlier release lacks the columns for what its scenario cannot have.
+    sites = result.sites[result.sites.slot == slot - 1]
+    if slot and "cell_on" in sites:
+        state = state._replace(
+            site_battery_kwh=tuple(sites.battery_level_kwh), dark=frozenset(sites.site[~sites.cell_on])
+        )
+    if slot and "fuel_kwh" in sites:
+        state = state._replace(site_fuel_kwh=tuple(sites.fuel_kwh.fillna(math.inf)))
+    return state
 
 
 def _with_way_home(uav: UavState, scenario: Scenario, arcs: Arcs, slot: int) -> UavState:

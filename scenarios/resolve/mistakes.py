@@ -18,7 +18,7 @@ def likely_mistakes(scenario: Scenario) -> Iterator[str]:
     yield from _missing_prices(scenario)
     spec = scenario.spec
     typed_wind = spec.wind and spec.wind.speed_m_s is not None and spec.sources is None
-    if typed_wind and spec.uav.max_wind_m_s is None:
+    if typed_wind and spec.uav.max_wind_m_s is None and spec.uav.max_airspeed_m_s is None:
         yield "wind.speed_m_s changes nothing without uav.max_wind_m_s, the wind that grounds the fleet. Add that."
     if scenario.fleet_size and scenario.grounded.all():
         assert scenario.wind_aloft_m_s is not None
@@ -57,6 +57,9 @@ def _missing_prices(scenario: Scenario) -> Iterator[str]:
     for cut in scenario.disturbances.cuts if scenario.disturbances else ():
         site = scenario.sites.index(cut.site)
         may_go_dark[site] |= power.load_kwh[cut.first_slot : cut.end_slot, site].any()
+    may_go_dark |= scenario.backhaul.cut.any(axis=0)
+    if real := scenario.disturbances:
+        may_go_dark |= scenario.during([*real.cell_cuts, *real.backhaul_cuts]).any(axis=0)
     if may_go_dark.any() and not scenario.series["prices", "unserved"].any():
         yield (
             f"the cell at {scenario.sites[int(may_go_dark.argmax())]} may go dark, but prices.unserved is 0, so "

@@ -10,9 +10,12 @@ from pydantic import TypeAdapter, ValidationError
 from scenarios.disturbances import Cut
 from scenarios.errors import MOST_PROBLEMS_SHOWN, InputError, show, warn
 from scenarios.horizon import Horizon, outside_horizon, seconds_into, span_seconds, warn_of_several_days
+from scenarios.inline import as_stated
+from scenarios.readers.context import Context
 from scenarios.schema.consistency import entries, section
 from scenarios.schema.ids import find_id, id_lookup, which_uav
 from scenarios.schema.operations import MOST_ALARMS, MOST_OUTAGES, SPAN_KEYS, Alarm, Span
+from scenarios.schema.series import AlarmFile
 from scenarios.schema.spec import Spec
 from scenarios.schema.times import MomentOrTime
 
@@ -73,6 +76,26 @@ def _spans(document: dict[str, Any]) -> Iterator[tuple[str, Span]]:
                 break
             except ValidationError:
                 continue
+
+
+def resolve_alarms(spec: Spec, context: Context) -> tuple[Alarm, ...]:
+    """The rows of the top-level `outages`, as they are listed or as its file has them."""
+    if not isinstance(spec.outages, AlarmFile):
+        return spec.outages or ()
+    # pandas and Arrow are slow to import, and most scenarios name no file.
+    from scenarios.readers.alarms import read_alarms
+
+    try:
+        rows = read_alarms(spec.outages, [site.id for site in spec.sites], context)
+        return tuple(
+            Alarm(site=site, cause=cause, start=as_stated(start), end=end and as_stated(end))
+            for site, cause, start, end in rows
+        )
+    except InputError as error:
+        raise InputError(f"outages: {error}") from None
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise InputError(f"outages: a row's {fault['loc'][0]} is {fault['input']}, {fault['ctx']['error']}") from None
 
 
 def known_cuts(spec: Spec, alarms: Iterable[Alarm], horizon: Horizon, source: str) -> dict[str, tuple[Cut, ...]]:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
+from scenarios.arrays import read_only
 from scenarios.disturbances import Disturbances
 from scenarios.errors import InputError, show, warn
 from scenarios.geo import to_metres
@@ -14,10 +15,10 @@ from scenarios.horizon import Horizon, build_horizon
 from scenarios.overrides import put
 from scenarios.reach import flight_problems
 from scenarios.resolve.mistakes import likely_mistakes
-from scenarios.resolve.outages import cuts, failures, known_cuts, outage_problems
+from scenarios.resolve.outages import cuts, failures, known_cuts, outage_problems, resolve_alarms
 from scenarios.resolve.series import Context, Floats, resolve_series, weather_wind_m_s
 from scenarios.resolve.solar import resolve_solar
-from scenarios.scenario import Scenario, read_only
+from scenarios.scenario import Scenario
 from scenarios.schema.consistency import entries, inconsistencies
 from scenarios.schema.messages import describe
 from scenarios.schema.operations import SPAN_KEYS, Wind
@@ -52,6 +53,10 @@ def resolve(document: dict[str, Any], source: str, folder: Path) -> Scenario:
             problems.append(str(error))
             return np.zeros(horizon.slots)
 
+    try:
+        alarms = resolve_alarms(spec, context)
+    except InputError as error:
+        problems.append(str(error))
     sun = read_only(attempt(resolve_solar, spec.solar, "solar"))
     site_sun = [
         attempt(_site_solar, spec.solar, site.solar, f"sites.{site.id}.solar") if site.solar else sun
@@ -71,7 +76,6 @@ def resolve(document: dict[str, Any], source: str, folder: Path) -> Scenario:
                 f"uav.max_wind_m_s is {show(spec.uav.max_wind_m_s)}, but the scenario has no wind. Give "
                 "wind.speed_m_s, or a solar.weather file with a column of wind speed, or remove the limit."
             )
-    alarms = spec.outages if isinstance(spec.outages, tuple) else ()
     if problems:
         raise InputError.listing(source, problems)
     disturbances = None
@@ -120,7 +124,9 @@ def resolve(document: dict[str, Any], source: str, folder: Path) -> Scenario:
 
 
 def _check_size(spec: Spec, horizon: Horizon) -> None:
-    things = spec.fleet_size + len(spec.sites) + sum(1 + len(area.links) for area in spec.areas)
+    things = (
+        spec.fleet_size + len(spec.sites) + sum(1 + max(len(area.links), len(area.reach or ())) for area in spec.areas)
+    )
     if horizon.slots * things > MOST_RECORDS:
         raise InputError(
             f"{horizon.slots:,} slots × {things:,} UAVs, sites, areas and links is past the limit of "

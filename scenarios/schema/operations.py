@@ -1,13 +1,13 @@
 """How a scenario states a site's equipment and outages, the wind, and where each UAV starts."""
 
 import math
-from typing import Annotated, Literal
+from typing import Annotated, Any
 
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from scenarios.errors import show
 from scenarios.schema.fields import AnyCase, Id, Listed, NonNegative, Positive, Section, Share
-from scenarios.schema.series import Series
+from scenarios.schema.series import AlarmFile, Cause, Series
 from scenarios.schema.times import MomentOrTime
 
 MOST_OUTAGES = 10_000
@@ -45,10 +45,22 @@ class Outage(Span):
 class Alarm(Outage):
     """A row of an alarm export. A closed road changes nothing, since no crew drives."""
 
-    cause: Annotated[Literal["power", "backhaul", "damage", "road"], AnyCase]
+    cause: Annotated[Cause, AnyCase]
 
 
-Alarms = Annotated[tuple[Alarm, ...], Listed, Field(max_length=MOST_ALARMS)]
+def _file_or_rows(value: Any) -> str | None:
+    return "<file>" if isinstance(value, dict) else "<list>" if isinstance(value, list | tuple) else None
+
+
+Alarms = Annotated[
+    Annotated[AlarmFile, Tag("<file>")]
+    | Annotated[tuple[Alarm, ...], Listed, Field(max_length=MOST_ALARMS), Tag("<list>")],
+    Discriminator(
+        _file_or_rows,
+        custom_error_type="form",
+        custom_error_message='{ file = "..." }, or a list of { site, cause, start, end }',
+    ),
+]
 
 
 class SiteBattery(Section):

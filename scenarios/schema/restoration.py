@@ -31,7 +31,9 @@ def _is_default(table: Any, key: str) -> bool:
 
 def any_in_use(spec: Spec) -> bool:
     """Whether any of `KEYS` has other than its default, a generator has a tank, or a span has no `minutes`."""
-    if not all(_is_default(table, key) for section, table in _tables(spec) for key in KEYS[section]):
+    # The rest of any day may start with dark cells.
+    keys = ((table, key) for section, table in _tables(spec) for key in KEYS[section] if key != "starts_dark")
+    if not all(_is_default(table, key) for table, key in keys):
         return True
     holders = [*spec.sites, *filter(None, [spec.disturbances])]
     spans = (span for holder in holders for key in SPAN_KEYS.values() for span in getattr(holder, key))

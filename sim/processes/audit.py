@@ -31,7 +31,8 @@ def _close_coverage(world: World, slot: int, positions: dict[str, int], rates_mb
     covered_by, rate_mbps = fast_view(world.logs.covered_by[slot]), fast_view(world.logs.rate_mbps[slot])
     for area, uavs in world.covering.items():
         covered_by[area] = positions[uavs[0]]
-        rate_mbps[area] += rates_mbps[area]
+        if area in world.carried:
+            rate_mbps[area] += rates_mbps[area]
         if len(uavs) > 1:
             name = world.scenario.areas[area]
             text = f"{len(uavs)} UAVs ({_names(uavs)}) cover {name}, but only 1 may."

@@ -58,7 +58,7 @@ class CautiousUav(Uav):
         """Go back to an earlier mission. One that is out lands first, if it can where that mission next takes off."""
         if self.failed or not itinerary:
             return
-        self.itinerary, self.handicap, self.off_plan = itinerary.copy(), None, True
+        self.itinerary, self.handicap, self.off_plan, self.cover_owed = itinerary.copy(), None, True, 0
         if trip := self.trip:
             arcs, slot = self.world.arcs, slot + self.slots_left
             later = [each.origin for takeoff, each in sorted(itinerary.trips.items()) if takeoff > slot]
@@ -77,7 +77,8 @@ class CautiousUav(Uav):
         self.adopt(Itinerary(steps, self.state(), self.world.arcs) if steps else None)
 
     def adopt(self, itinerary: Itinerary | None) -> None:
-        """Take an itinerary that starts from its present state."""
+        """Take an itinerary that starts from its present state. One that starts aloft owes no cover."""
+        self.cover_owed = 0
         self.itinerary, self.ordered, self.handicap, self.off_plan = itinerary, None, None, False
         self.trip = itinerary.trips.get(-1) if itinerary else None
         if self.place is None:
@@ -216,7 +217,8 @@ class CautiousUav(Uav):
             return f"that is out of range of {self.here}"
         if self.here == trip.destination != trip.origin and trip.departure_slot == trip.arrival_slot:
             return f"it was only on its way to {self.here}, and is there already"
-        if arrival_slot > min(trip.departure_slot, len(self.world.slots)):
+        least_slots = self.world.scenario.min_cover_slots if trip.destination else 0
+        if arrival_slot > min(trip.departure_slot - least_slots, len(self.world.slots)):
             return f"from {self.here} it would arrive too late"
         if not self.world.pilots.free(slot):
             return "fleet.max_airborne, or the wind, allows no more in the air"
@@ -262,7 +264,7 @@ class CautiousUav(Uav):
         else:
             self.note(slot, "diverted", site, f"lands at {site}, not at {trip.destination}: {cause}.")
         slots = range(slot, slot + self.world.arcs.flight_slots[area, site])
-        self.way_home = tuple(Step(each, "MOV", area, site) for each in slots)
+        self.way_home, self.cover_owed = tuple(Step(each, "MOV", area, site) for each in slots), 0
 
     def wanted_wh(self, planned: Step) -> float:
         """What brings it to the level that the plan expects after this slot, if it was to be on the ground."""

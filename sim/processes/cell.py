@@ -13,7 +13,7 @@ TOLERANCE_MHZ = 0.001
 
 
 class Cell:
-    """A site's macro cell. While it is off it carries, releases and grants nothing."""
+    """A site's macro cell. While it is off or not connected it carries, releases and grants nothing."""
 
     def __init__(self, world: World, index: int) -> None:
         network = world.scenario.network
@@ -33,12 +33,14 @@ class Cell:
 
     def serve(self) -> Process:
         """Take back the bandwidth of covered areas, grant it to the others, and carry their traffic."""
-        world, logs, covering = self.world, self.world.logs, self.world.covering
+        world, logs = self.world, self.world.logs
         overhead = world.scenario.network.overhead
         released, granted, rate_mbps = map(fast_view, (logs.released_mhz, logs.granted_mhz, logs.rate_mbps))
         for slot in world.slots_to_run:
             yield world.clock.phase(Phase.SERVE)
-            links = self.links if world.cell_on[self.index] else {}
+            if not (self.links or self.stated):
+                continue
+            links, covering = self.links if world.connected[self.index] else {}, world.carried
             released_mhz = sum(mhz for area, (_, mhz, _) in links.items() if area in covering)
             if self.stated is None:
                 grants = self.best_grants(slot, released_mhz)
@@ -52,7 +54,7 @@ class Cell:
 
     def best_grants(self, slot: int, released_mhz: float) -> dict[int, float]:
         """All to the uncovered area with the highest spectral efficiency × weight."""
-        if not released_mhz or not (takers := [area for area in self.links if area not in self.world.covering]):
+        if not released_mhz or not (takers := [area for area in self.links if area not in self.world.carried]):
             return {}
         weight = self.world.scenario.weight[slot]
         return {max(takers, key=lambda area: self.links[area][2] * weight[area]): released_mhz}
@@ -66,14 +68,15 @@ class Cell:
                 self.report(slot, f"grants {amount(mhz)} MHz to {name}, to which it has no link.", name)
             elif mhz < -TOLERANCE_MHZ:
                 self.report(slot, f"grants {amount(mhz)} MHz to {name}, but a grant cannot be negative.", name)
-            elif area not in self.world.covering:
+            elif area not in self.world.carried:
                 grants[area] = grants.get(area, 0.0) + max(0.0, mhz)
             elif mhz > TOLERANCE_MHZ:
                 self.report(slot, f"grants {amount(mhz)} MHz to {name}, which a UAV is covering.", name)
         total_mhz = sum(grants.values())
         # On a day as flown a missed sortie releases less than the plan counted on, which is no fault of the plan.
         if total_mhz > released_mhz + TOLERANCE_MHZ and not self.world.flown:
-            has = f"got back {amount(released_mhz)} MHz" if self.world.cell_on[self.index] else "its cell is off"
+            state = "not connected" if self.world.cell_on[self.index] else "off"
+            has = f"got back {amount(released_mhz)} MHz" if self.world.connected[self.index] else f"its cell is {state}"
             self.report(stated[0].slot, f"grants {amount(total_mhz)} MHz, but {has}.")
         if total_mhz > released_mhz + 1e-12:
             return {area: mhz * released_mhz / total_mhz for area, mhz in grants.items()}

@@ -15,7 +15,7 @@ class Phase(IntEnum):
     WEATHER = 0
     """A new day's sun becomes known."""
     DISTURB = 1
-    """UAVs fail and the grid goes down."""
+    """UAVs fail, and sites lose their grid, cell or line."""
     ACT = 2
     """UAVs fly, cover, charge or wait. A simulation pauses just before this."""
     QUEUE = 3
@@ -24,9 +24,11 @@ class Phase(IntEnum):
     """Sites run their batteries, generators and cells."""
     TRADE = 5
     """Grid connections buy and sell."""
-    SERVE = 6
+    CONNECT = 6
+    """Cells find their way to the rest of the network."""
+    SERVE = 7
     """Macro cells grant bandwidth and carry traffic."""
-    AUDIT = 7
+    AUDIT = 8
     """Invariants are checked, and the slot is closed."""
 
 

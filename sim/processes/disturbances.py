@@ -1,28 +1,26 @@
-"""The processes that disturb a day as flown: changes of sun, failures of UAVs and outages of the grid."""
+"""The processes that disturb a day as flown: changes of sun, failures of UAVs and outages."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import simpy
 
 from scenarios.disturbances import Cut
 from scenarios.schema.disturbances import Draw
-from sim.events import Event
+from sim.events import OUTAGES, Event
 from sim.processes.clock import Phase, Process
 from sim.processes.world import World
 from sim.random_streams import RandomStreams
 
 
-def disturb(
-    world: World, streams: RandomStreams, uavs: Mapping[str, simpy.Process], connections: Sequence[simpy.Process]
-) -> Iterator[Process]:
-    """A process for each of the scenario's disturbances, given those of the UAVs and grid connections to interrupt."""
+def disturb(world: World, streams: RandomStreams, uavs: Mapping[str, simpy.Process]) -> Iterator[Process]:
+    """A process for each of the scenario's disturbances, given those of the UAVs to interrupt."""
     disturbances = streams.disturbances
     if isinstance(disturbances.solar_factor, Draw) and disturbances.solar_factor.sd:
         yield _tell_of_sun(world, streams)
     yield _fail_uavs(world, streams, uavs)
-    for cut in disturbances.cuts:
-        yield _cut_grid(world, cut, connections[world.site_index[cut.site]])
+    for cause, cuts in disturbances.cuts_by_cause.items():
+        yield from (_cut(world, cause, cut) for cut in cuts)
 
 
 def _tell_of_sun(world: World, streams: RandomStreams) -> Process:
@@ -39,15 +37,15 @@ def _fail_uavs(world: World, streams: RandomStreams, uavs: Mapping[str, simpy.Pr
         uavs[uav].interrupt()
 
 
-def _cut_grid(world: World, cut: Cut, connection: simpy.Process) -> Process:
-    (site, first_slot, end_slot), events = cut, world.logs.events
+def _cut(world: World, cause: str, cut: Cut) -> Process:
+    (site, first_slot, end_slot), events, outage = cut, world.logs.events, OUTAGES[cause]
     yield world.clock.at(first_slot, Phase.DISTURB)
-    connection.interrupt(end_slot)
+    world.back_slot[cause][world.site_index[site]] = end_slot
     position = len(events)
-    events.append(Event(first_slot, "outage", None, site, f"{site} loses the grid."))
+    events.append(Event(first_slot, outage.begins, None, site, f"{site} loses {outage.of}."))
     yield world.clock.at(end_slot, Phase.DISTURB)
     # Only now is it known how long it lasted.
     minutes = (end_slot - first_slot) * world.scenario.horizon.slot_s / 60
-    events[position] = events[position]._replace(message=f"{site} loses the grid for {minutes:g} minutes.")
+    events[position] = events[position]._replace(message=f"{site} loses {outage.of} for {minutes:g} minutes.")
     if end_slot in world.slots:
-        events.append(Event(end_slot, "restored", None, site, f"{site} has the grid again."))
+        events.append(Event(end_slot, outage.ends, None, site, f"{site} has {outage.of} again."))

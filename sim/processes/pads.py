@@ -52,7 +52,9 @@ class PadQueue:
         free_pads = math.inf if pads is None else pads - len(world.charging.get(site.index, ()))
         left_wh = 1000 * site.pad_limit_kwh(slot) * spec.uav.charge_efficiency
         # A plan may pass a limit by the tolerance, and on an undisturbed day is flown as it stands.
-        slack_wh = 0.0 if slot < world.grid_back_slot[site.index] else 0.99 * TOLERANCE_WH * spec.uav.charge_efficiency
+        slack_wh = (
+            0.0 if slot < world.back_slot["power"][site.index] else 0.99 * TOLERANCE_WH * spec.uav.charge_efficiency
+        )
         for _, wanted_wh, answer in requests:
             if not free_pads:
                 given_wh, cause = 0.0, f"having found no free pad at {site.name}"
@@ -66,11 +68,11 @@ class PadQueue:
 
     def _lack_of_power(self, slot: int, site: Site) -> str:
         world, index = self.world, site.index
-        if slot < world.grid_back_slot[index]:
+        if slot < world.back_slot["power"][index]:
             return f"since a grid outage at {site.name} cut its charging short"
         # Only a battery carries an earlier lack into this slot.
         stores = world.power.battery_kwh[index] > 0
-        if stores and world.grid_back_slot[index]:
+        if stores and world.back_slot["power"][index]:
             return f"since {site.name} had too little power to charge it, after a grid outage"
         since = slice(0 if stores else slot, slot + 1)
         if world.power.solar_kwh[since, index].sum() < world.scenario.solar_kwh[since, index].sum():

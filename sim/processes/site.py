@@ -3,8 +3,6 @@
 import math
 from collections.abc import Iterator, Mapping
 
-import simpy
-
 from energy.site import (
     TOLERANCE_KWH,
     Setting,
@@ -18,6 +16,7 @@ from energy.site import (
     pad_limit_kwh,
     past_import_limit,
     settle,
+    with_fuel,
 )
 from sim.logs import fast_view
 from sim.processes.clock import Phase, Process
@@ -30,12 +29,14 @@ _IDLE = Setting(0.0, 0.0, True)
 class Site:
     """A site's panels, pads, battery and generator, and the switch of its cell."""
 
-    def __init__(self, world: World, index: int, level_kwh: float) -> None:
+    def __init__(self, world: World, index: int, level_kwh: float, fuel_kwh: float) -> None:
         power = world.power
         self.world = world
         self.index = index
         self.name = world.scenario.sites[index]
         self.level_kwh = level_kwh
+        self.fuel_kwh = fuel_kwh
+        self._grid_back, self._cell_back = world.back_slot["power"], world.back_slot["damage"]
         self.stated: Mapping[int, Setting] = {}
         """The plan's dispatch by slot. Without one, the site follows the backup rule."""
         self._slots = power.over_time(index, world.slots_to_run.start)
@@ -47,10 +48,13 @@ class Site:
         """The latest slot's conditions and dispatch, and the kWh that the pads drew, for the meter."""
 
     def conditions(self, slot: int) -> SiteSlot:
-        """Those of the current slot, with any unforeseen outage."""
-        if slot < self.world.grid_back_slot[self.index]:
-            return self._coming._replace(import_kwh=0.0, export_kwh=0.0)
-        return self._coming
+        """Those of the current slot, with any unforeseen outage and the fuel that is left."""
+        now = self._coming
+        if slot < self._grid_back[self.index]:
+            now = now._replace(import_kwh=0.0, export_kwh=0.0)
+        if slot < self._cell_back[self.index]:
+            now = now._replace(cell_down=True)
+        return with_fuel(now, self.fuel_kwh) if now.generator_kwh else now
 
     def pad_limit_kwh(self, slot: int) -> float:
         """What the pads may draw in the current slot. They are cut before the cell is."""
@@ -71,7 +75,8 @@ class Site:
             if on_pads := world.charging.get(index):
                 charged_kwh = logs.charged_kwh[slot, index] = sum(wh for _, wh in on_pads) / 1000 / efficiency
                 logs.pads_used[slot, index] = len(on_pads)
-            setting = _IDLE if self._plain and not self.stated else self.dispatch(slot, now, charged_kwh)
+            idle = self._plain and not (self.stated or now.cell_down)
+            setting = _IDLE if idle else self.dispatch(slot, now, charged_kwh)
             world.cell_on[index] = setting.cell_on
             self.ran = (now, setting, charged_kwh)
             self._coming = next(self._slots, now)
@@ -88,7 +93,11 @@ class Site:
         for fault, text in breaches.items():
             world.ledger.report("power", text, slot, place=self.name, fault=(index, fault))
         if now.cell_down:
-            setting = setting._replace(cell_on=False)
+            setting, logs.cell_down[slot, index] = setting._replace(cell_on=False), True
+        if setting.generator_kwh and self.fuel_kwh < math.inf:
+            self.fuel_kwh -= setting.generator_kwh
+            if "generator" in breaches:
+                self.fuel_kwh = max(self.fuel_kwh, 0.0)
         self.level_kwh = next_level_kwh(now, self.level_kwh, setting.battery_kwh)
         if "level" in breaches:
             self.level_kwh = min(max(self.level_kwh, 0.0), now.battery_kwh)
@@ -125,7 +134,9 @@ class Site:
             yield "level", f"{moves} {_wh(abs(battery_kwh))}, {result if now.battery_kwh else 'but has no battery'}."
         if abs(battery_kwh) > now.battery_rate_kwh + TOLERANCE_KWH:
             yield "rate", f"{moves} {_wh(abs(battery_kwh))}, but battery.kw allows {_wh(now.battery_rate_kwh)} a slot."
-        if not -TOLERANCE_KWH <= generator_kwh <= now.generator_kwh + TOLERANCE_KWH:
+        if generator_kwh > self.fuel_kwh + TOLERANCE_KWH:
+            yield "generator", f"generates {_wh(generator_kwh)}, but has fuel for {_wh(max(0.0, self.fuel_kwh))}."
+        elif not -TOLERANCE_KWH <= generator_kwh <= now.generator_kwh + TOLERANCE_KWH:
             limit = (
                 f"its generator makes 0 to {_wh(now.generator_kwh)} a slot" if now.generator_kwh else "has no generator"
             )
@@ -151,17 +162,13 @@ class GridConnection:
         self.site = site
 
     def trade(self) -> Process:
-        """Buy what the site lacks or sell what it has left, once a slot. An outage interrupts it."""
+        """Buy what the site lacks or sell what it has left, once a slot."""
         world, logs, site, index = self.world, self.world.logs, self.site, self.site.index
         books = logs.bought_kwh, logs.sold_kwh, logs.curtailed_kwh, logs.energy_balance
         bought_kwh, sold_kwh, curtailed_kwh, balance = map(fast_view, books)
         for slot in world.slots_to_run:
             buy, sell = world.prices_per_kwh[slot]
-            try:
-                yield world.clock.phase(Phase.TRADE)
-            except simpy.Interrupt as outage:
-                world.grid_back_slot[index] = outage.args[0]
-                yield world.clock.phase(Phase.TRADE)
+            yield world.clock.phase(Phase.TRADE)
             bought, sold, curtailed = settle(*site.ran, site.sells(slot))
             bought_kwh[slot, index] = bought
             sold_kwh[slot, index] = sold

@@ -39,6 +39,8 @@ class Uav:
         """Whether it is known in which slot that flight began."""
         self.way_home = way_home(start, world.arcs)
         """What is left of it, for as long as the UAV keeps to it and so does not count against `max_airborne`."""
+        self.cover_owed = 0
+        """The slots for which it has yet to cover the area that it last took off for."""
         self.failed = False
         self.mission: Sequence[Step | None] | None = None
         self.ordered: Step | None = None
@@ -111,6 +113,7 @@ class Uav:
                 self.battery.excuse(max(0.0, step.charge_wh))
             step = step._replace(charge_wh=0.0)
         if action == "COV":
+            self.cover_owed -= self.cover_owed > 0
             self.world.covering[self.world.area_index[origin]].append(self.name)
         if used_wh and (short_wh := self.battery.drain(used_wh)):
             doing = f"covering {origin}" if action == "COV" else f"flying from {origin} to {destination}"
@@ -132,15 +135,28 @@ class Uav:
         if not self.slots_left:
             self.timed = slot == 0 or self.place == origin
             self.origin, self.slots_left = origin, self.world.arcs.flight_slots[origin, destination]
-            self.world.logs.takeoffs[slot] += origin in self.world.site_index
+            if origin in self.world.site_index:
+                self.world.logs.takeoffs[slot] += 1
+                self.cover_owed = self.world.scenario.min_cover_slots
+            elif self.cover_owed and self.timed:
+                self.report_short_cover(step)
         self.slots_left -= 1
+
+    def report_short_cover(self, step: Step) -> None:
+        """Report a step that leaves an area too soon."""
+        scenario = self.world.scenario
+        minutes = (scenario.min_cover_slots - self.cover_owed) * scenario.horizon.slot_s / 60
+        least = f"uav.min_cover_minutes is {amount(scenario.spec.uav.min_cover_minutes)}"
+        self.report(
+            "short-cover", f"leaves {step.origin} after covering it for {amount(minutes)} minutes, but {least}.", step
+        )
 
     def check_flight(self, step: Step) -> None:
         """Report a step that breaks off the flight under way."""
         if step[1:4] != ("MOV", self.origin, self.place):
             if self.timed:
                 self.report("continuity", f"breaks off {self.unfinished_flight()}. Give it a MOV for each slot.", step)
-            self.place, self.slots_left = step.origin, 0
+            self.place, self.slots_left, self.cover_owed = step.origin, 0, 0
 
     def unfinished_flight(self) -> str:
         """The flight under way, for a message."""
@@ -192,6 +208,8 @@ class Uav:
         areas = [world.area_index[end] for end in ends if end in world.area_index]
         if unknown:
             reason = f"{unknown[0]} is no site or area"
+        elif closed := [scenario.sites[site] for site in sites if scenario.sites[site] not in scenario.bases]:
+            reason = f"{closed[0]} is not in uav.bases"
         elif step.action == Action.MOV and sites and areas:
             distance_m = float(((scenario.site_xy_m[sites[0]] - scenario.area_xy_m[areas[0]]) ** 2).sum() ** 0.5)
             reason = f"they are {distance_m:.1f} m apart, and its range is {amount(scenario.spec.uav.range_m)} m"
@@ -207,7 +225,7 @@ class Uav:
 
     def lose_track(self, step: Step, meant_wh: float) -> None:
         """After a step that could not be carried out, take neither place nor battery as known."""
-        self.place, self.slots_left, self.way_home = None, 0, ()
+        self.place, self.slots_left, self.way_home, self.cover_owed = None, 0, (), 0
         self.battery.excuse(meant_wh)
         self.record(step, 0.0)
 

@@ -1,6 +1,7 @@
 """What the processes of one simulation share."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from copy import copy
 from dataclasses import replace
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from scenarios.graph import Arcs
 from scenarios.scenario import Scenario
+from scenarios.schema.operations import SPAN_KEYS
 from sim.logs import Logs
 from sim.processes.clock import Clock
 from sim.processes.pilots import Pilots
@@ -38,16 +40,28 @@ class World:
         """With what the panels really make."""
         if streams:
             self.power = replace(self.power, solar_kwh=scenario.solar_kwh * streams.solar_factors[:, None])
-        self.grid_back_slot = [0] * len(scenario.sites)
-        """The slot in which each site's latest unforeseen outage ends."""
-        self.cell_on = [True] * len(scenario.sites)
+        self.back_slot = {cause: [0] * len(scenario.sites) for cause in SPAN_KEYS}
+        """For each cause, the slot in which each site's latest unforeseen outage ends."""
+        self.pilots = Pilots(scenario.max_airborne.tolist())
+        self._open_slot(scenario.starts_on.tolist())
+
+    def _open_slot(self, cell_on: list[bool]) -> None:
+        self.cell_on = cell_on
+        """Each site's, as last settled."""
         self.covering: defaultdict[int, list[str]] = defaultdict(list)
         """The UAVs over each area in the current slot."""
+        self.connected = self.cell_on
+        """The masts that reach the network. Unless the process `connect` runs, those are the ones that are on."""
+        self.carried: Collection[int] = self.covering
+        """The areas over which a UAV's cell works. Unless `connect` runs, those are the ones that are covered."""
         self.charging: defaultdict[int, list[tuple[str, float]]] = defaultdict(list)
         """The UAVs on each site's pads in the current slot, with the Wh that each battery gains."""
         self.airborne: list[str] = []
         """The UAVs that count against `max_airborne` in the current slot."""
-        self.pilots = Pilots(scenario.max_airborne.tolist())
+
+    def out_of(self, cause: str, slot: int) -> frozenset[str]:
+        """The sites that are in an unforeseen outage of this cause."""
+        return frozenset(site for site, back in zip(self.site_index, self.back_slot[cause], strict=True) if slot < back)
 
     def fork(self, slot: int, outages_end_slot: int) -> "World":
         """A copy as this slot begins, with the sun as forecast from now on, and this end to outages under way."""
@@ -56,7 +70,9 @@ class World:
         twin.logs, twin.pilots = self.logs.copy(), self.pilots.copy()
         solar_kwh = np.concatenate([self.power.solar_kwh[:slot], self.scenario.solar_kwh[slot:]])
         twin.power = replace(self.power, solar_kwh=solar_kwh)
-        twin.grid_back_slot = [outages_end_slot if slot < back_slot else back_slot for back_slot in self.grid_back_slot]
-        twin.cell_on, twin.airborne = list(self.cell_on), []
-        twin.covering, twin.charging = defaultdict(list), defaultdict(list)
+        twin.back_slot = {
+            cause: [outages_end_slot if slot < back_slot else back_slot for back_slot in back_slots]
+            for cause, back_slots in self.back_slot.items()
+        }
+        twin._open_slot(list(self.cell_on))
         return twin
