@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from scenarios.readers.places.selection import Condition
 
 _LOGS = "Drive logs"
+_STORM = "--set time.slots=864 --set outages.file=ALARMS.csv --set wind.speed_m_s.file=WIND.csv"
 
 
 def _estimating(metavar: str, words: str) -> Any:
@@ -133,6 +134,8 @@ def command(
     if town.links and not logs:
         next_command += ["--set", example_override(town)]
     to_see = "" if logs or not town.links else ", to darken the busiest mast"
+    if not logs:
+        tell(f"For three days of a real storm, add to any command: {_STORM}")
     tell(f"Wrote {out} and {picture}. Its prices are placeholders. Next{to_see}: {shlex.join(next_command)}")
 
 

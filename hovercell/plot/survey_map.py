@@ -16,7 +16,7 @@ from matplotlib.patches import Circle, Patch
 from scipy.spatial import KDTree
 
 from hovercell.plot.environment import default_settings
-from hovercell.plot.style import BLUE, GREY, VERMILION, YELLOW
+from hovercell.plot.style import BLUE, GREEN, GREY, VERMILION, YELLOW
 from radio.cqi import HIGHEST_CQI, LOWEST_CQI
 from radio.path_loss import FITTED_TO_M
 from scenarios.geo import positions_m
@@ -183,7 +183,14 @@ def _draw_places(axes: Axes, town: Town, sites_km: np.ndarray, areas_km: np.ndar
             handles += axes.plot(*areas_km[kinds == kind].T, marker, label=label, **look)
     handles.append(Line2D([], [], color=GREY, linewidth=0.7, label="link"))
     estimated = np.array([site.estimated for site in town.sites])
-    for which, fill, label in ((~estimated, "black", "mast"), (estimated, "white", "mast (estimated position)")):
+    depots = np.array([site.is_depot for site in town.sites])
+    if not town.drive:
+        bases_km, label = positions_m(town.bases, town.origin) / 1000, "placeholder " * bool(town.placeholder) + "depot"
+        handles += axes.plot(*bases_km.T, "s", ms=size + 5, color="black", mfc=GREEN, label=label, zorder=3.8)
+    for which, fill, label in (
+        (~estimated & ~depots, "black", "mast"),
+        (estimated, "white", "mast (estimated position)"),
+    ):
         if which.any():
             handles += axes.plot(*sites_km[which].T, "^", ms=size, color="black", mfc=fill, label=label, zorder=4)
     if town.links and not town.drive:

@@ -40,18 +40,20 @@ class Reception:
     over_hole: Bools
     """Whether a carrier's paths cross a hole in the terrain."""
 
-    def efficiency(self, offset_db: float = 0.0, without: int | None = None) -> tuple[Ints, Floats]:
+    def efficiency(
+        self, offset_db: float = 0.0, live: Bools | None = None, load: float = INTERFERER_LOAD
+    ) -> tuple[Ints, Floats]:
         """The sites, and [site, point]: the bit/s/Hz of each one's best carrier.
 
         SINR = signal ÷ (noise + load × the other masts' signals on that channel). `offset_db` is added to every
-        signal, and the site `without` is switched off.
+        signal, and carriers that are not `live` are switched off.
         """
-        signal_mw = self.signal_mw * (self.site != without)[:, None]
+        signal_mw = self.signal_mw if live is None else self.signal_mw * live[:, None]
         others_mw = self.background_mw[self.channel, None] - signal_mw
         for channel in np.unique(self.channel):
             on_channel = self.channel == channel
             others_mw[on_channel] += signal_mw[on_channel].sum(axis=0)
-        floor_mw = self.noise_mw[:, None] / milliwatts(offset_db) + INTERFERER_LOAD * np.maximum(others_mw, 0)
+        floor_mw = self.noise_mw[:, None] / milliwatts(offset_db) + load * np.maximum(others_mw, 0)
         sites, first = np.unique(self.site, return_index=True)
         return sites, efficiency_from_sinr(np.maximum.reduceat(signal_mw / floor_mw, first))
 

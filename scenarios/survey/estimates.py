@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from radio.link_budget import disc_points
+from radio.link_budget import INTERFERER_LOAD, disc_points
 from radio.network import Bools, Ints
 from scenarios.errors import InputError, show, warn
 from scenarios.geo import Floats, positions_m, to_degrees
@@ -21,6 +21,8 @@ from scenarios.survey.sites import Site
 from scenarios.wording import counted, listed
 
 MOST_LINKS = 3
+MOST_IN_REACH = 12
+TAKEOVER_INTERFERENCE = 0.25
 LEAST_EFFICIENCY = 0.15
 """A link needs this mean over the area, which is about CQI 1."""
 ERROR_DB = 10.0
@@ -41,8 +43,8 @@ class Estimate:
     sectors: Sectors
     served: Bools
     """[area, offset]: whether it has a link at each of `OFFSETS_DB`. A measured area has."""
-    fallbacks: dict[int, str]
-    """For an area with one link: the mast that would serve it once that link's own is off the air."""
+    reach: dict[int, dict[str, float]]
+    """By area, its `masts_in_reach`, under their ids."""
 
 
 def estimate_links(
@@ -62,7 +64,7 @@ def estimate_links(
         raise InputError(f"{settings.sites}: every mast near the places has a bandwidth of 0. Correct that column.")
     coverage = Coverage(origin, sites_m, transmitting, settings.environment, terrain)
     served = np.ones((len(areas), len(OFFSETS_DB)), dtype=bool)
-    links, fallbacks, over_holes, too_wide = [], {}, [], []
+    links, reach, over_holes, too_wide = [], {}, [], []
     for index in missed:
         area = areas[index]
         reception = coverage.receive(areas_m[index], area.radius_m * DISC, area.ground_m)
@@ -72,8 +74,7 @@ def estimate_links(
         by_offset = [_best_links(reception, offset_db) for offset_db in OFFSETS_DB]
         served[index], best = list(map(bool, by_offset)), by_offset[OFFSETS_DB.index(0)]
         links += [Link(index, site, efficiency, 0.0) for site, efficiency in best.items()]
-        if len(best) == 1 and (others := _best_links(reception, without=next(iter(best)))):
-            fallbacks[index] = sites[next(iter(others))].id
+        reach[index] = {sites[site].id: efficiency for site, efficiency in masts_in_reach(reception).items()}
         if reception.over_hole[np.isin(reception.site, list(best)) | (not best)].any():
             over_holes.append(area.id)
         if not best and reception.efficiency()[1].max(axis=0).mean() > 4 * LEAST_EFFICIENCY:
@@ -88,12 +89,30 @@ def estimate_links(
             f"{settings.areas}: so many cells share {listed(too_wide)} that no one of them makes a link, though "
             "there is service. Lower the radius, or split the place."
         )
-    return _share_bandwidth([*measured, *links], sites, areas), Estimate(coverage, sectors, served, fallbacks)
+    return _share_bandwidth([*measured, *links], sites, areas), Estimate(coverage, sectors, served, reach)
 
 
-def _best_links(reception: Reception, offset_db: float = 0.0, without: int | None = None) -> dict[int, float]:
+def masts_in_reach(reception: Reception) -> dict[int, float]:
+    """The mean efficiency that each of the strongest masts would give an area, were it the strongest left on the air.
+
+    Masts are ranked by their mean signal in dB. Some of the weaker ones are dark too in a storm, so only a share of
+    their interference counts.
+    """
+    sites, first, site_of_carrier = np.unique(reception.site, return_index=True, return_inverse=True)
+    mean_db = np.log10(np.maximum.reduceat(reception.signal_mw, first) + 1e-30).mean(axis=1)
+    strongest = np.argsort(-mean_db.round(9), kind="stable")
+    rank_of_carrier = np.argsort(strongest)[site_of_carrier]
+    reach = {}
+    for rank, index in enumerate(strongest[:MOST_IN_REACH]):
+        efficiency = reception.efficiency(live=rank_of_carrier >= rank, load=TAKEOVER_INTERFERENCE * INTERFERER_LOAD)[1]
+        if (mean := float(efficiency[index].mean())) >= LEAST_EFFICIENCY:
+            reach[int(sites[index])] = mean
+    return reach
+
+
+def _best_links(reception: Reception, offset_db: float) -> dict[int, float]:
     """The mean efficiency of each site that makes a link, best first. Of equals, the stronger signal goes first."""
-    sites, efficiency = reception.efficiency(offset_db, without)
+    sites, efficiency = reception.efficiency(offset_db)
     mean = efficiency.mean(axis=1).round(9)
     strength_mw = np.bincount(np.searchsorted(sites, reception.site), reception.signal_mw.mean(axis=1))
     best = np.lexsort((-strength_mw, -mean))[:MOST_LINKS]

@@ -20,7 +20,7 @@ DEFAULT_MIN_SAMPLES = 3
 DEFAULT_RANGE_M = 1600.0
 """Of the paper's aircraft, which a survey of logs keeps."""
 FLIGHT_M = 15e3
-"""About the furthest that the real aircraft of a survey of lists can fly out, cover an area for a slot, and return."""
+"""About the furthest that the real aircraft of a survey of lists can fly out, make its shortest cover, and return."""
 
 
 @dataclass(frozen=True)

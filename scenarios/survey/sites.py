@@ -49,6 +49,20 @@ class Site:
     """As the user states it."""
     other_ids: tuple[str, ...] = ()
     """Those of its later rows in the list."""
+    is_depot: bool = False
+    placeholder_at: str | None = None
+    """The area at which a made-up depot stands."""
+    load_kw: float | None = None
+    """None where the scenario leaves its power out."""
+    battery_kwh: float = 0.0
+    generator_kw: float = 0.0
+    tank_kwh: float = 0.0
+    backhaul: str | None = None
+
+    @property
+    def is_base(self) -> bool:
+        """Whether UAVs can charge here."""
+        return self.pads != 0
 
     @property
     def served_km2(self) -> float:
@@ -106,23 +120,27 @@ def group_by_id(masts: PlaceList, origin: tuple[float, float]) -> Ints:
     return np.asarray(site_of_row)
 
 
-def listed_sites(masts: PlaceList, site_of_row: Ints, **defaults: float) -> list[Site]:
-    """A site for each mast, with the position and first id of its rows, and the widest of their bandwidths."""
-    rows = pd.DataFrame({figure.key: read_quantity(masts.table, figure).values for figure in _FIGURES})
+def figures_by_site(masts: PlaceList, site_of_row: Ints, rows: pd.DataFrame) -> pd.DataFrame:
+    """The greatest of each figure among a site's rows. Rows with one id must agree on all but the bandwidth."""
     places = masts.records
     stated_first = rows.groupby([site_of_row, np.array([place.id for place in places])]).transform("first")
-    differs = (rows.notna() & (rows != stated_first)).drop(columns="bandwidth_mhz")
+    differs = (rows.notna() & (rows != stated_first)).drop(columns="bandwidth_mhz", errors="ignore")
     refuse(
         [
             f"{places[row].where}: this mast is listed before, with another {differs.columns[column]}. Keep one value."
             for row, column in np.argwhere(differs)
         ]
-        + [
-            f"{places[r].where}: pads is {show(rows.pads[r])}. Give a whole number."
-            for r in rows.index[rows.pads % 1 > 0]
-        ]
     )
-    figures = rows.groupby(site_of_row).max()
+    return rows.groupby(site_of_row).max()
+
+
+def listed_sites(masts: PlaceList, site_of_row: Ints, **defaults: float) -> list[Site]:
+    """A site for each mast, with the position and first id of its rows, and the widest of their bandwidths."""
+    rows = pd.DataFrame({figure.key: read_quantity(masts.table, figure).values for figure in _FIGURES})
+    places = masts.records
+    broken = rows.index[rows.pads % 1 > 0]
+    refuse([f"{places[row].where}: pads is {show(rows.pads[row])}. Give a whole number." for row in broken])
+    figures = figures_by_site(masts, site_of_row, rows)
     of_site: list[list[PlaceRecord]] = [[] for _ in range(len(figures))]
     for place, site in zip(places, site_of_row.tolist(), strict=True):
         of_site[site].append(place)

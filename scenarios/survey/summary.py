@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -53,6 +54,18 @@ def summary_lines(town: Town) -> Iterator[str]:
         yield from _outage_lines(town)
 
 
+def notes(town: Town) -> Iterator[str]:
+    """What the reader of any result should know was estimated or assumed, with the survey's warnings."""
+    assert town.estimate
+    lines = [line for line in _model_lines(town, town.estimate) if not line.startswith(("Read ", "The list has "))]
+    yield f"{lines[0]} Expect an error of about {ERROR_DB:g} dB."
+    yield from lines[1:]
+    for text in town.warnings:
+        for path in (town.settings.sites, town.settings.areas, town.settings.terrain):
+            text = text.replace(str(path), path.name) if isinstance(path, Path) else text
+        yield text
+
+
 def _drive_lines(drive: Drive, cqi_table: str) -> Iterator[str]:
     statuses = drive.statuses
     yield (
@@ -81,12 +94,16 @@ def _model_lines(town: Town, estimate: Estimate) -> Iterator[str]:
     )
     yield f"{which} are ESTIMATES, by {model}."
     if not town.drive:
-        masts = counted(len(town.sites) + len(town.left_out), "mast")
+        masts = counted(sum(not site.is_depot for site in (*town.sites, *town.left_out)), "mast")
         line = f"The list has {masts} within {REACH_M / 1000:g} km, taking rows within {SAME_MAST_M:g} m as one."
         yield line + f" Left out, as far from every place: {len(town.left_out):,}." * bool(town.left_out)
     if not town.names_operator:
         yield "ASSUMED: all the masts are one network, since no operator's column was found. --where chooses rows."
     yield from estimate.sectors.provenance()
+    if town.equipment:
+        yield from town.equipment.provenance(town.sites)
+    if depot := town.placeholder:
+        yield f"No depot is listed, so UAVs fly from a PLACEHOLDER at {show(depot.placeholder_at)}, with mains power."
     if all(area.people is None for area in town.areas):
         yield "The places have no column population, so each counts as one person."
     if all(area.radius_m == AREA_RADIUS_M for area in town.areas):
@@ -110,11 +127,9 @@ def _service_lines(town: Town, estimate: Estimate) -> Iterator[str]:
 
 def _outage_lines(town: Town) -> Iterator[str]:
     busiest = busiest_site(town)
-    cut_off, stranded = people_cut_off(town)
+    stranded = people_stranded(town)
     line = f"The busiest mast is {show(town.sites[busiest].id)}, with {_people(town, people_by_site(town)[busiest])}."
-    yield f"{line} Its outage leaves {cut_off[busiest]:,.0f} with no link."
-    if rescued := cut_off[busiest] - stranded[busiest]:
-        yield f"That is the worst case: free of its interference, other masts should reach {rescued:,.0f} of them."
+    yield f"{line} Its outage leaves {stranded[busiest]:,.0f} with no other mast in reach."
     if stranded.any():
         critical = int(stranded.argmax())
         yield (
@@ -160,16 +175,13 @@ def busiest_site(town: Town) -> int:
     return max((link.site for link in town.links), key=people_by_site(town).__getitem__, default=0)
 
 
-def people_cut_off(town: Town) -> tuple[Floats, Floats]:
-    """By site: the people whose only link it is, and those of them whom no other mast would reach in its absence."""
-    links_of_area = np.bincount([link.area for link in town.links], minlength=len(town.areas))
-    cut_off, stranded = np.zeros((2, len(town.sites)))
-    for link in town.links:
-        if links_of_area[link.area] == 1:
-            cut_off[link.site] += town.areas[link.area].headcount
-            if not (town.estimate and link.area in town.estimate.fallbacks):
-                stranded[link.site] += town.areas[link.area].headcount
-    return cut_off, stranded
+def people_stranded(town: Town) -> Floats:
+    """By site: the people who have no other mast in reach."""
+    index, stranded = {site.id: i for i, site in enumerate(town.sites)}, np.zeros(len(town.sites))
+    for area, reach in zip(town.areas, town.reach, strict=True):
+        if len(reach) == 1:
+            stranded[index[next(iter(reach))]] += area.headcount
+    return stranded
 
 
 def example_override(town: Town) -> str:

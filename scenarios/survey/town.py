@@ -3,12 +3,14 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 
 import numpy as np
 
 from radio.network import Bools
 from scenarios.survey.areas import Area
 from scenarios.survey.drive import Drive
+from scenarios.survey.equipment import Equipment
 from scenarios.survey.estimates import Estimate
 from scenarios.survey.links import Link
 from scenarios.survey.settings import Settings
@@ -31,8 +33,23 @@ class Town:
     """None where every area was measured."""
     left_out: Sequence[Site] = ()
     """Masts that count in the estimate, but are of no use to the scenario."""
+    equipment: Equipment | None = None
+    placeholder: Site | None = None
+    """A depot for the scenario, if UAVs can charge at none of `sites`."""
+    warnings: Sequence[str] = ()
     names_operator: bool = True
     """Whether the list of masts says whose they are."""
+
+    @property
+    def bases(self) -> list[Site]:
+        """The sites at which UAVs can charge."""
+        return [self.placeholder] if self.placeholder else [site for site in self.sites if site.is_base]
+
+    @cached_property
+    def reach(self) -> list[dict[str, float]]:
+        """For each area, the estimated efficiency from each of the scenario's masts that can serve it."""
+        ids, found = {site.id for site in self.sites}, self.estimate.reach if self.estimate else {}
+        return [{site: each for site, each in found.get(i, {}).items() if site in ids} for i in range(len(self.areas))]
 
     @property
     def site_of_mast(self) -> dict[int, Site]:

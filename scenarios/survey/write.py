@@ -3,7 +3,7 @@
 import math
 import textwrap
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import tomli_w
@@ -12,6 +12,7 @@ from radio.path_loss import FITTED_TO_M
 from scenarios.errors import show
 from scenarios.schema.spec import AREA_RADIUS_M, FORMAT, Prices
 from scenarios.survey.areas import Area
+from scenarios.survey.equipment import BATTERY_EFFICIENCY
 from scenarios.survey.estimates import ERROR_DB, Estimate
 from scenarios.survey.links import Link
 from scenarios.survey.settings import DEFAULT_RANGE_M, FEW_PIXELS, PIXEL_M
@@ -20,8 +21,9 @@ from scenarios.survey.summary import (
     EXAMPLE_OUTAGE,
     busiest_site,
     link_lengths_m,
+    notes,
     people_by_site,
-    people_cut_off,
+    people_stranded,
     summary_lines,
 )
 from scenarios.survey.town import Town
@@ -31,11 +33,20 @@ PLACEHOLDER_BUY_PER_KWH = 0.15
 UNCOUNTED_PLACE_PEOPLE = 100
 """Where no population is listed, an hour without service costs what it would for this many people."""
 
+RESTART_MINUTES = 5
+"""A restart is priced as this long without service for the people of an average mast."""
+FUEL_PER_KWH = 0.8
+BATTERY_KW = 3.0
+"""The most that a battery takes or gives, unless twice its site's load is more."""
+
 _AIRCRAFT = """
 [fleet]
 size = 6                        # PLACEHOLDER: keeping one area covered takes three or four
 boundary = "refill"             # UAVs start full and end parked; what their batteries then lack is paid for
 # max_airborne = 2              # if pilots are few
+
+[wind]                          # PLACEHOLDER: calm. Give a forecast, as in { file = ["september.csv", "october.csv"] }
+speed_m_s = 0
 
 [uav]                           # ASSUMED: a commercial multirotor, which hovers for about 45 minutes with its cell
 mass_kg = 12
@@ -45,17 +56,24 @@ reserve_wh = 150
 charge_w = 1500
 charge_efficiency = 0.9
 cell_power_w = 100
+cell_radius_m = 3000            # about where its signal fades out
 altitude_m = 120
 cruise_m_s = 15
-# max_wind_m_s = 12             # needs a forecast: [wind] speed_m_s, or a weather file"""
+takeoff_s = 50                  # the fixed part of each sortie
+min_cover_minutes = 15
+max_wind_m_s = 12"""
+
+_PLACEHOLDERS_NOTE = (
+    "The prices, the aircraft and their number are PLACEHOLDERS, as is a demand of 0.001 Mbps a person, for calls and "
+    "messages. The air is calm, unless a forecast was added."
+)
 
 _SITES_NOTE = f"""
-# TO DARKEN A MAST, add one of these lines to its site:
-#   cell_outages = {EXAMPLE_OUTAGE}   its cell is down, as when its backhaul is cut
-#   outages = {EXAMPLE_OUTAGE}        its grid is down: the cell runs on until the battery is flat
-# Links stay as they are written, though a dark mast no longer interferes. Each area notes who would then reach it.
-# ASSUMED at every mast: a load of 1.3 kW, a battery for about 6 hours, no generator, and pads for any number of UAVs
-# unless the list says otherwise. Write pads = 0 where UAVs cannot charge. A site with no links is a depot."""
+# TO DARKEN A MAST, give an alarm export as `outages` at the top, or add one of these lines to its site:
+#   outages = {EXAMPLE_OUTAGE}            its grid is down: it runs on its battery and generator
+#   backhaul_outages = {EXAMPLE_OUTAGE}   its line is cut, and so are the masts that hang on it
+#   cell_outages = {EXAMPLE_OUTAGE}       it is damaged
+# UAVs fly only from `uav.bases`. To add a depot, give it a site with bandwidth_mhz = 0, and name it there."""
 
 
 def scenario_toml(town: Town, name: str) -> str:
@@ -71,11 +89,15 @@ def scenario_toml(town: Town, name: str) -> str:
         ]
     if town.estimate:
         lines += ["# An ESTIMATE's efficiency is a mean over the circle, and its bandwidth is shared out by people."]
+    if not town.drive:
+        lines += ["# `reach` has the masts that can serve it, with their bit/s/Hz once the stronger ones are dark."]
     links = defaultdict(list)
     for link, length_m in zip(town.links, link_lengths_m(town), strict=True):
         links[link.area].append(_link(town, link, length_m))
     for index, area in enumerate(town.areas):
         lines += _area(area, links[index], _area_note(index, town.estimate) if town.estimate else "")
+        if not town.drive:
+            lines += [_inline("reach", town.reach[index])]
     return "\n".join(lines) + "\n"
 
 
@@ -83,6 +105,15 @@ def _pair(key: str, value: str | float, comment: str = "") -> str:
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     return _noted(tomli_w.dumps({key: value}).rstrip("\n"), comment)
+
+
+def _inline(key: str, table: Mapping[str, float]) -> str:
+    pairs = ", ".join(_pair(name, round(float(value), 3)) for name, value in table.items())
+    return f"{key} = {{ {pairs} }}" if pairs else f"{key} = {{}}"
+
+
+def _text(value: str) -> str:
+    return _pair("text", value).removeprefix("text = ")
 
 
 def _noted(line: str, comment: str) -> str:
@@ -98,13 +129,21 @@ def _head(town: Town, name: str) -> Iterator[str]:
     yield from (f"# {part}" for line in summary_lines(town) for part in textwrap.wrap(line, 118))
     yield _pair("format", FORMAT)
     yield _pair("name", name)
+    if not drive:
+        yield _noted(
+            '# outages = { file = "alarms.csv" }', "an alarm export: a row for each site, cause, start and end"
+        )
+        yield "\n" + _noted("notes = [", "every report opens with these. Remove each once it no longer holds")
+        cloudless = ["The sky is cloudless, unless [solar] was changed."] * any(site.pv_kwp for site in town.sites)
+        yield from (f"  {_text(note)}," for note in (_PLACEHOLDERS_NOTE, *cloudless, *notes(town)))
+        yield "]"
     yield "\n[time]"
     why = "from --date" if settings.day else "the day of the drive" if drive and drive.days else "PLACEHOLDER"
     yield _pair("start", f"{town.day}T00:00", why)
     yield _pair("timezone", settings.timezone)
     if not drive:
         yield _pair("slot_minutes", 5, "short, since each flight takes whole slots")
-        yield _noted("# slots = 576", "two days; default: one")
+        yield _noted("# slots = 864", "three days; default: one")
     yield "\n" + _noted("[location]", f"the middle of the {'samples' if drive else 'places'}")
     yield _pair("latitude", town.origin[0])
     yield _pair("longitude", town.origin[1])
@@ -121,9 +160,13 @@ def _prices(town: Town) -> Iterator[str]:
         return
     yield _pair("throughput", 0, "per Mbps and 10 minutes: at 0, UAVs fly only for those without service")
     if any(area.people is not None for area in town.areas):
-        yield _pair("unserved", 1, "PLACEHOLDER, for each person and hour without service")
+        unserved, each = 1, "person and hour without service"
     else:
-        yield _pair("unserved", UNCOUNTED_PLACE_PEOPLE, "PLACEHOLDER, for each place and hour: no people were listed")
+        unserved, each = UNCOUNTED_PLACE_PEOPLE, "place and hour: no people were listed"
+    yield _pair("unserved", unserved, f"PLACEHOLDER, for each {each}")
+    per_mast = sum(area.headcount for area in town.areas) / max(len({link.site for link in town.links}), 1)
+    restart = float(f"{max(unserved * per_mast * RESTART_MINUTES / 60, 1):.1g}")
+    yield _pair("restart", restart, "PLACEHOLDER, each time that a dark cell comes back on, so that plans switch less")
     yield _pair("sortie", 2, "PLACEHOLDER, for each take-off")
     yield _pair("wear", 8.5, "PLACEHOLDER, per kWh flown: in USD, a flight battery's price over its cycles")
 
@@ -141,21 +184,25 @@ def _fleet_and_logged_sites(town: Town) -> Iterator[str]:
 
 def _fleet_and_listed_sites(town: Town) -> Iterator[str]:
     yield _AIRCRAFT
+    bases = ", ".join(_text(site.id) for site in town.bases)
+    yield _noted(f"bases = [{bases}]", "the only sites at which UAVs take off, land and charge")
     if town.settings.range_m:
         yield _pair("range_m", town.settings.range_m, "the longest flight between a site and an area")
     yield "\n[radio]"
-    yield _noted("# min_mbps = 1", "the least that counts as service; default: any link")
+    yield _pair("mbps_per_person", 0.001, "PLACEHOLDER: calls and messages. A cell serves people until it is full")
     yield "\n" + _noted("[radio.channel]", "makes a UAV's rate depend on its altitude and the area's radius")
     yield _pair("environment", "urban" if town.settings.environment == "urban" else "suburban")
     yield _SITES_NOTE
-    people, (cut_off, _), busiest = people_by_site(town), people_cut_off(town), busiest_site(town)
-    linked = {link.site for link in town.links}
+    people, stranded, busiest = people_by_site(town), people_stranded(town), busiest_site(town)
+    linked, reaching = {link.site for link in town.links}, {site for reach in town.reach for site in reach}
+    if depot := town.placeholder:
+        yield from _site(depot, f"PLACEHOLDER, at {show(depot.placeholder_at)}: move it to where your UAVs would be")
     for index, site in enumerate(town.sites):
-        load = f"people on it: {people[index]:,.0f}; with no other link: {cut_off[index]:,.0f}"
-        yield from _site(site, load if index in linked else "serves none of the places")
-        if site.bandwidth_mhz:
-            yield _pair("load_kw", 1.3)
-            yield "battery = { kwh = 8, kw = 3, efficiency = 0.85 }"
+        if index in linked:
+            note = f"people on it: {people[index]:,.0f}; with no other in reach: {stranded[index]:,.0f}"
+        else:
+            note = "a depot" if site.is_depot else "takes over" if site.id in reaching else "serves none of the places"
+        yield from _site(site, note)
         if index == busiest and linked:
             yield f"# cell_outages = {EXAMPLE_OUTAGE}   # the busiest mast: take off the first # to darken it"
 
@@ -178,16 +225,22 @@ def _site(site: Site, note: str) -> Iterator[str]:
     yield _pair("pv_kwp", site.pv_kwp)
     if site.pads is not None:
         yield _pair("pads", site.pads)
+    if site.load_kw:
+        yield _pair("load_kw", round(float(site.load_kw), 4))
+    if site.battery_kwh:
+        kw = max(BATTERY_KW, 2 * (site.load_kw or 0))
+        yield _inline("battery", {"kwh": site.battery_kwh, "kw": kw, "efficiency": BATTERY_EFFICIENCY})
+    if site.generator_kw:
+        yield _inline("generator", {"kw": site.generator_kw, "cost_per_kwh": FUEL_PER_KWH, "tank_kwh": site.tank_kwh})
+    if site.backhaul:
+        yield _pair("backhaul", site.backhaul)
 
 
 def _area_note(index: int, estimate: Estimate) -> str:
     better, served, worse = estimate.served[index]
     if not served:
         return f"ESTIMATE: no service, {'but some' if better else 'even'} at {ERROR_DB:g} dB better"
-    notes = [f"no service at {ERROR_DB:g} dB worse"] * (not worse)
-    if index in estimate.fallbacks:
-        notes += [f"with this mast dark, {show(estimate.fallbacks[index])} should reach it"]
-    return "; ".join(notes)
+    return "" if worse else f"no service at {ERROR_DB:g} dB worse"
 
 
 def _area(area: Area, links: list[str], note: str) -> Iterator[str]:

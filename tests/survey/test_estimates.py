@@ -93,12 +93,11 @@ def test_the_map_shows_the_coverage_and_who_has_none():
     ]
 
 
-def test_the_summary_tells_a_worst_case_outage_from_a_mast_that_nothing_can_replace():
+def test_the_summary_tells_the_busiest_mast_from_a_mast_that_nothing_can_replace():
     masts = {**TWO_MASTS, "C": (45_000, 0)}
     town, _ = from_lists(masts, {"town": (300, 0, {"people": 900}), "farm": (45_300, 0, {"people": 7})})
     text = " ".join(summary_lines(town))
-    assert '"A", with 900 people. Its outage leaves 900 with no link' in text
-    assert "other masts should reach 900" in text
+    assert '"A", with 900 people. Its outage leaves 0 with no other mast in reach' in text
     assert 'hardest to replace is "C": no other would reach 7 people' in text
 
 

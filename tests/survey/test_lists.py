@@ -270,4 +270,4 @@ def test_a_national_list_may_have_masts_that_mirror_the_town():
 def test_a_place_beyond_every_flight_is_named():
     town, warned = from_lists({"A": (0, 0)}, {"near": (1000, 0), "island": (70_000, 0)})
     assert [link.area for link in town.links] == [0]
-    assert 'no mast is within 15 km of "island"' in warned
+    assert 'no depot is within 15 km of "island"' in warned

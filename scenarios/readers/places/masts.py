@@ -13,6 +13,7 @@ from scenarios.geo import Floats
 from scenarios.readers.places import vocabulary as known
 from scenarios.readers.places.cells import is_blank
 from scenarios.readers.places.columns import columns_named
+from scenarios.readers.places.equipment import depot_rows
 from scenarios.readers.places.quantities import Quantity, Reading, read_quantity, side_column
 from scenarios.readers.places.read import MOST_PLACES, PlaceList
 from scenarios.readers.tables import Table
@@ -57,6 +58,7 @@ def read_transmitters(masts: PlaceList) -> Transmitters:
         "vertical_beamwidth_deg": read_quantity(table, known.VERTICAL_BEAMWIDTH),
     }
     readings["azimuth_deg"].values[readings["beamwidth_deg"].values >= OMNI_FROM_DEG] = np.nan
+    readings["bandwidth_mhz"].values[depot_rows(table)] = 0
     heights = readings["height_m"], readings["ground_m"]
     return Transmitters(
         pd.DataFrame({"row": rows, **{key: reading.values for key, reading in readings.items()}}),

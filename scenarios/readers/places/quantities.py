@@ -49,6 +49,8 @@ class Quantity:
     """Where no unit is stated, the first of these that puts the median within the limits is taken."""
     stem: str | None = None
     """A pattern that shows the quantity within a longer name."""
+    hint: str | None = None
+    """Likewise, but too weak to read a column by. The user is told that it is not read."""
     respell: Callable[[str], str] | None = None
     """Turns a cell's usual words into a number, or into nothing."""
     is_count: bool = False
@@ -56,7 +58,7 @@ class Quantity:
     likely: tuple[float, float] | None = None
     """Where units overlap, numbers with none must all lie within this, and even then the user is told."""
     usual: tuple[float, float] | None = None
-    """If the median of numbers with no unit lies outside this, the user is told that its second unit is likely."""
+    """If the median of numbers with no unit lies outside this, the user is told that another unit is likely."""
 
     @cached_property
     def conversions(self) -> dict[str, Conversion]:
@@ -67,7 +69,7 @@ class Quantity:
         """The columns that have one of its names, grouped by name."""
         unit = "|".join(self.conversions)
         patterns = (re.compile(f"{_BEFORE}(?:{name}){_AFTER}(?:(?:in|en)?(?:{unit}))?{_AFTER}") for name in self.names)
-        plain = {column: squeezed(self._spelled(column)) for column in table.columns}
+        plain = {column: squeezed(self._spelled(column)) for column in table.columns if "%" not in column}
         groups = ([column for column, name in plain.items() if pattern.fullmatch(name)] for pattern in patterns)
         return [group for group in groups if group]
 
@@ -154,6 +156,9 @@ def _column_by_stem(table: Table, quantity: Quantity) -> list[list[str]]:
         and any(cell[:1].isdigit() for cell in table.text(column))
     ]
     if not alike:
+        for column in (name for name in table.columns if quantity.hint and re.search(quantity.hint, words(name))):
+            if "%" not in column and any(cell[:1].isdigit() for cell in table.sample[column]):
+                warn(f"{table.path}: {show(column)} is not read. If it holds {quantity.key}, give it that name.")
         return []
     column = alike[0]
     unclear = "/" in column or (re.search(r"[(\[]", column) and not quantity.unit_in(column))
@@ -208,9 +213,9 @@ def _scale_in_notes(table: Table, quantity: Quantity) -> str:
 def _split(text: str, quantity: Quantity) -> tuple[str, str]:
     """A cell's number and its unit. Text that is no number comes back whole."""
     text = " ".join(text[:100].split())
+    text = quantity.respell(text) if quantity.respell else text
     if is_blank(text) and not (text.startswith("-1") and quantity.limits[0] < 0):
         return "", ""
-    text = quantity.respell(text) if quantity.respell else text
     found = _NUMBER_AND_UNIT.fullmatch(text)
     return (found[1], _unit(found[2] or "")) if found else (text, "")
 
@@ -255,7 +260,8 @@ def _bare_unit(table: Table, column: str, quantity: Quantity, numbers: Floats) -
         (quantity.usual and not quantity.usual[0] <= median[0] <= quantity.usual[1])
         or (quantity.is_count and median[0] < 100 and (numbers % 1).any())
     ):
-        own, other = list(quantity.units)[:2]
+        own = (*quantity.bare_units, *quantity.units)[0]
+        other = next(unit for unit in quantity.units if unit != own)
         warn(
             f"{table.path}: {show(column)} states no unit, and is read in {own}, though values such as "
             f"{show(float(median[0]))} may be in {other}. Say which, as in {show(f'{column} ({other})')}."
