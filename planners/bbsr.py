@@ -26,7 +26,8 @@ class Bbsr:
         day = Appraisal(problem, self.grant_rule, self.cell_order)
         trips = self._pairs_that_pay(problem, day)
         network = problem.network
-        granted = grants_mhz(network, day.covered, self.grant_rule, self.cell_order, day.cell_on)
+        carried = problem.backhaul.uav_connected(day.covered, day.connected)
+        granted = grants_mhz(network, carried, self.grant_rule, self.cell_order, day.connected)
         slots, links = np.nonzero(granted)
         sites, areas = np.array(problem.sites, object)[network.site], np.array(problem.areas, object)[network.area]
         columns = (column.tolist() for column in (slots, sites[links], areas[links], granted[slots, links]))

@@ -14,7 +14,7 @@ from scenarios.errors import InputError, show, suggest
 from sim.problem import Planner
 
 GROUP = "hovercell.planners"
-_BUILT_IN = ("nc", "mc-nes", "bbsr", "jmate")
+_BUILT_IN = ("nc", "mc-nes", "bbsr", "triage", "jmate")
 
 Factory = Callable[..., Planner]
 

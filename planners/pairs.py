@@ -49,7 +49,7 @@ def take_turns(rota: Rota, area: str, pair: Sequence[str]) -> list[Trip]:
         else:
             ready, out = queue.pop(uav), back
         takeoff = max(ready, covered_until - out, 0) if trips else ready
-        while rota.air.limited and not rota.air.is_free(range(takeoff, takeoff + out + 1 + back)):
+        while rota.air.limited and not rota.air.is_free(range(takeoff, takeoff + out + rota.least_cover + back)):
             takeoff += 1
         if joins:
             trip = rota.first_trip(uav, area, takeoff)

@@ -1,4 +1,4 @@
-"""Rotas: sorties that are each followed at once by a full recharge. BBSR and MC-NES are built from them."""
+"""Rotas: sorties with their recharges, booked against pads, power and pilots."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -40,7 +40,7 @@ def home_sites(problem: Problem) -> tuple[Homes, Homes]:
     for area in problem.areas:
         sites = []
         for site in problem.sites_in_range(area):
-            if _endurance(problem, problem.battery_wh, problem.energy_wh("MOV", site, area), area, site).round_trip > 0:
+            if problem.longest_cover(site, area) > 0:
                 sites.append(site)
         sites.sort(key=lambda site: not calendar.can_charge(site))
         all_homes[area] = [s for s in sites if problem.flight_slots(s, area) == problem.flight_slots(sites[0], area)]
@@ -76,6 +76,8 @@ class Rota:
         self.calendar = ChargingCalendar(problem)
         self.air = AirborneCalendar(problem)
         self.first_takeoff = -1 if boundary == "open" and not self.model.starts else 0
+        self.least_cover = max(1, problem.min_cover_slots)
+        """The fewest slots that a sortie may cover after a take-off."""
         self._endurance = cache(partial(_endurance, problem))
         self.arrivals = {uav: self.model.arrival(uav) for uav in self.model.starts}
 
@@ -99,10 +101,13 @@ class Rota:
         ready = (next(reversed(charges)) + 1 if charges else landed) if full else problem.slots + 1
         return Trip(sortie, covers, landed, battery_wh, charges, ready, top_up)
 
-    def longest_trip(self, wish: Sortie, battery_wh: float, least_slots: int = 1) -> Trip | None:
+    def longest_trip(
+        self, wish: Sortie, battery_wh: float, least_slots: int = 1, *, recharges: bool = True
+    ) -> Trip | None:
         """The wish, cut to the cover that the battery, the boundary and the air allow. It is not yet booked."""
         uav, site, area, takeoff, most_slots, landing_site = wish
         home, slots = wish.destination, self.problem.slots
+        least_slots = max(least_slots, self.least_cover) if takeoff >= 0 else least_slots
         first, out_wh = self.model.flight_out(uav, site, area, takeoff)
         one_way, longest, back = self._endurance(battery_wh, out_wh, area, home)
         room = one_way + back
@@ -112,6 +117,9 @@ class Rota:
             longest = slots - first
         else:
             longest = min(longest, most_slots, room - back, slots - first - back - (self.boundary == "closed"))
+        if not recharges and least_slots <= longest:
+            covers, landed, _ = self.model.timetable(sortie := wish._replace(cover_slots=longest))
+            return Trip(sortie, covers, landed, battery_wh, {}, slots + 1, {})
         # A shorter sortie lands sooner and needs less, so the longest whose recharge fits is found by bisection.
         best, length = None, longest
         while least_slots <= longest:
@@ -179,9 +187,8 @@ class Rota:
         if not self.homes[area] or not problem.graph.has_edge(site, area):
             return False
         battery_wh = problem.battery_wh if self.calendar.can_charge(site) else battery_wh
-        return (
-            self._endurance(battery_wh, problem.energy_wh("MOV", site, area), area, self.homes[area][0]).round_trip > 0
-        )
+        endurance = self._endurance(battery_wh, problem.energy_wh("MOV", site, area), area, self.homes[area][0])
+        return endurance.round_trip >= self.least_cover
 
 
 def missions_of(problem: Problem, trips: Iterable[Trip]) -> dict[str, Sequence[Step]]:

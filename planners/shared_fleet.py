@@ -36,7 +36,7 @@ def staggers(rota: Rota, areas: Sequence[str]) -> dict[str, Stagger]:
         while area not in found and area not in chain:
             home = sites[area][0]
             longest = problem.longest_cover(home, area)
-            chain[area] = lag % longest or longest
+            chain[area] = max(lag % longest or longest, rota.least_cover)
             for site in sites[area]:
                 del left[site][area]
             _, _, used_wh = rota.model.timetable(Sortie("", home, area, 0, longest))
@@ -119,7 +119,7 @@ class _Scheduler:
         if not (self.exhausted or rota.air.limited):
             return homes
         flight = self.problem.flight_slots(homes[0], area)
-        if slot >= 0 and not rota.air.is_free(range(slot, slot + 2 * flight + 1)):
+        if slot >= 0 and not rota.air.is_free(range(slot, slot + 2 * flight + rota.least_cover)):
             return ()
         return [site for site in homes if (site, flight, fresh) not in self.exhausted]
 

@@ -39,7 +39,7 @@ QUANTITIES = {
         65,
     ),
     "wind": _Quantity(
-        r"(?:(?:hourly|mean|avg|average|\d+ ?m) )?wind ?(?:speed|spd|vel|geschw|snelh)|"
+        r"(?:(?:hourly|mean|avg|average|\d+ ?m) ?)?wind ?(?:speed|spd|vel|geschw|snelh)|"
         r"wind(?: \d+ ?m)?(?: m s| ms| km ?h| kph| mph| kts?| kn| knots)?$|wspd|ws(?: ?\d+ ?m)?$|ws ms\b|sknt$|"
         r"vento velocidade|veloci\w+ (?:do|del) v|vitesse du vent|vindhast|風速",
         0,
