@@ -17,7 +17,7 @@ class Prospects:
     def __init__(self, day: Appraisal) -> None:
         self.day, self._connected = day, day.connected
         self._service, self._throughput = np.zeros((2, *day.covered.shape))
-        self._has_price = day.problem.unserved_cost.any(), day.problem.worth_per_mbps.any()
+        self._has_price = bool(day.problem.unserved_cost.any()), bool(day.problem.worth_per_mbps.any())
         self._region = np.zeros(day.covered.shape[1], dtype=np.int64)
         for index, region in enumerate(day.regions):
             self._region[region.areas] = index
