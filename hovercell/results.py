@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from hovercell.runs.resume import scenario_at
+from hovercell.runs.resume import flown_missions, scenario_at
 from hovercell.storage import run_folder
 from hovercell.storage.atomic import file_name
 from scenarios.arguments import type_checked, user_path
@@ -32,7 +32,7 @@ class Result:
     """One plan and what the simulator made of it.
 
     `summary` is a dict of its figures, and `scenario` is what was run. `uavs`, `sites`, `areas`, `cells` and `events`
-    are pandas tables of the day as flown. `plan` and `sorties` are as planned. A planner that failed, or a plan that
+    are pandas tables of the day as flown. `plan` is as first planned. A planner that failed, or a plan that
     is infeasible, raises nothing: see `status`.
     """
 
@@ -113,8 +113,10 @@ class Result:
 
     @cached_property
     def sorties(self) -> "pd.DataFrame":
-        """A row for each planned sortie, with its places, local times and battery levels."""
+        """A row for each sortie, with its places, local times and battery levels. As flown if a new plan took over."""
         source = self._data()
+        if self.summary.get("replans_kept"):
+            return sortie_table(flown_missions(self)).to_pandas()
         planned = source.planned or source if isinstance(source, Logs) else simulate(self.scenario, self.plan)
         return sortie_table(planned).to_pandas()
 

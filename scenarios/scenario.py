@@ -211,7 +211,8 @@ class Scenario:
     def serves_by_links(self) -> bool:
         """Whether service has none of its own keys, so that an area is served whole: by its UAV, or else a link."""
         spec = self.spec
-        limited = self.series["radio", "mbps_per_person"].any() or spec.uav.cell_radius_m is not None
+        demand = spec.radio.mbps_per_person
+        limited = not isinstance(demand, float) or demand > 0 or spec.uav.cell_radius_m is not None
         return not limited and spec.uav.backhaul_m is None and all(area.reach is None for area in spec.areas)
 
     @cached_property

@@ -1,5 +1,6 @@
 """A mission as its sorties, and the battery levels that it counts on."""
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from copy import copy
 from typing import NamedTuple
@@ -21,6 +22,8 @@ class Trip(NamedTuple):
     destination: str | None
     departure_slot: int
     """The first slot of the flight back. One past the last slot, with no destination, for one that ends aloft."""
+    onward_wh: float = 0.0
+    """The nominal energy of the flights between its landing and the mission's next charge, if there is one."""
 
 
 def trips_of(steps: Sequence[Step], start: UavState, arcs: Arcs) -> Iterator[Trip]:
@@ -41,13 +44,24 @@ def trips_of(steps: Sequence[Step], start: UavState, arcs: Arcs) -> Iterator[Tri
         yield trip
 
 
+def _with_onward_flights(steps: Sequence[Step], start: UavState, arcs: Arcs) -> list[Trip]:
+    trips, charges = list(trips_of(steps, start, arcs)), [step.slot for step in steps if step.charge_wh > 0]
+    for n in reversed(range(len(trips) - 1)):
+        trip, then = trips[n : n + 2]
+        later = bisect_left(charges, trip.departure_slot)
+        if later < len(charges) and charges[later] > then.takeoff_slot and then.origin and then.destination:
+            flights = ("MOV", then.origin, then.area), ("MOV", then.area, then.destination)
+            trips[n] = trip._replace(onward_wh=then.onward_wh + sum(arcs.nominal[arc][0] for arc in flights))
+    return trips
+
+
 class Itinerary:
     """A feasible mission from some slot on, as a UAV on a day as flown needs it."""
 
     def __init__(self, steps: Sequence[Step], start: UavState, arcs: Arcs) -> None:
         self.first_slot = steps[0].slot
         self.steps = steps
-        self.trips = {trip.takeoff_slot: trip for trip in trips_of(steps, start, arcs)}
+        self.trips = {trip.takeoff_slot: trip for trip in _with_onward_flights(steps, start, arcs)}
         self.takeoff_slots = [*self.trips, steps[-1].slot + 1]
         """In order, and then the horizon's end."""
         level_wh, slot_wh = start.battery_wh, arcs.slot_wh

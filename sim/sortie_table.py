@@ -58,7 +58,7 @@ def _rows(logs: Logs, uav: str, log: UavLog) -> Iterator[SortieRow]:
     if start.origin in arcs.sites_in_range and start.origin and start.place:
         departure_slot = start.slots_left - arcs.flight_slots[start.origin, start.place]
         trips.insert(0, Trip(start.origin, None, -1, departure_slot, start.place, departure_slot))
-    for area, origin, takeoff_slot, arrival_slot, destination, departure_slot in trips:
+    for area, origin, takeoff_slot, arrival_slot, destination, departure_slot, _ in trips:
         takeoff = landing = takeoff_wh = landing_wh = None
         if origin:
             takeoff, takeoff_wh = time(arrival_slot, -flight_s(origin, area)), levels_wh[takeoff_slot]

@@ -15,6 +15,8 @@ from scenarios.schema.ids import find_id, id_lookup, which_uav
 from scenarios.schema.operations import SPAN_KEYS
 from scenarios.schema.times import moment_or_time
 from sim.events import OUTAGES
+from sim.logs import Logs, UavLog
+from sim.plan import Step
 from sim.remainder import remainder
 from sim.state import State, UavState, initial_state
 from sim.violations import Violation
@@ -67,6 +69,15 @@ def scenario_at(result: Run, when: str | datetime | time, without: Sequence[str]
                 f"long, set sites.{site}.{SPAN_KEYS[cause]}."
             )
     return remainder(scenario, state._replace(uavs=uavs))
+
+
+def flown_missions(result: Run) -> Logs:
+    """Logs that hold what each UAV did on the day as flown, and nothing else."""
+    logs, tables = Logs(result.scenario, Arcs(result.scenario)), result.uavs.groupby("uav", sort=False)
+    for start, (_, rows) in zip(_state(result, 0).uavs, tables, strict=True):
+        steps = [Step(*row) for row in rows[list(Step._fields)].itertuples(False, None)]
+        logs.uavs[start.id] = UavLog(start, steps, rows.used_wh.tolist(), rows.battery_wh.tolist())
+    return logs
 
 
 def _slot(when: str | datetime | time, horizon: Horizon) -> int:

@@ -121,7 +121,7 @@ def _from_logs(logs: Logs, plan: Plan) -> dict[str, Writer]:
     planned = logs.planned or logs
     return {
         PLAN: partial(write_missions, plan),
-        SORTIES: partial(write_sorties, planned),
+        SORTIES: partial(write_sorties, logs if logs.plans_taken else planned),
         GRANTS: lambda path: write_grants(executed_grants(logs), path),
         PLANNED_GRANTS: lambda path: write_grants(executed_grants(planned), path),
         DISPATCH: lambda path: write_dispatch(executed_dispatch(logs), path),

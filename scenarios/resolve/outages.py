@@ -45,8 +45,8 @@ def outage_problems(document: dict[str, Any], horizon: Horizon, source: str) -> 
         f"{text} Start the outage within it, or remove it." for text, far in missing.items() if far or not touched
     ]
     if missing and not problems:
-        others = f" So do {len(missing) - 1:,} more." * (len(missing) > 1)
-        warn(f"{source}: {next(iter(missing))} That outage changes nothing.{others}")
+        others = f", nor do{'es' * (len(missing) == 2)} {len(missing) - 1:,} more" * (len(missing) > 1)
+        warn(f"{source}: {next(iter(missing))} That outage changes nothing{others}.")
     as_moment: TypeAdapter[datetime | time] = TypeAdapter(MomentOrTime)
     for failure in entries(section(document, "disturbances"), "failures")[:MOST_OUTAGES]:
         key = f"disturbances.failures.{failure.get('uav', '*')}.at"

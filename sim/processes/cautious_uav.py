@@ -51,6 +51,8 @@ class CautiousUav(Uav):
         twin = copy(self)
         twin.world, twin.streams, twin.pads = world, streams, pads
         twin.battery, twin.log = copy(self.battery), world.logs.uavs[self.name]
+        twin.budget = copy(self.budget)
+        twin.budget.world = world
         twin.itinerary = self.itinerary and self.itinerary.copy()
         return twin
 
@@ -66,7 +68,7 @@ class CautiousUav(Uav):
             slots = arcs.flight_slots.get((trip.area, site or ""))
             if not slots or slot + slots > len(self.world.slots):
                 site = arcs.cheapest_site[trip.area]
-            self.trip = trip._replace(destination=site, departure_slot=slot)
+            self.trip = trip._replace(destination=site, departure_slot=slot, onward_wh=0.0)
 
     def assign(self, mission: Sequence[Step | None] | None, slot: int) -> None:
         """Take a feasible mission from this slot on. One that has failed only gives up its later sorties."""
@@ -172,7 +174,10 @@ class CautiousUav(Uav):
 
     def draw_weather(self, area: str, takeoff_slot: int) -> None:
         """Learn the flight energy factor of a sortie."""
-        self.budget = FlightBudget(self.world, area, self.streams.flight_factor(area, takeoff_slot))
+        factor = self.streams.flight_factor(area, takeoff_slot)
+        # Steps that are given one at a time say nothing of where it is to land, and are trusted while they can be.
+        trusted = self.itinerary is None and factor <= self.world.arcs.flight_factor
+        self.budget = FlightBudget(self.world, area, factor, lands_anywhere=trusted)
 
     def take_off(self, trip: Trip, slot: int) -> None:
         """Leave for an area, unless there is a reason to stay."""

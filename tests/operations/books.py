@@ -10,6 +10,7 @@ from pytest import approx
 from hovercell import Dispatch, Plan, Problem, Step
 from scenarios.load import load
 from sim.simulation import simulate
+from tests.restoration.oracle import assert_service_is_best, by_slot
 
 DISTURBANCES = st.fixed_dictionaries(
     {
@@ -21,9 +22,15 @@ DISTURBANCES = st.fixed_dictionaries(
 
 
 def disturbed(scenario, disturbances):
-    """The scenario with these disturbances, and an unforeseen outage at its first site."""
+    """The scenario with these disturbances, and unforeseen outages at its first site."""
     outage = {"site": "s0", "start": scenario.horizon.time(scenario.horizon.slots // 3), "minutes": 60}
-    return load(scenario, {"disturbances": disturbances | {"outages": [outage]}})
+    outages = {"outages": [outage]}
+    if scenario.uses_restoration_keys:
+        outages["cell_outages"] = [
+            outage | {"start": scenario.horizon.time(scenario.horizon.slots // 2), "minutes": 20}
+        ]
+        outages["backhaul_outages"] = [{"site": "s0", "start": scenario.horizon.time(3 * scenario.horizon.slots // 4)}]
+    return load(scenario, {"disturbances": disturbances | outages})
 
 
 def random_plan(scenario, seed):
@@ -45,6 +52,7 @@ def random_plan(scenario, seed):
     # The backup rule's dispatch with the generators turned up is one that no rule of thumb would choose.
     logs, power = simulate(scenario, plan), problem.power
     more_kwh = np.minimum(power.generator_kwh - logs.generated_kwh, logs.bought_kwh)
+    more_kwh = np.minimum(more_kwh, logs.fuel_kwh()[-1] / problem.slots)
     columns = logs.battery_kwh, logs.generated_kwh + more_kwh, logs.cell_on
     rows = [
         Dispatch(slot, site, *(column[slot, index].item() for column in columns))
@@ -56,7 +64,7 @@ def random_plan(scenario, seed):
 
 def _wander(problem, uav, draws, taken):
     steps, level_wh = [], uav.battery_wh
-    here = uav.place or draws.choice(problem.sites if problem.closed else problem.sites + problem.areas)
+    here = uav.place or draws.choice(problem.bases if problem.closed else problem.bases + problem.areas)
 
     def take(action, origin, to, slots=1, charge_wh=0.0):
         nonlocal level_wh, here
@@ -77,7 +85,8 @@ def _wander(problem, uav, draws, taken):
             back_wh = max((problem.energy_wh("MOV", here, site) for site in near), default=0)
             spare_wh = level_wh - problem.reserve_wh - problem.energy_wh("COV", here, here) - back_wh
             in_time = not problem.closed or all(fits(here, site, 2) for site in near)
-            if not near or (spare_wh > 0 and in_time and not taken[slot, here] and draws.random() < 0.8):
+            owed = any(step.action == "MOV" for step in steps[max(0, slot - problem.min_cover_slots) :])
+            if not near or (spare_wh > 0 and in_time and not taken[slot, here] and (owed or draws.random() < 0.8)):
                 take("COV", here, here)
             else:
                 take("MOV", here, site := draws.choice(near), problem.flight_slots(here, site))
@@ -124,6 +133,10 @@ def assert_books_balance(result):
             assert cut.site != site.id or (during.bought_kwh + during.sold_kwh <= 1e-6).all()
         assert (rows.generated_kwh <= (site.generator.kw if site.generator else 0) * hours + 1e-6).all()
         fuel += rows.generated_kwh.sum() * site.generator.cost_per_kwh if site.generator else 0
+        if site.generator and (tank_kwh := site.generator.start_kwh or site.generator.tank_kwh) is not None:
+            np.testing.assert_allclose(rows.fuel_kwh, tank_kwh - rows.generated_kwh.cumsum(), atol=1e-6)
+        else:
+            assert rows.fuel_kwh.isna().all()
         if battery:
             one_way = battery.efficiency**0.5
             start_kwh = battery.kwh if battery.start_kwh is None else battery.start_kwh
@@ -132,23 +145,14 @@ def assert_books_balance(result):
             assert levels_kwh.between(-1e-6, battery.kwh + 1e-6).all()
             refill_kwh += (battery.kwh - levels_kwh.iloc[-1]) / one_way
 
-    on = {site: rows.cell_on.to_numpy() for site, rows in result.sites.groupby("site")}
-    lost = person_hours = 0.0
-    for area in spec.areas:
-        rows, served = result.areas[result.areas.area == area.id], np.zeros(slots, dtype=bool)
-        for link in area.links:
-            mbps = spec.radio.overhead * link.bandwidth_mhz * link.spectral_efficiency
-            served |= on[link.site] & (mbps > 0) & (mbps >= spec.radio.min_mbps)
-        served = np.where(rows.covered, rows.rate_mbps >= spec.radio.min_mbps, served)
-        assert list(rows.served) == list(served)
-        person_hours += area.people * hours * (~served).sum()
-        lost += area.people * hours * (rows.weight * scenario.series["prices", "unserved"])[~served].sum()
-    assert summary["unserved_person_hours"] == approx(person_hours)
+    lost = assert_service_is_best(result)
+    on = np.vstack([[not site.starts_dark for site in spec.sites], by_slot(result.sites, "cell_on", slots)])
+    assert summary["restarts"] == (restarts := (on[1:] & ~on[:-1]).sum())
 
     last_wh = uavs[uavs.slot == slots - 1].battery_wh
     refill_kwh += (spec.uav.battery_wh - last_wh).sum() / 1000 / spec.uav.charge_efficiency
     refill = 0 if spec.fleet.boundary == "open" else refill_kwh * scenario.refill_per_kwh
     flight = spec.prices.sortie * summary["sorties"] + spec.prices.wear * uavs.used_wh.sum() / 1000
     earned = result.areas.throughput_revenue.sum() + result.sites.energy_balance.sum()
-    assert result.objective == approx(earned - lost - fuel - flight - refill, abs=1e-5)
+    assert result.objective == approx(earned - lost - fuel - flight - spec.prices.restart * restarts - refill, abs=1e-5)
     assert (uavs.battery_wh >= -1e-6).all()

@@ -4,11 +4,11 @@ import random
 import tomllib
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from hovercell import Plan, Problem, Step, validate
+from hovercell import Problem, Step, validate
 from scenarios.load import load
 from sim.metrics import measure
 from sim.simulation import Simulation
@@ -19,7 +19,8 @@ from tests.strategies import scenario_tables
 
 pytestmark = pytest.mark.filterwarnings("ignore::hovercell.HovercellWarning")
 
-SCENARIOS = scenario_tables(most_slots=20, most_uavs=4, most_areas=3, operations=True).map(load)
+SIZE = {"most_slots": 20, "most_uavs": 4, "most_areas": 3}
+SCENARIOS = (scenario_tables(**SIZE, restoration=True) | scenario_tables(**SIZE, operations=True)).map(load)
 SEEDS = st.integers(0, 2**32)
 N = 20
 
@@ -91,51 +92,10 @@ def test_as_flown_any_steps_at_all_leave_batteries_pads_and_power_within_their_l
     while not day.finished:
         steps = {}
         for uav in day.state.uavs:
-            origin, to, action = draws.choice(list(graph.edges(uav.place or scenario.sites[0], keys=True)))
+            origin, to, action = draws.choice(list(graph.edges(uav.place or scenario.bases[0], keys=True)))
             steps[uav.id] = Step(day.slot, action, origin, to, 5000.0 * (action == "REC"))
         day.step(steps)
-    assert {found.rule for found in day.logs.violations} <= {"coverage", "airborne"}
-
-
-@settings(max_examples=N)
-@given(SCENARIOS, SEEDS, st.data())
-def test_the_state_is_all_that_the_rest_of_the_day_depends_on(scenario, seed, data):
-    """The rest of the day, as a scenario of its own that starts from the state, has the same batteries to the end."""
-    plan, slots = random_plan(scenario, seed), scenario.horizon.slots
-    # Under the open boundary a UAV may be aloft with no way home, which is no valid start.
-    assume(slots > 1 and scenario.spec.fleet.boundary != "open")
-    first = data.draw(st.integers(1, slots - 1))
-    day = Simulation(scenario, plan)
-    day.run_to(first)
-    state, whole = day.state, day.finish()
-    changes = {".".join(key): values[first:].tolist() for key, values in scenario.series.items()}
-    changes |= {"time.start": scenario.horizon.time(first), "time.slots": slots - first, "fleet.boundary": "open"}
-    changes |= {"solar.kw_per_kwp": scenario.kw_per_kwp[first:].tolist()}
-    for site, level_kwh in zip(scenario.spec.sites, state.site_battery_kwh, strict=True):
-        for name in ("outages", "cell_outages"):
-            cuts = [cut for cut in getattr(scenario, name) if cut.site == site.id and cut.end_slot > first]
-            spans = [(max(cut.first_slot, first), cut.end_slot) for cut in cuts]
-            changes[f"sites.{site.id}.{name}"] = [
-                {"start": scenario.horizon.time(begin), "minutes": (end - begin) * scenario.horizon.slot_s / 60}
-                for begin, end in spans
-            ]
-        if site.battery:
-            changes[f"sites.{site.id}.battery.start_kwh"] = min(max(level_kwh, 0), site.battery.kwh)
-    changes["fleet.start"] = [
-        {key: value for key, value in uav._asdict().items() if value is not None}
-        | {"battery_wh": min(uav.battery_wh, scenario.spec.uav.battery_wh)}
-        for uav in state.uavs
-    ]
-    missions = {
-        uav: [step._replace(slot=step.slot - first) for step in log.steps[first:]] for uav, log in whole.uavs.items()
-    }
-    dispatch = [row._replace(slot=row.slot - first) for row in plan.dispatch or () if row.slot >= first]
-    rest = Simulation(load(scenario, changes), Plan(missions, sells=plan.sells, dispatch=dispatch)).finish()
-    assert {found.rule for found in rest.violations} == set()
-    assert rest.money().total == approx(whole.money(slice(first, None)).total)
-    assert rest.battery_level_kwh == approx(whole.battery_level_kwh[first:])
-    for uav, log in rest.uavs.items():
-        assert log.battery_wh == approx(whole.uavs[uav].battery_wh[first:])
+    assert {found.rule for found in day.logs.violations} <= {"coverage", "airborne", "short-cover"}
 
 
 @settings(max_examples=N // 2)

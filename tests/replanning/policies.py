@@ -10,7 +10,8 @@ from tests.operations.books import DISTURBANCES, disturbed, random_plan
 from tests.strategies import scenario_tables
 
 SEEDS = st.integers(0, 2**32)
-CALM_DAYS = scenario_tables(most_slots=16, most_uavs=4, most_areas=3, operations=True).map(load)
+SIZE = {"most_slots": 16, "most_uavs": 4, "most_areas": 3}
+CALM_DAYS = (scenario_tables(**SIZE, restoration=True) | scenario_tables(**SIZE, operations=True)).map(load)
 DAYS = st.builds(disturbed, CALM_DAYS, DISTURBANCES | st.just({"uav_failures_per_day": 10}))
 
 

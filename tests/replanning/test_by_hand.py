@@ -38,6 +38,7 @@ def test_any_slot_of_any_run_gives_a_valid_scenario_with_every_battery_carried_o
         working = [uav for uav in day.state.uavs if uav.id not in day.state.failed]
         assert {uav.id: uav.battery_wh for uav in start.uavs} == approx({uav.id: uav.battery_wh for uav in working})
         assert start.site_battery_kwh == approx(day.state.site_battery_kwh, abs=1e-6)
+        assert start.site_fuel_kwh == approx(day.state.site_fuel_kwh, abs=1e-6) and start.dark == day.state.dark
         for uav, real in zip(start.uavs, working, strict=True):
             assert uav.id in day.stranded or (uav.place, *uav[3:]) == (day.places[uav.id], *real[3:])
         assert rest.horizon.edges_s.tolist() == scenario.horizon.edges_s[slot:].tolist()
@@ -47,7 +48,7 @@ def test_any_slot_of_any_run_gives_a_valid_scenario_with_every_battery_carried_o
     assert run(rest, "nc").feasible
 
 
-@settings(max_examples=N)
+@settings(max_examples=3 * N)
 @given(CALM_DAYS.filter(lambda scenario: scenario.spec.fleet.boundary != "open"), SEEDS, st.data())
 def test_the_rest_of_a_plan_earns_from_the_state_what_it_earned_in_the_whole_day(scenario, seed, data):
     stated, first = random_plan(scenario, seed), data.draw(st.integers(0, scenario.horizon.slots - 1))

@@ -27,7 +27,7 @@ def reckless_day(scenario, seed):
     while not day.finished:
         steps, taken = {}, set()
         for uav in day.state.uavs if day.slot < problem.slots - 4 else ():
-            place = uav.place or problem.sites[0]
+            place = uav.place or problem.bases[0]
             if place in problem.areas:
                 if place not in taken and not uav.slots_left:
                     steps[uav.id] = Step(day.slot, "COV", place, place)
