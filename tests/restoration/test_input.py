@@ -92,9 +92,9 @@ def test_an_alarm_export_adds_to_the_sites_spans_is_stored_whole_and_gives_way_t
     assert load_result("mended").scenario.outages == (("east", 0, 2), ("west", 4, 29))
 
 
-def test_notes_reach_the_summary_the_rest_of_the_day_and_inputs(cli):
+def test_notes_reach_the_rest_of_the_day_and_inputs(cli):
     result = run(region({"notes": ["Loads are guessed."]}), "nc", out="day")
-    assert result.summary["notes"] == run(result.scenario_at("11:00"), "nc").summary["notes"] == ["Loads are guessed."]
+    assert result.scenario_at("11:00").assumptions == ("Loads are guessed.",)
     done = cli("inputs", "day", "--set", 'sites.east.backhaul_outages=[{ start = "10:00" }]')
     assert "Loads are guessed." in done.err
     assert {"mbps_per_person", "sites.east.backhaul_cut"} <= set(done.out.splitlines()[0].split(","))
