@@ -112,9 +112,7 @@ def island(seed: int, hours: int = 72) -> dict[str, Any]:
 def island_toml(seed: int, hours: int = 72) -> str:
     """The scenario file."""
     random = np.random.default_rng(seed)
-    land_m = _land(random)
-    places = _places(land_m, random)
-    masts_m, height_m = _masts(places, land_m, random)
+    places, masts_m, height_m = layout(random)
     nearest = cdist(masts_m, places.xy_m).argmin(axis=1).tolist()
     ids = [f"{places.names[place]}-{nearest[: i + 1].count(place)}" for i, place in enumerate(nearest)]
     tables = [_table("sites", site) for site in _mast_tables(ids, masts_m, random)]
@@ -141,6 +139,13 @@ def island_toml(seed: int, hours: int = 72) -> str:
         wind="\n".join(" " + "".join(wind[hour : hour + 4]) for hour in range(0, hours, 4)),
     )
     return "\n\n".join([head, *tables]) + "\n"
+
+
+def layout(random: np.random.Generator) -> tuple[Places, Floats, Floats]:
+    """The places, and the masts' positions and heights."""
+    land_m = _land(random)
+    places = _places(land_m, random)
+    return places, *_masts(places, land_m, random)
 
 
 def _land(random: np.random.Generator) -> Floats:

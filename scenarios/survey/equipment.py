@@ -82,7 +82,7 @@ def read_equipment(masts: PlaceList, site_of_row: Ints, ids: Sequence[str]) -> E
 
 def equipped(site: Site, equipment: Equipment) -> Site:
     """The site with its load, battery and generator. A depot has only what is listed."""
-    row = equipment.listed.loc[site.id].dropna()
+    row = equipment.listed.reindex([site.id]).iloc[0].dropna()
     load_kw = row.get("load_kw", 0.0 if site.is_depot else LOAD_KW)
     battery_kwh = row.get("battery_kwh", 0.0 if site.is_depot else BATTERY_KWH)
     if "battery_h" in row and "battery_kwh" not in row:
@@ -91,6 +91,11 @@ def equipped(site: Site, equipment: Equipment) -> Site:
     generator_kw = row.get("generator_kw", max(GENERATOR_KW, 2 * load_kw) if has_generator else 0.0)
     tank_kwh = row.get("tank_kwh", row.get("tank_h", TANK_HOURS) * (generator_kw if site.is_depot else load_kw))
     return replace(site, load_kw=load_kw, battery_kwh=battery_kwh, generator_kw=generator_kw, tank_kwh=tank_kwh)
+
+
+def with_backhaul(sites: Sequence[Site], parents: Ints) -> list[Site]:
+    """The sites, each naming the one that it hangs on."""
+    return [replace(site, backhaul=sites[up].id) if up >= 0 else site for site, up in zip(sites, parents, strict=True)]
 
 
 def with_upstream(kept: Bools, parents: Ints) -> Bools:

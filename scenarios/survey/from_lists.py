@@ -15,9 +15,11 @@ from scenarios.geo import positions_m
 from scenarios.readers.places.equipment import backhaul_rows, depot_rows
 from scenarios.readers.places.operators import operator_names
 from scenarios.readers.places.read import PlaceList
+from scenarios.readers.places.selection import where_flag
+from scenarios.readers.tables import Table
 from scenarios.schema.spec import AREA_RADIUS_M, MOST_SITES
 from scenarios.survey.areas import Area, listed_areas
-from scenarios.survey.equipment import backhaul_sites, equipped, read_equipment, with_upstream
+from scenarios.survey.equipment import backhaul_sites, equipped, read_equipment, with_backhaul, with_upstream
 from scenarios.survey.estimates import estimate_links
 from scenarios.survey.lists import read_lists, warn_of_doubts
 from scenarios.survey.position_checks import check_lists
@@ -63,12 +65,11 @@ def survey_lists(masts_path: Path, places_path: Path, settings: Settings) -> Tow
         )
     kept = _within_limit(kept, needed, np.lexsort((to_area_m, ~reaching)), parents, masts_path)
     left_out = [site for site, keep in zip(sites, kept, strict=True) if not keep]
-    sites = [replace(site, backhaul=ids[up] if up >= 0 else None) for site, up in zip(sites, parents, strict=True)]
-    sites, links = keep_sites(sites, links, kept)
+    sites, links = keep_sites(with_backhaul(sites, parents), links, kept)
     sites = [equipped(site, equipment) for site in sites]
     depot = None if any(site.is_base for site in sites) else _placeholder_depot(origin, areas, ids)
     town = Town(settings, origin, day, sites, areas, links, None, estimate, left_out, equipment, depot)
-    _warn_of_twins(town, masts_path)
+    _warn_of_twins(town, masts.table)
     _warn_of_places(town, places_path)
     return replace(town, names_operator=bool(operator_names(masts.table)))
 
@@ -127,17 +128,19 @@ def _placeholder_depot(origin: tuple[float, float], areas: Sequence[Area], taken
     return Site(name, at.latitude, at.longitude, False, bandwidth_mhz=0, pv_kwp=0, is_depot=True, placeholder_at=at.id)
 
 
-def _warn_of_twins(town: Town, path: Path) -> None:
+def _warn_of_twins(town: Town, table: Table) -> None:
     """A register may list a mast again at a rougher position. Real masts so close have others close by too."""
     masts = [site for site in town.sites if site.bandwidth_mhz]
     xy_m = positions_m(masts, town.origin).reshape(-1, 2)
     apart_m, nearest = KDTree(xy_m).query(xy_m, k=[2, 3])
     twins = (apart_m[:, 0] < TWINS_M) & (apart_m[:, 1] > 5 * apart_m[:, 0]) & (nearest[:, 0] < np.arange(len(masts)))
-    if pairs := [f"{show(masts[i].id)} and {show(masts[nearest[i, 0]].id)}" for i in np.flatnonzero(twins)]:
+    for twin in np.flatnonzero(twins)[:5]:
+        name, other = masts[twin].id, masts[nearest[twin, 0]].id
+        column = next((column for column in table.columns if name in table.cells(column).to_pylist()), None)
         warn(
-            f"{path}: within {TWINS_M:g} m of each other, yet taken as two masts: {'; '.join(pairs[:5])}"
-            f"{'; …' * (len(pairs) > 5)}. If they are one, its outage leaves the other on the air. Give them one "
-            "position, or leave one out with --where COLUMN!=NAME."
+            f"{table.path}: {show(name)} and {show(other)}, {apart_m[twin, 0]:.0f} m apart, are taken as two masts, so "
+            "an outage of one leaves the other on the air. If they are one, give them one position"
+            + (f", or add {where_flag(column, '!=', name)}." if column else ".")
         )
 
 

@@ -13,10 +13,12 @@ from scipy.spatial import KDTree
 from radio.network import Bools
 from scenarios.errors import InputError, warn
 from scenarios.geo import Floats, positions_m
+from scenarios.readers.places.equipment import backhaul_rows
 from scenarios.schema.spec import MOST_SITES
 from scenarios.survey.areas import choose_areas, read_areas
 from scenarios.survey.coverage import REACH_M
 from scenarios.survey.drive import Drive, read_drive
+from scenarios.survey.equipment import backhaul_sites, equipped, read_equipment, with_backhaul, with_upstream
 from scenarios.survey.estimates import estimate_links
 from scenarios.survey.links import Link, measure_links
 from scenarios.survey.lists import read_lists, warn_of_doubts
@@ -61,14 +63,23 @@ def survey_logs(logs: Sequence[Path], settings: Settings) -> Town:
         links, estimate = estimate_links(drive.origin, sites, sectors, areas, links, settings)
     elif settings.terrain or settings.offset_db:
         warn("The logs measure every area, so nothing is estimated, and --terrain and --offset-db change nothing.")
-    sites, links = keep_sites(sites, links, _sites_that_matter(sites, to_area_m, links, range_m, settings.sites))
+    kept, equipment = _sites_that_matter(sites, to_area_m, links, range_m, settings.sites), None
+    if masts:
+        ids = [site.id for site in sites]
+        equipment = read_equipment(masts, site_of_row, ids[: site_of_row.max() + 1])
+        parents = backhaul_sites(masts, site_of_row, backhaul_rows(masts), ids)
+        sites, kept = with_backhaul(sites, parents), with_upstream(kept, parents)
+    sites, links = keep_sites(sites, links, kept)
+    # Unless the list speaks of power, the sites are the paper's, which draw none.
+    if equipment := equipment if equipment and equipment.columns else None:
+        sites = [equipped(site, equipment) for site in sites]
     site_ids = apart_from((), (site.id for site in sites), "mast")
     area_ids = apart_from(site_ids, (area.id for area in areas), "area")
     sites = [replace(site, id=name) for site, name in zip(sites, site_ids, strict=True)]
     areas = [replace(area, id=name) for area, name in zip(areas, area_ids, strict=True)]
     day = settings.day or _busiest_day(drive.days, settings.timezone)
     warn_of_doubts(masts, places, day)
-    town = Town(settings, drive.origin, day, sites, areas, links, drive, estimate)
+    town = Town(settings, drive.origin, day, sites, areas, links, drive, estimate, equipment=equipment)
     if isinstance(settings.areas, Path):
         _warn_of_weak_areas(town, drive, KDTree(sites_m).query(areas_m)[0], range_m)
     _warn_of_small_territories(town)

@@ -47,6 +47,8 @@ def summary_lines(town: Town) -> Iterator[str]:
     )
     if estimated := sum(site.estimated for site in town.sites):
         yield f"Mast positions are ESTIMATES for {estimated:,} of the sites. Give the real ones with --sites."
+    if town.equipment and not town.estimate:
+        yield from town.equipment.provenance(town.sites)
     if town.estimate:
         yield from _model_lines(town, town.estimate)
         yield from _service_lines(town, town.estimate)

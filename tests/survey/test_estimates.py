@@ -138,8 +138,9 @@ def darkened(done):
 
 
 def test_the_scenario_runs_as_written_and_each_way_to_darken_a_mast_works():
-    masts = write_list("masts.csv", {'St. "A" [1]': (0, 0), "B": (4000, 0)})
-    done = command("--sites", masts, "--areas", write_list("places.csv", THREE_PLACES))
+    masts = write_list("masts.csv", {'St. "A" [1]': (0, 0), "B": (40_000, 0)})
+    places = {"near": (1000, 0, {"people": 600}), "far": (40_000, 900, {"people": 400})}
+    done = command("--sites", masts, "--areas", write_list("places.csv", places))
     assert unserved(hovercell.load_scenario("town.toml"), "nc") == 0
     assert unserved(darkened(done), "nc") == pytest.approx(600 * 12)
     assert unserved(darkened(done), "bbsr") < 600 * 12 * 0.7
@@ -174,7 +175,7 @@ def test_the_lists_of_prince_edward_island_become_a_scenario_with_an_outage():
     done = command(*flags, "--operator", "Bell")
     found = json.loads(done.stdout)
     assert (found["areas"], found["people_served"], found["busiest_site"]) == (4, 17750, "Summerside_CO[507]")
-    assert unserved(darkened(done), "bbsr") < unserved(darkened(done), "nc") == pytest.approx(14829 * 12)
+    assert unserved(darkened(done), "nc") == 0, "the town's other masts take over"
 
 
 @needs_published_files

@@ -86,7 +86,7 @@ def _settlements(table: Table, column: str, kept: NDArray[np.bool_]) -> NDArray[
         tally = Counter(cells[left_out])
         warn(
             f"{table.path}: only settlements are kept, so that nobody counts twice. Left out, by {show(column)}: "
-            f"{choices(tally)}. To choose others, add {_flag(column, '=', tally.most_common(1)[0][0])}."
+            f"{choices(tally)}. To choose others, add {where_flag(column, '=', tally.most_common(1)[0][0])}."
         )
     return kept & ~left_out
 
@@ -131,11 +131,12 @@ def _doubts(table: Table, column: str, meanings: Mapping[str, str], year: int) -
         if doubtful and len(tally) > 1:
             yield (
                 f"a row with {show(doubtful[0])} perhaps {meaning}. It has {choices(kinds)}. "
-                f"To leave such rows out, add {_flag(column, '!=', doubtful[0])}."
+                f"To leave such rows out, add {where_flag(column, '!=', doubtful[0])}."
             )
     if _STATUS.search(name) and len({words(text) for text in kinds}) > 1:
-        yield f"they differ: {choices(kinds)}. To choose, add {_flag(column, '=', kinds.most_common(1)[0][0])}."
+        yield f"they differ: {choices(kinds)}. To choose, add {where_flag(column, '=', kinds.most_common(1)[0][0])}."
 
 
-def _flag(column: str, sign: str, value: str) -> str:
+def where_flag(column: str, sign: str, value: str) -> str:
+    """The flag as it is typed in a shell."""
     return f"--where {shlex.quote(tidy(f'{column[:60]}{sign}{value[:60]}'))}"
