@@ -1,6 +1,7 @@
 """Load and simulate a region's 72 hours in 5 s, and ten regions side by side in at most 15 times as long.
 
-The plan is Triage's for one island, flown on each. Other benchmarks import `islands`.
+The plan is Triage's for one island, flown on each. Each time is the best of three.
+Other benchmarks import `islands`.
 """
 
 import sys
@@ -77,7 +78,7 @@ def main() -> None:
     warnings.simplefilter("ignore", hovercell.HovercellWarning)
     plan = hovercell.run("island", "triage").plan
     with tempfile.TemporaryDirectory() as folder:
-        (one_s, one), (all_s, each) = (_time(plan, copies, folder) for copies in (1, COPIES))
+        (one_s, one), (all_s, each) = (min(_time(plan, n, folder) for _ in range(3)) for n in (1, COPIES))
     if abs(each - one) > 1e-6 * abs(one):
         sys.exit(f"Each of {COPIES} islands earns {each}, but one alone earns {one}.")
     times = all_s / one_s

@@ -11,7 +11,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import repeat
+from itertools import chain, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -98,8 +98,12 @@ class SitePower:
         """One site, slot by slot."""
         series = (self.solar_kwh, self.load_kwh, self.import_kwh, self.export_kwh, self.cell_down)
         sizes = (self.battery_kwh, self.battery_rate_kwh, self.battery_efficiency, self.generator_kwh)
-        columns = [each[first_slot:, site].tolist() for each in series]
-        return map(SiteSlot, *columns, *(repeat(float(each[site])) for each in sizes))
+        table = np.column_stack([each[first_slot:, site] for each in series])
+        # Most slots are like the last, so a run of equal ones shares one object.
+        starts = np.flatnonzero(np.concatenate([[len(table) > 0], (table[1:] != table[:-1]).any(axis=1)]))
+        columns = [each[first_slot + starts, site].tolist() for each in series]
+        runs = map(SiteSlot, *columns, *(repeat(float(each[site])) for each in sizes))
+        return chain.from_iterable(map(repeat, runs, np.diff(starts, append=len(table)).tolist()))
 
 
 def _carries(supply_kwh: Floats | float, load_kwh: Floats | float) -> Bools:

@@ -3,6 +3,7 @@
 import math
 from enum import StrEnum
 from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import networkx as nx
 import numpy as np
@@ -134,6 +135,16 @@ class Arcs:
         if site := self.cheapest_site.get(place):
             legs += [(place, site)] * self.flight_slots[place, site]
         return legs
+
+
+_SHARED: WeakKeyDictionary[Scenario, Arcs] = WeakKeyDictionary()
+
+
+def shared_arcs(scenario: Scenario) -> Arcs:
+    """A scenario's arcs, built once. A planner gets its own instead, since it could change the graph's attributes."""
+    if scenario not in _SHARED:
+        _SHARED[scenario] = Arcs(scenario)
+    return _SHARED[scenario]
 
 
 def expand(graph: nx.MultiDiGraph, slots: int) -> nx.MultiDiGraph:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from energy.battery import TOLERANCE_WH, cover_slots
 from energy.flight import flight_duration_s
 from scenarios.errors import show, warn
-from scenarios.graph import Action, Arcs
+from scenarios.graph import Action, Arcs, shared_arcs
 from scenarios.scenario import Scenario
 
 FASTEST_M_S = 25.0
@@ -16,7 +16,7 @@ _STATE_A_SPEED = f"Set uav.cruise_m_s, such as {_USUAL_CRUISE_M_S:g}, for flight
 
 def warn_of_flights(scenario: Scenario) -> None:
     """Name the areas to which no UAV can fly, cover for a slot and return, and any flight that is too fast."""
-    uav, arcs = scenario.spec.uav, Arcs(scenario)
+    uav, arcs = scenario.spec.uav, shared_arcs(scenario)
     too_far: list[str] = []
     slot_too_long: list[str] = []
     too_costly: list[str] = []
@@ -97,7 +97,7 @@ def start_problems(scenario: Scenario) -> Iterator[str]:
     aloft = [uav for uav in scenario.spec.fleet.start or () if uav.origin or uav.place in scenario.areas]
     if not aloft:
         return
-    arcs = Arcs(scenario)
+    arcs = shared_arcs(scenario)
     for uav in aloft:
         key, place = f"fleet.start.{uav.id}", uav.place
         if uav.origin and (uav.origin, place) not in arcs.flight_slots:

@@ -10,7 +10,7 @@ import numpy as np
 
 from radio.network import Floats
 from scenarios.arrays import read_only
-from scenarios.graph import Arcs
+from scenarios.graph import shared_arcs
 from scenarios.reach import start_problems
 from scenarios.scenario import Scenario
 from scenarios.schema.disturbances import Draw
@@ -66,7 +66,7 @@ def _least_flight_factor(scenario: Scenario, streams: RandomStreams) -> float:
 def _most_airborne(scenario: Scenario, streams: RandomStreams) -> Floats:
     """[slot]: the most UAVs that can be in the air, those that are forced home included."""
     spec, slots, fleet = scenario.spec, np.arange(scenario.horizon.slots), scenario.fleet_size
-    longest = max(Arcs(scenario).flight_slots.values(), default=0)
+    longest = max(shared_arcs(scenario).flight_slots.values(), default=0)
     if spec.fleet.start is None:
         aloft = fleet * (spec.fleet.boundary == "open")
     else:

@@ -11,7 +11,7 @@ import numpy as np
 from energy.site import refill_kwh
 from scenarios.disturbances import Disturbances
 from scenarios.errors import InputError
-from scenarios.graph import Arcs
+from scenarios.graph import Arcs, shared_arcs
 from scenarios.resolve.scenario import MOST_RECORDS
 from scenarios.scenario import Scenario
 from sim.events import Event
@@ -57,7 +57,7 @@ class Simulation:
                 f"limit of {MOST_RECORDS:,} steps. Check its uav column."
             )
         streams = None if seed is None else RandomStreams(scenario, seed)
-        self._world = world = World(scenario, arcs or Arcs(scenario), streams)
+        self._world = world = World(scenario, arcs or shared_arcs(scenario), streams)
         self.logs: Logs = world.logs
         """Filled in up to `slot`. Its violations and refill cost are complete once the day is `finished`."""
         self.slot = 0

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Protocol
 
 from energy.battery import TOLERANCE_WH
 from scenarios.errors import InputError, show, warn
-from scenarios.graph import Arcs
+from scenarios.graph import Arcs, shared_arcs
 from scenarios.horizon import Horizon, seconds_into, warn_of_several_days
 from scenarios.scenario import Scenario
 from scenarios.schema.ids import find_id, id_lookup, which_uav
@@ -59,7 +59,7 @@ def scenario_at(result: Run, when: str | datetime | time, without: Sequence[str]
             if not (uav := find_id(part, lookup)):
                 raise InputError(f"--without is {show(part)}, which is no UAV of this run. {which_uav(part, names)}")
             out.add(uav)
-    arcs = Arcs(scenario)
+    arcs = shared_arcs(scenario)
     uavs = tuple(_with_way_home(uav, scenario, arcs, state.slot) for uav in state.uavs if uav.id not in out)
     for cause, sites in state.unforeseen.items():
         lack = "is off the grid" if cause == "power" else f"is without {OUTAGES[cause].of}"
@@ -73,7 +73,7 @@ def scenario_at(result: Run, when: str | datetime | time, without: Sequence[str]
 
 def flown_missions(result: Run) -> Logs:
     """Logs that hold what each UAV did on the day as flown, and nothing else."""
-    logs, tables = Logs(result.scenario, Arcs(result.scenario)), result.uavs.groupby("uav", sort=False)
+    logs, tables = Logs(result.scenario, shared_arcs(result.scenario)), result.uavs.groupby("uav", sort=False)
     for start, (_, rows) in zip(_state(result, 0).uavs, tables, strict=True):
         steps = [Step(*row) for row in rows[list(Step._fields)].itertuples(False, None)]
         logs.uavs[start.id] = UavLog(start, steps, rows.used_wh.tolist(), rows.battery_wh.tolist())

@@ -22,6 +22,8 @@ class FlightBudget:
         self.lands_anywhere = lands_anywhere
         self.reserve_wh = world.scenario.spec.uav.reserve_wh
         self._cover_wh = self._energy_wh("COV", area, area)
+        self._trip: Trip | None = None
+        self._planned_wh = math.inf
 
     def _energy_wh(self, action: str, origin: str, destination: str) -> float:
         arc = self.world.arcs.nominal.get((action, origin, destination))
@@ -41,9 +43,10 @@ class FlightBudget:
 
     def can_land_as_planned(self, trip: Trip, level_wh: float) -> bool:
         """Whether a UAV over the area can land at the trip's site, and get from there to its next charge."""
-        return trip.destination is not None and self.can_reach(
-            trip.destination, level_wh - trip.onward_wh * self.factor
-        )
+        if trip is not self._trip:
+            landing_wh = self.flight_wh(self.area, trip.destination) if trip.destination else math.inf
+            self._trip, self._planned_wh = trip, landing_wh + trip.onward_wh * self.factor
+        return self.above_reserve(level_wh - self._planned_wh)
 
     def can_cover(self, trip: Trip, slot: int, level_wh: float) -> bool:
         """Whether covering this slot leaves a way home. A trip that is to end aloft may last to the end instead."""

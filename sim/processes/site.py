@@ -44,6 +44,18 @@ class Site:
         limited = power.cell_down[:, index].any() or power.import_kwh[:, index].min() < math.inf
         self._plain = not (limited or power.dispatchable[index])
         """A site with nothing to decide, and no limit to break."""
+        logs = world.logs
+        books = (
+            logs.battery_kwh,
+            logs.generated_kwh,
+            logs.cell_on,
+            logs.cell_down,
+            logs.load_kwh,
+            logs.battery_level_kwh,
+        )
+        self._books = tuple(map(fast_view, books))
+        self._last_sound: tuple[object, ...] | None = None
+        """All that the latest slot's dispatch depended on, if it broke no rule."""
         self.ran = (self._coming, _IDLE, 0.0)
         """The latest slot's conditions and dispatch, and the kWh that the pads drew, for the meter."""
 
@@ -67,44 +79,50 @@ class Site:
     def power(self) -> Process:
         """Harvest the sun, feed the pads and run the battery, the generator and the cell, once a slot."""
         world, logs, index = self.world, self.world.logs, self.index
-        efficiency = world.scenario.spec.uav.charge_efficiency
+        efficiency, solar_kwh = world.scenario.spec.uav.charge_efficiency, fast_view(logs.solar_kwh)
         for slot in world.slots_to_run:
             yield world.clock.phase(Phase.POWER)
-            now, charged_kwh = self.conditions(slot), 0.0
-            logs.solar_kwh[slot, index] = now.solar_kwh
+            now, charged_kwh, setting = self.conditions(slot), 0.0, _IDLE
+            solar_kwh[slot, index] = now.solar_kwh
             if on_pads := world.charging.get(index):
                 charged_kwh = logs.charged_kwh[slot, index] = sum(wh for _, wh in on_pads) / 1000 / efficiency
                 logs.pads_used[slot, index] = len(on_pads)
-            idle = self._plain and not (self.stated or now.cell_down)
-            setting = _IDLE if idle else self.dispatch(slot, now, charged_kwh)
+            if self.stated or now.cell_down or not self._plain:
+                setting = self.dispatch(slot, now, charged_kwh)
+                self.record(slot, now, setting)
             world.cell_on[index] = setting.cell_on
             self.ran = (now, setting, charged_kwh)
             self._coming = next(self._slots, now)
 
     def dispatch(self, slot: int, now: SiteSlot, charged_kwh: float) -> Setting:
         """Choose this slot's setting, check it and carry it out."""
-        world, logs, index = self.world, self.world.logs, self.index
-        stated = self.stated.get(slot)
+        world, stated = self.world, self.stated.get(slot)
+        # A mast spends most slots full or flat, just as it spent the last.
+        inputs = (now, charged_kwh, stated, self.level_kwh, self.fuel_kwh, self.sells(slot))
+        if inputs == self._last_sound:
+            return self.ran[1]
         setting = stated or backup_rule(now, self.level_kwh, charged_kwh)
         breaches = dict(self.breaches(slot, now, setting, charged_kwh))
         if breaches and stated and world.flown:
             setting = nearest_setting(now, self.level_kwh, charged_kwh, stated, self.sells(slot))
             breaches = dict(self.breaches(slot, now, setting, charged_kwh))
         for fault, text in breaches.items():
-            world.ledger.report("power", text, slot, place=self.name, fault=(index, fault))
-        if now.cell_down:
-            setting, logs.cell_down[slot, index] = setting._replace(cell_on=False), True
-        if setting.generator_kwh and self.fuel_kwh < math.inf:
-            self.fuel_kwh -= setting.generator_kwh
-            if "generator" in breaches:
-                self.fuel_kwh = max(self.fuel_kwh, 0.0)
+            world.ledger.report("power", text, slot, place=self.name, fault=(self.index, fault))
+        self._last_sound = None if breaches or self._plain else inputs
         self.level_kwh = next_level_kwh(now, self.level_kwh, setting.battery_kwh)
+        self.fuel_kwh -= setting.generator_kwh
         if "level" in breaches:
             self.level_kwh = min(max(self.level_kwh, 0.0), now.battery_kwh)
-        logs.battery_kwh[slot, index], logs.generated_kwh[slot, index], logs.cell_on[slot, index] = setting
-        logs.load_kwh[slot, index] = now.load_kwh * setting.cell_on
-        logs.battery_level_kwh[slot, index] = self.level_kwh
-        return setting
+        if "generator" in breaches:
+            self.fuel_kwh = max(self.fuel_kwh, 0.0)
+        return setting._replace(cell_on=False) if now.cell_down else setting
+
+    def record(self, slot: int, now: SiteSlot, setting: Setting) -> None:
+        """Log a slot's dispatch."""
+        battery_kwh, generated_kwh, cell_on, cell_down, load_kwh, level_kwh = self._books
+        at = slot, self.index
+        battery_kwh[at], generated_kwh[at], cell_on[at] = setting
+        cell_down[at], load_kwh[at], level_kwh[at] = now.cell_down, now.load_kwh * setting.cell_on, self.level_kwh
 
     def breaches(self, slot: int, now: SiteSlot, setting: Setting, charged_kwh: float) -> list[tuple[str, str]]:
         """Each way in which a setting would break the rule `power`: a name, and a message."""
