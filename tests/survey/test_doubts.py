@@ -110,6 +110,11 @@ def test_rival_operators_are_not_one_network(column, first, second, wanted):
     assert ids(two_masts(column, first, second, operator=wanted)[0].sites) == ["A"]
 
 
+@pytest.mark.parametrize("column", ["Backhaul provider", "Operator site ref", "Service"])
+def test_other_companies_and_services_are_no_operators(column):
+    assert ids(two_masts(column, "Cellular", "Mobile Ltd")[0].sites) == ["A", "B"]
+
+
 def test_a_network_code_of_two_countries_is_refused():
     with pytest.raises(InputError, match='"998-1", "999-1"'):
         two_masts("mcc,net", "998,1", "999,1", operator="1")

@@ -88,7 +88,7 @@ def mast(header, cells):
         ("battery,generator,fuel", "none,no,", (1.3, None, None, None)),
         ("battery,has_generator,fuel", "yes,1,diesel", (1.3, 8, 5, 31.2)),
         ("Generator runtime (h)", "10", (1.3, 8, 5, 13)),
-        ("Load (%),Battery (%)", "80,55", (1.3, 8, None, None)),
+        ("Load (%),Battery (%),Gen", "80,55,4G", (1.3, 8, None, None)),
     ],
 )
 def test_a_masts_power_is_read_as_people_list_it(header, cells, figures):
@@ -108,6 +108,13 @@ def test_a_figure_of_power_that_is_in_doubt_draws_a_warning(header, cell, figure
     found, warned = mast(header, cell)
     assert found == pytest.approx(figures)
     assert warning in warned
+
+
+@pytest.mark.parametrize("header", ["load_kw", "battery_kwh", "generator_kw", "tank_kwh"])
+@pytest.mark.parametrize("cell", ["lots", "-5"])
+def test_a_figure_of_power_that_is_none_is_refused(header, cell):
+    with pytest.raises(InputError, match=f'line 2: "{header}" is "{cell}"'):
+        mast(header, cell)
 
 
 def test_a_battery_in_hours_lasts_that_long():

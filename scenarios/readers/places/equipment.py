@@ -34,7 +34,10 @@ VOLUMES: dict[str, Conversion] = {
 
 _YES = r"y|yes|true|x|✓|oui|ja|s[ií]|sim"
 _NO = r"n|no|none|false|non|nein|n[aã]o"
-_GENERATOR = "(?:generator|genset|gen|dg|groupe(?:electrogene)?|generador|gerador|notstrom(?:aggregat)?|aggregat)"
+_FUELS = "diesel|petrol|gasoline|(natural )?gas|propane|lpg|hvo"
+_GENERATOR = (
+    "(?:generator|genset|gen(?=k|set)|dg|groupe(?:electrogene)?|generador|gerador|notstrom(?:aggregat)?|aggregat)"
+)
 _SIZE = "(?:capacity|size|rating|installed|usable)"
 _LASTS = "(?:backup|autonom[yi]e?|autonomia|runtime|time|duration|reserve|holdup|life|endurance)"
 
@@ -62,7 +65,7 @@ BATTERY = Quantity(
     ),
     (0, 10_000),
     {"kWh": 1, "h": 1, "Wh": 1e-3, "Ah": BATTERY_V / 1000} | HOURS,
-    respell=lambda text: _size_or_answer(text, ""),
+    respell=lambda text: _size_or_answer(re.sub(r"(?i)^(li[- ]?ion|lithium|lead.?acid|vrla|agm)$", "yes", text), ""),
     usual=(0, 0),
     hint=r"\b(batt\w*|autonom\w+)\b",
 )
@@ -73,7 +76,7 @@ GENERATOR = Quantity(
     {"kW": 1, "kVA": POWER_FACTOR, "W": 1e-3, "yes": 1},
     bare_units=("kW", "W"),
     respell=lambda text: _size_or_answer(
-        re.sub(r"(?i)^(fixed|permanent|diesel|petrol|gas|propane|lpg)$", "yes", re.sub(r"(?i)^portable$", "no", text)),
+        re.sub(f"(?i)^(fixed|permanent|{_FUELS})$", "yes", re.sub(r"(?i)^portable$", "no", text)),
         "1 yes",
     ),
     hint=r"\b(generator|genset)\b(?!.*\b(fuel|tank|run\w*|hours|h|autonomy)\b)",
@@ -86,7 +89,7 @@ TANK = Quantity(
     {"kWh": 1, "litres": KWH_PER_LITRE, "h": 1} | VOLUMES | HOURS,
     bare_units=("litres",),
     # A column called `fuel` may say which, and not how much.
-    respell=lambda text: text if re.search(r"\d", text) else "",
+    respell=lambda text: "" if re.fullmatch(f"{_FUELS}|{_YES}|{_NO}", text, re.IGNORECASE) else text,
     usual=(0, 0),
     hint=r"\b(tank|fuel)\b",
 )  # fmt: skip

@@ -27,27 +27,32 @@ _OPERATOR_IN_CELL = re.compile(
     r"\b(mobile?|wireless|cellular|telecom\w*|telekom\w*|communications|vodafone|orange|telefonica|movistar|o2|claro"
     r"|verizon|at t|telstra|optus|telia|telenor|airtel|mtn|digicel)\b"
 )
+_OTHER_COLUMN = re.compile(
+    r"\b(site|ref|addr\w*|phone|contact|vendor|manufact\w+|make|landlord|backhaul|power|grid|fuel|service(?! prov)|type"
+    r"|class|categor\w+|techn\w+|descri\w+|comments?|notes?)\b"
+)
 _NETWORK_CODE = re.compile(r"(\d{3})[-_ /.]?(\d{1,3})")
 
 
-def operator_names(table: Table) -> list[list[str]]:
+def operator_names(table: Table) -> dict[str, list[str]]:
     """Each row's operator, or "", by every column that gives one. The likeliest comes first.
 
     A column is known by its name, or else by a word in its name, or else by the companies that it holds.
     """
     columns = [column for column in columns_named(table.columns, known.OPERATOR) if _holds_operators(table, column)]
+    others = [column for column in table.columns if not _OTHER_COLUMN.search(words(column))]
     if not columns:
-        columns = [column for column in table.columns if _OPERATOR_IN_NAME.search(words(column))]
+        columns = [column for column in others if _OPERATOR_IN_NAME.search(words(column))]
         # A code that goes with a name tells a person less.
         columns.sort(key=lambda column: not any(cell[:1].isalpha() for cell in table.sample[column]))
-    columns += [column for column in table.columns if column not in columns and _holds_companies(table, column)]
+    columns += [column for column in others if column not in columns and _holds_companies(table, column)]
     names = {column: _tidied(table, column) for column in columns}
     country, network = (find_column(table.columns, each) for each in (known.COUNTRY_CODE, known.NETWORK_CODE))
     if country and network:
         # A network's code is unique only within its country.
         codes = zip(_tidied(table, country), _tidied(table, network), strict=True)
         names[network] = [f"{mcc}-{mnc.lstrip('0') or 0}" if mcc and mnc else "" for mcc, mnc in codes]
-    return [each for each in names.values() if any(each)]
+    return {column: each for column, each in names.items() if any(each)}
 
 
 def of_operator(masts: PlaceList, wanted: str | None, *, required: bool = True) -> PlaceList:
@@ -55,13 +60,14 @@ def of_operator(masts: PlaceList, wanted: str | None, *, required: bool = True) 
 
     Unless it is `required`, a choice that is missing or that the list does not know keeps every row.
     """
-    path, names = masts.table.path, operator_names(masts.table)
+    path, by_column = masts.table.path, operator_names(masts.table)
+    names = list(by_column.values())
     tally = _tally(names[0] if names else [])
     if wanted is None:
         if len(tally) > 1 and required:
             raise InputError(
-                f"{path}: lists several operators: {choices(tally)}. A phone uses only its own operator's masts, "
-                "so choose one with --operator."
+                f"{path}: by {show(next(iter(by_column)))}, lists several operators: {choices(tally)}. A phone uses "
+                "only its own operator's masts, so choose one with --operator."
             )
         if len(tally) > 1:
             warn(f"{path}: lists several operators, taken as one network: {choices(tally)}. Choose with --operator.")
@@ -109,7 +115,7 @@ def _holds_operators(table: Table, column: str) -> bool:
 
 def _holds_companies(table: Table, column: str) -> bool:
     """Whether half the cells of a column that does not name the masts read like a telephone company's name."""
-    if find_column([column], known.MAST_LABEL) or re.search(r"addr|vendor|manufact|make|landlord", words(column)):
+    if find_column([column], known.MAST_LABEL):
         return False
     cells = [words(cell[:100]) for cell in table.sample[column] if not is_blank(cell)]
     alike = sum(bool(_OPERATOR_IN_CELL.search(c) or re.search(f"{_LEGAL_FORM.pattern}$", c)) for c in cells)

@@ -119,7 +119,7 @@ def _doubts(table: Table, column: str, meanings: Mapping[str, str], year: int) -
     # Arrow counts a national list's values at once, where Python would take seconds.
     counts = table.cells(column).value_counts()
     if _END_DATE.search(name):
-        ends = {text: re.search(r"(?<!\d)(?:19[89]|20\d)\d(?!\d)", text) for text in counts.field(0).to_pylist()}
+        ends = {text: re.search(r"(?<!\w)(?:19[89]|20\d)\d(?=\d{4}$|\b)", text) for text in counts.field(0).to_pylist()}
         if past := [text for text, found in ends.items() if found and int(found[0]) < year]:
             yield f"some have ended, as on {show(past[0])}. Take out those that are gone."
     if len(counts) > 50:
