@@ -1,4 +1,4 @@
-"""The whole `report` process on Rotorua's comparison of all planners, and the size of the page that it writes."""
+"""The whole `report` process on a town's and a region's comparison of all planners, and the size of each page."""
 
 import resource
 import statistics
@@ -9,7 +9,9 @@ import time
 from pathlib import Path
 
 COMMAND = [sys.executable, "-m", "hovercell"]
-MOST_S, MOST_MB = 15.0, 5.0
+MOST_MB = 5.0
+CASES = {"Rotorua": (["rotorua"], 15.0), "The island": (["island", "--breakdown", "--time-limit", "10"], 30.0)}
+"""The arguments of `compare`, and the seconds that its report may take."""
 REPEATS = 3
 
 
@@ -32,12 +34,13 @@ def show(name: str, figure: float, target: float) -> None:
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        hovercell("compare", "rotorua", "--out", folder)
-        walls_s, cpus_s = zip(*(hovercell("report", folder) for _ in range(REPEATS)), strict=True)
-        show("Rotorua's report (s)", statistics.median(walls_s), MOST_S)
-        print(f"of which CPU time (s): {statistics.median(cpus_s):.3g}")
-        show("Rotorua's report (MB)", (Path(folder) / "report.html").stat().st_size / 1e6, MOST_MB)
+    for name, (arguments, most_s) in CASES.items():
+        with tempfile.TemporaryDirectory() as folder:
+            hovercell("compare", *arguments, "--out", folder)
+            walls_s, cpus_s = zip(*(hovercell("report", folder) for _ in range(REPEATS)), strict=True)
+            show(f"{name}'s report (s)", statistics.median(walls_s), most_s)
+            print(f"of which CPU time (s): {statistics.median(cpus_s):.3g}")
+            show(f"{name}'s report (MB)", (Path(folder) / "report.html").stat().st_size / 1e6, MOST_MB)
 
 
 if __name__ == "__main__":

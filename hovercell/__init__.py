@@ -5,6 +5,7 @@ Inside, and free to change except for `plot` and `gym`:
     api       load_scenario, run, compare and validate
     results   Result, Comparison and load_result
     runs      one run: choose the planner, let it plan, simulate its plan
+    savings   what a plan saves against doing nothing, and what its UAVs add
     sweeps    a grid of runs, on this machine's cores or a Dask cluster
     storage   run folders, GeoJSON and atomic writing
     plot      matplotlib figures

@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from hovercell.results import Comparison, PathLike, Result
+from hovercell.runs.breakdown import breakdown_specs, scenario_for
 from hovercell.runs.day_settings import DaySettings
 from hovercell.runs.execute import Planned, Replanning, add_bought_saving, execute, execute_as_planned, make_plan
 from hovercell.runs.hindsight import Hindsight
-from hovercell.runs.planner_specs import PlannerLike, PlannerSpec, checked_limits, resolve_planners
+from hovercell.runs.planner_specs import PlannerLike, PlannerSpec, checked_limits, default_planners, resolve_planners
 from hovercell.storage import run_folder
 from hovercell.storage.atomic import file_name
 from hovercell.storage.locking import locked
@@ -99,9 +100,11 @@ def compare(
     replan: str | float | None = None,
     replan_time_limit_s: float = 2.0,
     hindsight: bool = False,
+    breakdown: bool = False,
 ) -> Comparison:
-    """`run` under each planner; by default, all that are installed. With `out`, each gets a folder in it.
+    """`run` under each planner; by default, all that suit the scenario. With `out`, each gets a folder in it.
 
+    With `breakdown`, J-MATE also plans the scenario with no fleet, as `jmate-without-uavs`.
     An option names its planner, as in `{"jmate.solver": "cbc"}`. If a planner answers Ctrl-C with its best plan so far,
     those after it are left out.
     """
@@ -109,8 +112,9 @@ def compare(
         checked_limits(time_limit_s, gap, seed),
         DaySettings.checked(replan, replan_time_limit_s, hindsight),
     )
-    planner_specs = resolve_planners(planners, options)
     loaded = load_scenario(scenario)
+    planner_specs = resolve_planners(planners or default_planners(loaded.uses_restoration_keys), options)
+    planner_specs += breakdown_specs(planner_specs) if breakdown else []
     folders = {} if out is None else {each.name: user_path(out) / file_name(each.name) for each in planner_specs}
     for folder in folders.values():
         run_folder.check_comparison_folder(folder.parent)
@@ -149,10 +153,10 @@ class _Runner:
     settings: DaySettings
 
     def run(self, planner_spec: PlannerSpec, folder: Path | None, earlier: Mapping[str, Result]) -> Result:
-        name = planner_spec.name
+        name, scenario = planner_spec.name, scenario_for(planner_spec.name, self.scenario)
         replanning = Replanning.of(self.settings, planner_spec, self.limits, lambda at: self._begin(f"{name} at {at}"))
-        planned = make_plan(self.scenario, planner_spec, self._begin(name))
-        result = execute(self.scenario, planned, self.seed, replanning)
+        planned = make_plan(scenario, planner_spec, self._begin(name))
+        result = execute(scenario, planned, self.seed, replanning)
         if reference := (result if name == _REFERENCE else earlier.get(_REFERENCE)):
             add_bought_saving(result.summary, reference.summary)
         if folder and result.status != "failed":
@@ -161,7 +165,7 @@ class _Runner:
 
     def add_hindsight(self, results: Sequence[Result], folders: Mapping[str, Path]) -> bool:
         """Returns whether it did. It comes after all planning, so that J-MATE can start no plan from what it saw."""
-        flown = [result for result in results if result.status != "failed"]
+        flown = [result for result in results if result.status != "failed" and result.scenario is self.scenario]
         if not (self.settings.hindsight and flown) or any(result.summary["interrupted"] for result in results):
             return False
         hindsight = Hindsight.prove(self.scenario, self.seed, self._begin("hindsight"))

@@ -15,6 +15,7 @@ OPERATIONS_KEYS = frozenset(
     (
         *("unserved_person_hours", "longest_outage_minutes", "served_fraction", "dark_hours", "sorties"),
         *("unserved_cost", "fuel_cost", "flight_cost", "refill_cost", "load_kwh", "generated_kwh", "peak_import_kw"),
+        *("restarts", "restart_cost"),
     )
 )
 """The summary's keys that the paper's model has no use for."""
@@ -27,7 +28,9 @@ def has_operations(scenario: Scenario) -> bool:
     limits = (np.isfinite(limit).any() for limit in (scenario.max_airborne, power.import_kwh, power.export_kwh))
     service = scenario.unserved_cost.any(), (scenario.people != 1).any(), spec.radio.min_mbps
     sites = power.dispatchable.any(), power.cell_down.any()
-    return any((*flights, *limits, *service, *sites, spec.prices.sortie, spec.prices.wear))
+    return any(
+        (*flights, *limits, *service, *sites, spec.prices.sortie, spec.prices.wear, scenario.uses_restoration_keys)
+    )
 
 
 def leads_with_people(summaries: Iterable[Summary]) -> bool:
@@ -52,6 +55,8 @@ def says_something(key: str, summaries: Sequence[Summary], operations: bool) -> 
     values = [summary[key] for summary in summaries if summary.get(key) is not None]
     if key in ("replans", "replans_kept"):
         return bool(values) and any(summary.get("replan") for summary in summaries)
+    if key == "saving_share":
+        return bool(values) and leads_with_people(summaries)
     if key not in OPERATIONS_KEYS:
         return bool(values)
     return operations and any(value != (1 if key == "served_fraction" else 0) for value in values)

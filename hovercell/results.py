@@ -139,7 +139,7 @@ class Result:
         """Write the sites, the areas and the flight paths, to open in a GIS."""
         from hovercell.storage.geojson import write_geojson
 
-        write_geojson(self.scenario, self.plan, user_path(path))
+        write_geojson(self.scenario, self.plan, self.areas, user_path(path))
 
     def _data(self) -> Logs | Path:
         if self._source is None:
@@ -183,7 +183,11 @@ def _side_by_side(summaries: Sequence[Mapping[str, Any]]) -> "pd.DataFrame":
     import pandas as pd
 
     rows = [{**summary, "violations": len(summary["violations"])} for summary in summaries]
-    return pd.DataFrame(rows).drop(columns=["format", "versions", "options"]).set_index("planner")
+    return (
+        pd.DataFrame(rows)
+        .drop(columns=["format", "versions", "options", "notes"], errors="ignore")
+        .set_index("planner")
+    )
 
 
 @type_checked

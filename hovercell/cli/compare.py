@@ -1,6 +1,7 @@
 """`hovercell compare`."""
 
 from pathlib import Path
+from typing import Annotated
 
 import typer
 
@@ -20,6 +21,9 @@ def command(
     replan: flags.Replan = None,
     replan_time_limit: flags.ReplanTimeLimit = 2.0,
     hindsight: flags.Hindsight = False,
+    breakdown: Annotated[
+        bool, typer.Option("--breakdown", help="Also plan without the UAVs, to show what they add.")
+    ] = False,
     json: flags.Json = False,
 ) -> None:
     """Plan and simulate under each planner, side by side, with a run folder for each."""
@@ -41,6 +45,7 @@ def command(
             replan=replan,
             replan_time_limit_s=replan_time_limit,
             hindsight=hindsight,
+            breakdown=breakdown,
             out=folder,
             progress=progress,
         )

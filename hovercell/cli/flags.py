@@ -21,7 +21,7 @@ Options = Annotated[
 ]
 Planners = Annotated[
     list[str] | None,
-    typer.Option("--planner", metavar="NAME", help="A name or file.py:Class. Repeatable. Default: all installed."),
+    typer.Option("--planner", metavar="NAME", help="A name or file.py:Class. Repeatable. Default: all that suit."),
 ]
 TimeLimit = Annotated[float, typer.Option("--time-limit", metavar="S", help="Seconds for all of a planner's work.")]
 Gap = Annotated[float, typer.Option("--gap", metavar="G", help="Stop once proved this near the best; 0.01 is 1%.")]

@@ -4,15 +4,28 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from hovercell.cli import printable
-from hovercell.cli.tables import print_columns
-from hovercell.left_out import amount_text, change_text, duration_text, left_out, spell_minutes, spell_text
+from hovercell.cli.tables import print_columns, print_wrapped
+from hovercell.left_out import (
+    CAUSE_COLUMNS,
+    CAUSE_WORDS,
+    amount_text,
+    change_text,
+    duration_text,
+    hours_text,
+    left_out,
+    shares_of,
+    spell_minutes,
+    spell_text,
+)
 from hovercell.relevance import Summary, has_operations, leads_with_people, nc_person_hours, says_something
 from hovercell.results import Result
 from hovercell.runs import FEASIBLE
+from hovercell.savings import proven_share, share_text, what_uavs_add
 from sim.events import REPLAN_EVENTS
 
 MOST_AREAS_SHOWN = 12
 MOST_REPLANS_SHOWN = 25
+MOST_NOTES_SHOWN = 12
 
 _SERVICE_ROWS: tuple[tuple[str, str, Callable[[Any], str]], ...] = (
     ("unserved_person_hours", "Person-hours without service", amount_text),
@@ -39,7 +52,9 @@ _ROWS = (
     ("unserved_cost", "Cost of lost service{money}", "{:z,.4f}"),
     ("fuel_cost", "Fuel cost{money}", "{:z,.4f}"),
     ("flight_cost", "Flight cost{money}", "{:z,.4f}"),
+    ("restart_cost", "Restart cost{money}", "{:z,.4f}"),
     ("refill_cost", "Refill cost{money}", "{:z,.4f}"),
+    ("restarts", "Restarts of cells", "{:,}"),
     ("sorties", "Sorties", "{:,}"),
     ("covered_fraction", "Area-slots covered", "{:.1%}"),
     ("total_rate_mbps", "Total rate (Mbps)", "{:z,.0f}"),
@@ -65,7 +80,7 @@ def print_results(results: Sequence[Result]) -> None:
     """Print the main figures of some runs of one scenario. Where service has a price, people come first."""
     scenario, summaries = results[0].scenario, [result.summary for result in results]
     if leads_with_people(summaries):
-        tables = [[[scenario.name, *(result.planner for result in results)], *_people(summaries)]]
+        tables = [[[scenario.name, *(result.planner for result in results)], *_people(summaries)], _causes(results)]
         if feasible := [result for result in results if result.feasible]:
             tables.append(_left_out(max(feasible, key=lambda result: result.summary["objective"])))
         print_columns(*filter(None, tables), _figures("Money and energy", summaries, True))
@@ -75,6 +90,18 @@ def print_results(results: Sequence[Result]) -> None:
         print_columns([*_figures(scenario.name, summaries, operations), *(_row(*row, summaries) for row in service)])
     for result in results:
         _print_replans(result)
+    if uavs_add := what_uavs_add(summaries):
+        print_wrapped(f"What the UAVs add. {uavs_add}\n")
+    _print_notes(summaries[0].get("notes") or [])
+
+
+def _print_notes(notes: Sequence[str]) -> None:
+    if notes:
+        print("Estimated or assumed:")
+    for note in notes[:MOST_NOTES_SHOWN]:
+        print_wrapped(f"- {note}")
+    if len(notes) > MOST_NOTES_SHOWN:
+        print(f"- and {len(notes) - MOST_NOTES_SHOWN:,} more, which summary.json lists.")
 
 
 def _print_replans(result: Result) -> None:
@@ -96,31 +123,55 @@ def _row(key: str, label: str, text: Callable[[Any], str], summaries: Sequence[S
 def _people(summaries: Sequence[Summary]) -> Rows:
     first, *rest = (_row(*row, summaries) for row in _SERVICE_ROWS)
     nc = nc_person_hours(summaries)
-    label = f"Against NC's {amount_text(nc)} (no UAVs)"
+    label = f"Against doing nothing ({amount_text(nc)})"
     change = _row(
         "unserved_person_hours", label, lambda own: change_text(own, nc) or ("-" if own > nc else "same"), summaries
     )
     faults = [] if all(each["status"] in FEASIBLE for each in summaries) else [_row("status", "Status", str, summaries)]
-    return [first, change, *rest, *faults]
+    shares = [proven_share(each, summaries) if each["status"] in FEASIBLE else None for each in summaries]
+    proven = [
+        "Of the greatest saving, at least",
+        *(share_text(share) if share and share > 0 else "-" for share in shares),
+    ]
+    return [first, change, *[proven] * (set(proven[1:]) != {"-"}), *rest, *faults]
+
+
+def _causes(results: Sequence[Result]) -> Rows:
+    def person_hours(result: Result, column: str) -> str:
+        if result.status == "failed":
+            return "-"
+        return amount_text(result.areas[column].sum() * result.scenario.horizon.slot_hours)
+
+    rows = [
+        [CAUSE_WORDS[cause], *(person_hours(each, column) for each in results)]
+        for cause, column in CAUSE_COLUMNS.items()
+    ]
+    rows = [row for row in rows if set(row[1:]) - {"-", "0"}]
+    return [["Person-hours by cause", *(result.planner for result in results)], *rows] if rows else []
 
 
 def _left_out(result: Result) -> Rows:
     scenario, horizon = result.scenario, result.scenario.horizon
-    areas = left_out(scenario, result.areas["served"].to_numpy().reshape(-1, horizon.slots))
+    areas = left_out(scenario, shares_of(scenario, result.areas))
     rows = [
         [
             each.area,
             amount_text(each.people),
-            duration_text(60 * each.hours),
+            amount_text(each.person_hours),
+            hours_text(each),
             duration_text(spell_minutes(horizon, each.longest)),
             spell_text(horizon, each.longest),
         ]
         for each in areas[:MOST_AREAS_SHOWN]
     ]
     if rest := areas[MOST_AREAS_SHOWN:]:
-        rows.append([f"and {len(rest):,} more", amount_text(sum(each.people for each in rest)), "", "", ""])
+        people, person_hours = sum(each.people for each in rest), sum(each.person_hours for each in rest)
+        rows.append([f"and {len(rest):,} more", amount_text(people), amount_text(person_hours), "", "", ""])
     return (
-        [[f"Left out by {result.planner}", "People", "Without service", "Longest outage", "When"], *rows]
+        [
+            [f"Left out by {result.planner}", "People", "Person-hours", "Without service", "Longest outage", "When"],
+            *rows,
+        ]
         if rows
         else []
     )

@@ -37,6 +37,7 @@ _SHOWN = {
     "replans": "{}",
     "net": "{:,.4f}",
     "gap": "{:.2%}",
+    "saving_share": "{:.1%}",
     "covered_fraction": "{:.1%}",
     "runs": "{}",
     "objective_mean": "{:,.4f}",
@@ -167,9 +168,10 @@ def _varied(texts: list[str]) -> dict[str, str]:
 
 def _print_json(path: Path) -> None:
     from hovercell.sweeps.folder import read_rows
+    from hovercell.sweeps.tasks import JSON_COLUMNS
 
     for number, row in enumerate(read_rows(path)):
-        row |= {key: jsonlib.loads(row[key]) for key in ("options", "versions")}
+        row |= {key: jsonlib.loads(row[key]) for key in JSON_COLUMNS}
         print("," if number else "[", jsonlib.dumps(row, default=datetime.isoformat))
     print("]")
 
@@ -191,6 +193,7 @@ def _print_table(path: Path, varied: list[str]) -> None:
     shown = {key: form for key, form in _SHOWN.items() if any(row.get(key) is not None for row in rows)}
     if "nc_unserved_person_hours" not in shown:
         shown.pop("unserved_person_hours", None)
+        shown.pop("saving_share", None)
     if not any(row.get("replan") for row in rows):
         shown.pop("replans", None)
     table = [[*varied, "planner", *map(_heading, shown)]]

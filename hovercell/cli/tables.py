@@ -31,6 +31,12 @@ def print_records(rows: Rows) -> None:
     print("\n".join(["", *record_lines(_plain(rows), _width()), ""]))
 
 
+def print_wrapped(text: str) -> None:
+    """Print users' text, broken between words to fit."""
+    for paragraph in printable(text).split("\n"):
+        print("\n".join(_wrap(paragraph, _width(), _SPACE)))
+
+
 def column_lines(rows: Rows, width: int) -> Iterator[str]:
     """The lines of `print_columns`."""
     first, count = 1, len(rows[0])

@@ -36,7 +36,7 @@ def command(
         flags.scenario_from(scenario, sets), plan, grants=grants, dispatch=dispatch, sells=False if no_sell else None
     )
     if json:
-        keys = ("objective", "violations", *METRICS)
+        keys = ("objective", "violations", *METRICS, "notes")
         print(to_json({"feasible": result.feasible} | {key: result.summary[key] for key in keys}), end="")
     elif result.feasible:
         print(f"Feasible. Objective {result.objective:.6f} {printable(result.summary['currency'] or '')}".rstrip())

@@ -96,6 +96,18 @@ def draw_rows(ax: Axes, horizon: Horizon, values: NDArray, **colouring: Any) -> 
     return ax.imshow(values, aspect="auto", interpolation="none", origin="upper", extent=extent, **colouring)
 
 
+def corners(times: NDArray, values: NDArray) -> NDArray:
+    """[corner, 2] of a staircase. Steps of one height are joined, which keeps a page of many figures small."""
+    starts = np.flatnonzero(np.diff(values.round(9), prepend=np.nan))
+    edges = np.append(times[starts], times[-1])
+    return np.column_stack([edges.repeat(2)[1:-1], values[starts].repeat(2)])
+
+
+def band(times: NDArray, low: NDArray, high: NDArray) -> NDArray:
+    """The outline of what lies between two staircases."""
+    return np.vstack([corners(times, high), corners(times, low)[::-1]])
+
+
 def strip(ax: Axes, bottom: float, height: float) -> Axes:
     """Small axes over the same times, across part of the height of others."""
     inset = ax.inset_axes((0, bottom, 1, height), xlim=ax.get_xlim())
@@ -113,15 +125,15 @@ def mark_slots(ax: Axes, horizon: Horizon, flags: ArrayLike, band: tuple[float, 
     return [Patch(linewidth=0, **look)]
 
 
-def hatch_grounded(ax: Axes, scenario: Scenario, height: float = 1.0) -> list[Artist]:
-    """Hatch the slots in which nothing may fly, up to a share of the axes' height, and return the legend's entries."""
+def hatch_grounded(ax: Axes, scenario: Scenario, top: float = 1.0, bottom: float = 0.0) -> list[Artist]:
+    """Hatch the slots in which nothing may fly, over a band of the axes' height, and return the legend's entries."""
     curfew = (scenario.max_airborne == 0) & ~scenario.grounded
     look: dict[str, Any] = {"facecolor": "none", "edgecolor": INK, "zorder": 2}
     causes = (("grounded by wind", scenario.grounded, "////"), ("curfew", curfew, "..."))
     return [
         entry
         for label, flags, hatch in causes
-        for entry in mark_slots(ax, scenario.horizon, flags, (0, height), label=label, hatch=hatch, **look)
+        for entry in mark_slots(ax, scenario.horizon, flags, (bottom, top - bottom), label=label, hatch=hatch, **look)
     ]
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from hovercell import left_out
 from hovercell.plot.style import ACTION_COLOURS
 from hovercell.results import Result
 from radio.network import served
@@ -50,6 +51,8 @@ def names(result: Result, table: str) -> list[str]:
 def grid(result: Result, table: str, column: str) -> NDArray:
     """One column of a table, as an array with a row for each UAV, site or area, and a column for each slot."""
     shape = len(names(result, table)), result.scenario.horizon.slots
+    if column == "connected" and column not in result.sites:
+        return grid(result, table, "cell_on")
     if "sorties" not in result.summary:
         if column in _LATER_SITE_COLUMNS:
             return np.full(shape, _LATER_SITE_COLUMNS[column])
@@ -57,6 +60,25 @@ def grid(result: Result, table: str, column: str) -> NDArray:
             covered, cell_on = grid(result, "areas", "covered").astype(bool), grid(result, "sites", "cell_on")
             return served(result.scenario.network, covered.T, cell_on.T).T
     return _column(result, table, column).to_numpy().reshape(shape)
+
+
+def share_without(result: Result) -> NDArray[np.float64]:
+    """[area, slot]: the share of its people who have no service."""
+    people_served = grid(result, "areas", "people_served") if "people_served" in result.areas else None
+    return left_out.share_without(result.scenario, grid(result, "areas", "served"), people_served)
+
+
+def people_by_cause(result: Result) -> dict[str, NDArray[np.float64]]:
+    """[area, slot] for each cause: the people who have no service for it. An older run has one cause, with no name."""
+    if "people_served" not in result.areas:
+        return {"": result.scenario.people[:, None] * share_without(result)}
+    return {cause: grid(result, "areas", column) for cause, column in left_out.CAUSE_COLUMNS.items()}
+
+
+def unforeseen(result: Result, kind: str) -> NDArray[np.bool_]:
+    """[site, slot]: one kind of the disturbances' cuts. A plan that breaks a rule is never flown, so meets none."""
+    disturbances = result.scenario.disturbances
+    return result.scenario.during(getattr(disturbances, kind) if disturbances and len(result.events) else ()).T
 
 
 def codes(result: Result, column: str, choices: tuple[str, ...]) -> NDArray[np.intp]:

@@ -25,6 +25,7 @@ _MONEY = {
     "fuel_cost": "Fuel cost",
     "flight_cost": "Flight cost",
     "refill_cost": "Refill cost",
+    "restart_cost": "Restart cost",
 }
 _SERVICE = {
     "unserved_person_hours": "Person-hours without service",
@@ -36,7 +37,7 @@ _SERVICE = {
 }
 LOWER_IS_BETTER = {*_SERVICE, *(name for name in _MONEY if name.endswith("_cost"))}
 SHARES = {"gap": "Gap", "abort_probability": "Chance of an abort", "covered_fraction": "Area-slots covered"}
-SHARES |= {"served_fraction": "Person-hours served"}
+SHARES |= {"served_fraction": "Person-hours served", "saving_share": "Proven share of the greatest saving"}
 
 # By how a key ends; the first that fits counts.
 _UNITS = {
@@ -45,6 +46,7 @@ _UNITS = {
     "prices.sell": "¤ per kWh",
     "prices.unserved": "¤ per person-hour",
     "prices.sortie": "¤ per take-off",
+    "prices.restart": "¤ per restart",
     "prices.wear": "¤ per kWh",
     "prices.refill": "¤ per kWh",
     "cost_per_kwh": "¤ per kWh",

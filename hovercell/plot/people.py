@@ -8,7 +8,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from hovercell.left_out import amount_text, change_text
+from hovercell.left_out import amount_text, change_text, in_outage
 from hovercell.plot import canvas, grids
 from hovercell.plot.ranking import best_first
 from hovercell.plot.style import GREY, INK, SERVICE_COLOURS, VERMILION, planner_colour, planner_title, short
@@ -22,38 +22,48 @@ STRIP_IN = 0.95
 
 
 @type_checked
-def service(result: Result, areas: Iterable[str] | None = None, *, ax: Axes | None = None) -> Axes:
-    """Each area's service over time, from a mast, a UAV or neither, under a count of their people who have none.
+def service(result: Result, areas: Iterable[str] | None = None, *, ax: Axes | None = None, count: bool = True) -> Axes:
+    """Each area's service over time: from a mast, a UAV, in part or none, under a `count` of their people who lack it.
 
     `areas` picks some, in that order. Hatching shows when wind or a curfew grounds the fleet. Where slots are merged,
-    a step has no service if any of its slots has none.
+    a step shows the worst of its slots.
     """
     scenario, horizon = result.scenario, result.scenario.horizon
     shown = list(scenario.areas) if areas is None else [areas] if isinstance(areas, str) else list(areas)
     rows = grids.rows_of(shown, list(scenario.areas), "area")
     if not rows:
         raise InputError("areas is empty. Name some, or leave it out to draw them all.")
-    served, covered = (grids.grid(result, "areas", column)[rows].astype(bool) for column in ("served", "covered"))
-    states = np.where(grids.step_means(~served) > 0, 2, grids.step_means(covered) >= 0.5)
-    ax = canvas.axes(ax, canvas.rows_height_in(len(rows)) + STRIP_IN)
-    canvas.draw_rows(ax, horizon, states, cmap=ListedColormap(list(SERVICE_COLOURS.values())), vmin=-0.5, vmax=2.5)
+    shares, covered = grids.share_without(result)[rows], grids.step_means(grids.grid(result, "areas", "covered")[rows])
+    worst = np.maximum.reduceat(shares, grids.step_edges(horizon.slots)[:-1], axis=1)
+    states = np.select([worst >= 1, in_outage(worst), worst > 0, covered >= 0.5], [2, 3, 4, 1], 0)
+    ax = canvas.axes(ax, canvas.rows_height_in(len(rows)) + STRIP_IN * count)
+    colours = ListedColormap(list(SERVICE_COLOURS.values()))
+    canvas.draw_rows(ax, horizon, states, cmap=colours, vmin=-0.5, vmax=len(SERVICE_COLOURS) - 0.5)
     people = scenario.people[rows]
     counted = (scenario.people != 1).any()
     canvas.label_rows(ax, shown, [f" ({amount_text(each)})" for each in people] if counted else None)
     canvas.time_axis(ax, horizon)
+    key = [Patch(color=colour, label=word) for word, colour in SERVICE_COLOURS.items()][: 5 if states.max() > 2 else 3]
+    if not scenario.serves_by_links:
+        # A UAV may serve its neighbours too, and masts may serve most of those under it.
+        key[0].set_label("served")
+        key[1].set_label("served, UAV overhead")
+    if not count:
+        ax.set_ylabel("Area (people)" if counted else "Area")
+        canvas.legend_above(ax, [*key, *canvas.hatch_grounded(ax, scenario)])
+        return ax
 
     share = min(0.4, STRIP_IN / canvas.size_in(ax)[1])
     ax.set_ylim(len(rows) - 0.5, len(rows) - 0.5 - len(rows) / (1 - share))
     ax.set_ylabel("Area (people)" if counted else "Area", y=(1 - share) / 2)
     strip = canvas.strip(ax, 1 - 0.88 * share, 0.88 * share)
-    without = grids.step_means(people @ ~served)
+    without = grids.step_means(people @ shares)
     strip.stairs(without, canvas.step_times(horizon), fill=True, color=VERMILION, linewidth=0)
     strip.set_ylim(0, 1.08 * without.max() or 1)
     strip.yaxis.set_major_locator(MaxNLocator(3, integer=True))
     strip.yaxis.set_major_formatter("{x:,.0f}")
     strip.set_ylabel(f"{'People' if counted else 'Areas'} with\nno service")
     canvas.hatch_grounded(ax, scenario, 1 - share)
-    key = [Patch(color=colour, label=word) for word, colour in SERVICE_COLOURS.items()]
     canvas.legend_above(ax, [*key, *canvas.hatch_grounded(strip, scenario)])
     return ax
 
@@ -78,7 +88,7 @@ def person_hours(result: Comparison | Result, *, ax: Axes | None = None) -> Axes
     for row, text in enumerate(texts + [each.status for each in faulty]):
         colour = INK if row < len(bars) else GREY
         ax.text(1.02, row, text, transform=ax.get_yaxis_transform(), va="center", color=colour)
-    titles = ["NC (no UAVs)" if name == "nc" else short(planner_title(name), 18) for name in names]
+    titles = ["NC: do nothing" if name == "nc" else short(planner_title(name), 19) for name in names]
     canvas.label_bars(ax, titles)
     ax.set_xlim(0, max((hours for _, hours in bars), default=0) or 1)
     canvas.thousands(ax.xaxis, bins=max(2, int(canvas.size_in(ax)[0] / 1.6)))
@@ -88,5 +98,5 @@ def person_hours(result: Comparison | Result, *, ax: Axes | None = None) -> Axes
 
 def _person_hours(result: Result) -> float:
     """From the table, since the summaries of release 0.1.0 lack it."""
-    slots = (~grids.grid(result, "areas", "served").astype(bool)).sum(axis=1)
+    slots = grids.share_without(result).sum(axis=1)
     return float(slots @ result.scenario.people * result.scenario.horizon.slot_hours)

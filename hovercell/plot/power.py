@@ -52,7 +52,7 @@ def site_energy(result: Result, site: str | None = None, *, ax: Axes | None = No
             if kw.any() or label not in _ONLY_IF_USED:
                 key[label] = Patch(color=colour, linewidth=0, label=label)
             if kw.any():
-                outline = np.vstack([_corners(times, base_kw + sign * kw), _corners(times, base_kw)[::-1]])
+                outline = canvas.band(times, base_kw, base_kw + sign * kw)
                 # The limits are set below, and `fill` would take long to work out its own.
                 ax.add_artist(Polygon(outline, color=colour, linewidth=0, label=label))
             base_kw = base_kw + sign * kw
@@ -98,24 +98,11 @@ def site_battery(result: Result, site: str | None = None, *, ax: Axes | None = N
 
 def off_grid(result: Result) -> NDArray[np.bool_]:
     """[site, slot]: the grid outages, foreseen or not."""
-    scenario = result.scenario
-    # A plan that breaks a rule is never flown, so its tables know of no unforeseen outage.
-    unforeseen = scenario.disturbances.cuts if scenario.disturbances and len(result.events) else ()
-    during = np.zeros((len(scenario.sites), scenario.horizon.slots), bool)
-    for cut in (*scenario.outages, *unforeseen):
-        during[scenario.sites.index(cut.site), cut.first_slot : cut.end_slot] = True
-    return during
+    return result.scenario.during(result.scenario.outages).T | grids.unforeseen(result, "cuts")
 
 
 def _rows(scenario: Scenario, site: str | None) -> slice | list[int]:
     return slice(None) if site is None else grids.rows_of([site], list(scenario.sites), "site")
-
-
-def _corners(times: NDArray, values: NDArray) -> NDArray:
-    """[corner, 2] of a staircase. Steps of one height are joined, which keeps a page of many sites small."""
-    starts = np.flatnonzero(np.diff(values.round(9), prepend=np.nan))
-    edges = np.append(times[starts], times[-1])
-    return np.column_stack([edges.repeat(2)[1:-1], values[starts].repeat(2)])
 
 
 def _draw_level(ax: Axes, result: Result, rows: slice | list[int]) -> None:
@@ -132,7 +119,9 @@ def _draw_level(ax: Axes, result: Result, rows: slice | list[int]) -> None:
 
 def _draw_prices(ax: Axes, scenario: Scenario, times: NDArray) -> None:
     for label, prices, dashes in (("buy", scenario.buy_per_kwh, "-"), ("sell", scenario.sell_per_kwh, "--")):
-        ax.plot(*_corners(times, grids.step_means(prices)).T, dashes, color=INK, linewidth=1, label=f"{label} price")
+        ax.plot(
+            *canvas.corners(times, grids.step_means(prices)).T, dashes, color=INK, linewidth=1, label=f"{label} price"
+        )
     ax.spines["bottom"].set_visible(False)
     ax.margins(y=0.12)
     ax.locator_params(axis="y", nbins=3)

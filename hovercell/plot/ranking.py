@@ -1,25 +1,15 @@
 """Rank plans by objective, and draw the ranking."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
-
 from matplotlib.axes import Axes
 
 from hovercell.plot import canvas
 from hovercell.plot.style import GREY, INK, planner_colour, planner_title, short, with_unit
 from hovercell.relevance import is_cost
 from hovercell.results import Comparison, Result
-from hovercell.runs import FEASIBLE
-from hovercell.runs.option_text import extension
+from hovercell.savings import planned_objective, tightest_bound
 from scenarios.arguments import type_checked
 from sim.metrics import EQUAL_WITHIN
 from sim.simulation import may_differ
-
-
-def planned_objective(summary: Mapping[str, Any]) -> float:
-    """A run's objective on the planned day."""
-    planned = summary.get("planned_objective")
-    return summary["objective"] if planned is None else planned
 
 
 def is_flown(result: Result) -> bool:
@@ -33,21 +23,6 @@ def departs_from_plan(result: Result) -> bool:
     if not result.feasible:
         return False
     return abs(planned_objective(summary) - summary["objective"]) > EQUAL_WITHIN or len(result.events) > 0
-
-
-def tightest_bound(summaries: Iterable[Mapping[str, Any]]) -> Mapping[str, Any] | None:
-    """The summary that proves the lowest bound. One that another's plan exceeds proves nothing.
-
-    Nor does one under a user's own rows, unless the best plan was made under the same.
-    """
-    feasible = [summary for summary in summaries if summary["status"] in FEASIBLE]
-    if not feasible:
-        return None
-    best = max(feasible, key=planned_objective)
-    floor = planned_objective(best) - EQUAL_WITHIN * max(1.0, abs(planned_objective(best)))
-    proofs = [each for each in feasible if each["bound"] is not None and each["bound"] >= floor]
-    proofs = [each for each in proofs if extension(each) in (None, extension(best))]
-    return min(proofs, key=lambda summary: summary["bound"], default=None)
 
 
 def best_first(result: Comparison | Result) -> list[Result]:
@@ -82,7 +57,7 @@ def earnings(result: Comparison | Result, *, ax: Axes | None = None) -> Axes:
     if hindsight := [each["hindsight_bound"] for each in feasible if each.get("hindsight_bound") is not None]:
         ax.axvline(sign * min(hindsight), color=INK, linestyle=":", linewidth=1.4, label="hindsight bound")
     ax.axvline(0, color=GREY, linewidth=0.8)
-    canvas.label_bars(ax, [short(planner_title(each.planner), 18) for each in results])
+    canvas.label_bars(ax, [short(planner_title(each.planner), 19) for each in results])
     if max(map(abs, objectives), default=0) >= canvas.GROUPED_FROM:
         canvas.thousands(ax.xaxis, bins=max(2, int(canvas.size_in(ax)[0] / 1.6)))
     label = ("Objective" if sign > 0 else "Cost") + " as flown" * disturbed

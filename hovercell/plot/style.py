@@ -13,12 +13,17 @@ INK, GREY, PALE = "#1F2933", "#6B7280", "#E5E7EB"
 ACTION_COLOURS = {"STAY": PALE, "REC": ORANGE, "MOV": SKY, "COV": BLUE}
 ACTION_WORDS = {"STAY": "parked", "REC": "charging", "MOV": "flying", "COV": "covering"}
 SERVICE_COLOURS = {"mast": PALE, "UAV": BLUE, "no service": VERMILION}
+SERVICE_COLOURS |= {"most without": "#E8975A", "some without": "#F6D3B5"}
+CAUSE_COLOURS = {"power": VERMILION, "backhaul": PURPLE, "damage": "#332288", "full_cell": "#F0C24B"}
+CAUSE_COLOURS |= {"out_of_reach": "#98A1AE", "": VERMILION}
 
 _BUILT_IN = {
     "nc": ("NC", GREY, "s"),
     "mc-nes": ("MC-NES", ORANGE, "^"),
     "bbsr": ("BBSR", BLUE, "o"),
+    "triage": ("Triage", PURPLE, "P"),
     "jmate": ("J-MATE", GREEN, "D"),
+    "jmate-without-uavs": ("J-MATE without UAVs", "#8FD1BD", "d"),
 }
 _OTHER_COLOURS = (VERMILION, PURPLE, SKY, "#332288", WINE, "#999933")
 _OTHER_MARKERS = "vPX<>"

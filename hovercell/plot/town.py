@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from hovercell.left_out import spells
 from hovercell.plot import canvas, grids
-from hovercell.plot.style import BLUE, GREY, INK, ORANGE, SKY, VERMILION, short
+from hovercell.plot.style import BLUE, GREY, INK, ORANGE, SERVICE_COLOURS, SKY, VERMILION, short
 from hovercell.relevance import has_operations
 from hovercell.results import Result
 from scenarios.arguments import type_checked
@@ -34,23 +34,29 @@ def flight_map(result: Result, slot: int | None = None, *, ax: Axes | None = Non
     site_km, area_km = scenario.site_xy_m / 1000, scenario.area_xy_m / 1000
     when = slice(None) if slot is None else [slot]
     covered = grids.grid(result, "areas", "covered")[:, when].any(axis=1)
-    unserved = ~grids.grid(result, "areas", "served")[:, when].all(axis=1) & has_operations(scenario)
-    dark, depot = ~grids.grid(result, "sites", "cell_on")[:, when].all(axis=1), depots(scenario)
+    share = grids.share_without(result)[:, when].max(axis=1) * has_operations(scenario)
+    unserved, partly, depot = share >= 1, (share > 0) & (share < 1), depots(scenario)
+    dark = ~grids.grid(result, "sites", "connected")[:, when].all(axis=1)
     named = len(places) <= MOST_NAMED_PLACES
     size, at_times = 150 if named else 12, " at times" * (slot is None)
+    out = "dark or cut off" if scenario.uses_restoration_keys else "dark"
     ax = canvas.axes(ax, 5.5)
     ax.add_collection(LineCollection(list(xy_km[paths_flown(result)]), color=SKY, linewidth=1, label="path", zorder=1))
     _dots(ax, site_km[~depot], s=size / 3, marker="s", color=INK, label="site", zorder=3)
     if depot.any():
         _dots(ax, site_km[depot], s=size / 3, marker="D", color=ORANGE, edgecolor=INK, label="depot", zorder=3)
     if dark.any():
-        _dots(ax, site_km[dark], s=size / 6, marker="x", color=ORANGE, label=f"cell dark{at_times}", zorder=3)
+        _dots(ax, site_km[dark], s=size / 6, marker="x", color=ORANGE, label=f"cell {out}{at_times}", zorder=3)
     _dots(ax, area_km[~covered], s=size, color="white", edgecolor=GREY, linewidth=0.7, label="area")
     _dots(ax, area_km[covered], s=size, color=BLUE, alpha=0.6, linewidth=0, label="covered")
     if unserved.any():
         ring: dict[str, Any] = {"edgecolor": VERMILION, "linewidth": 2.5 if named else 1}
         fill = "none" if slot is None else VERMILION
         _dots(ax, area_km[unserved], s=size, facecolor=fill, label=f"no service{at_times}", **ring)
+    if partly.any():
+        # The dot's area is the share of the people who have none.
+        look = {"color": SERVICE_COLOURS["most without"], "linewidth": 0, "label": f"served in part{at_times}"}
+        _dots(ax, area_km[partly], s=size * share[partly], **look)
     if named:
         _name_places(ax, places, xy_km)
     if slot is not None:
@@ -75,9 +81,16 @@ def paths_flown(result: Result) -> NDArray[np.intp]:
 
 
 def depots(scenario: Scenario) -> NDArray[np.bool_]:
-    """[site]: whether it has pads and no links. The paper's model makes no such distinction."""
+    """[site]: whether it is a base with pads that serves no area. The paper's model makes no such distinction."""
+    based = np.isin(scenario.sites, scenario.bases) & np.array([site.pads != 0 for site in scenario.spec.sites])
+    return based & ~serving(scenario) & has_operations(scenario)
+
+
+def serving(scenario: Scenario) -> NDArray[np.bool_]:
+    """[site]: whether some area has it in its links or its reach."""
+    reached = {site for area in scenario.spec.areas for site in area.reach or ()}
     linked = np.isin(np.arange(len(scenario.sites)), scenario.network.site)
-    return ~linked & np.array([site.pads != 0 for site in scenario.spec.sites]) & has_operations(scenario)
+    return linked | np.array([site in reached for site in scenario.sites])
 
 
 def flight_progress(result: Result, within_slot: float) -> NDArray[np.float64]:

@@ -3,17 +3,18 @@
 from collections.abc import Iterable, Sequence
 
 from hovercell.left_out import amount_text, change_text
-from hovercell.plot.ranking import planned_objective, tightest_bound
 from hovercell.plot.style import planner_title
 from hovercell.relevance import Summary, is_cost
 from hovercell.reports.metrics import count, money, number, significant
 from hovercell.runs import FEASIBLE
 from hovercell.runs.baseline import NC_KEY
+from hovercell.runs.breakdown import OVERRIDES
 from hovercell.runs.option_text import extension
 from hovercell.runs.time_limit import cut_short_advice
+from hovercell.savings import planned_objective, proven_share, share_text, tightest_bound
 from sim.metrics import EQUAL_WITHIN, relative_gap
 
-_COSTS = {"unserved_cost": "lost service", "flight_cost": "flying", "fuel_cost": "fuel"}
+_COSTS = {"unserved_cost": "lost service", "flight_cost": "flying", "fuel_cost": "fuel", "restart_cost": "restarts"}
 
 
 def answer(summaries: Sequence[Summary], disturbed: bool) -> tuple[str, str]:
@@ -57,19 +58,36 @@ def people_answer(summaries: Sequence[Summary], disturbed: bool) -> tuple[str, s
             "but does worse once weights and costs are counted."
         )
     outcome = service_text(best["planner"], best["unserved_person_hours"], best[NC_KEY], " as flown" * disturbed)
-    return f"{_names([best])} {outcome}.", remark
+    return f"{_names([best])} {outcome}.{share_statement(best, summaries, disturbed)}", remark
+
+
+def share_statement(best: Summary, rivals: Sequence[Summary], disturbed: bool) -> str:
+    """A sentence on `saving_share`, after a space. Empty if no bound proves any share."""
+    share, proof = proven_share(best, rivals), tightest_bound(rivals)
+    if not proof or share is None or share < 0.001:
+        return ""
+    subject, rows = "As planned, it" if disturbed else "It", extension(proof)
+    under = f" under the rows of {rows}" if rows else ""
+    if share >= 1:
+        return f" {subject} is proven the best plan{under}."
+    return f" {subject} is proven to make at least {share_text(share)} of the greatest possible saving{under}."
 
 
 def service_text(planner: str, person_hours: float, nc_person_hours: float, how: str = "") -> str:
-    """What a plan does for people, as in "leaves 60 person-hours without service: 40% fewer than NC's 100"."""
+    """What a plan does for people, as in "leaves 60 person-hours without service: 40% fewer than doing nothing (100)".
+
+    It credits no one resource, since a plan runs the masts as well as the UAVs.
+    """
     left = f"leaves {f'{amount_text(person_hours)} person-hours' if person_hours else 'nobody'} without service{how}"
-    nc = f"NC's {amount_text(nc_person_hours)}{'' if person_hours else ' person-hours'} with no UAVs"
+    nc = amount_text(nc_person_hours)
     if planner == "nc":
-        return f"{left}, with no UAVs"
+        return f"{left}, by doing nothing"
     if abs(person_hours - nc_person_hours) <= EQUAL_WITHIN:
-        return f"{left}, the same as NC with no UAVs"
+        return f"{left}, the same as doing nothing"
     change = change_text(person_hours, nc_person_hours)
-    return f"{left}: {change} than {nc}" if change and person_hours else f"{left}, against {nc}"
+    if change and person_hours:
+        return f"{left}: {change} than doing nothing ({nc})"
+    return f"{left}, where doing nothing leaves {nc} person-hours"
 
 
 def _as_flown(best: Summary) -> list[str]:
@@ -116,9 +134,10 @@ def gap_statement(best: Summary, rivals: Sequence[Summary], currency: str | None
     costs = is_cost({**best, "objective": planned})
     as_planned = f"it costs {money(-planned, currency)}" if costs else f"its objective is {money(planned, currency)}"
     opening = f"As planned, {as_planned}. " if disturbed else ""
-    advice = next(filter(None, (cut_short_advice(_names([each]), each) for each in ([proof] if proof else rivals))), "")
+    provers = [proof] if proof else [each for each in rivals if each is best or each["planner"] not in OVERRIDES]
+    advice = next(filter(None, (cut_short_advice(_names([each]), each) for each in provers)), "")
     if proof is None:
-        on_all = " on every plan" * any(map(extension, rivals))
+        on_all = " on every plan" * any(each["bound"] is not None for each in rivals if _restricted(each))
         return opening + (advice or f"No planner here proved a bound{on_all}, so a better plan may exist.")
     gap = relative_gap(planned, proof["bound"])
     distance = money(proof["bound"] - planned, currency) if gap is None else _percent(gap, 2)
@@ -139,6 +158,11 @@ def gap_statement(best: Summary, rivals: Sequence[Summary], currency: str | None
         return f"{opening}{advice} So far it has proved only that {limit}{below}."
     subject = "That" if disturbed else "It" if costs else "Its objective"
     return f"{opening}{subject} {'meets' if gap == 0 else f'is within {distance} of'} {bound}: {limit}."
+
+
+def _restricted(summary: Summary) -> bool:
+    """Whether a run's bound holds for only some of the plans."""
+    return bool(extension(summary)) or summary["planner"] in OVERRIDES
 
 
 def _percent(share: float, decimals: int = 1) -> str:

@@ -12,20 +12,23 @@ from hovercell.api import validate
 from hovercell.left_out import amount_text, duration_text
 from hovercell.plot import grids
 from hovercell.plot.canvas import rows_height_in
+from hovercell.plot.outages import mast_states
 from hovercell.plot.power import off_grid
-from hovercell.plot.ranking import best_first, departs_from_plan, is_flown, planned_objective
-from hovercell.plot.town import depots
+from hovercell.plot.ranking import best_first, departs_from_plan, is_flown
+from hovercell.plot.town import depots, serving
 from hovercell.relevance import has_operations, leads_with_people
 from hovercell.reports import metrics, people
 from hovercell.reports.answer import answer, people_answer
 from hovercell.reports.drawing import HALF_IN, MOST_ROWS, NARROW_IN, WIDE_IN, SvgRenderer, groups
 from hovercell.reports.replay import MOST_UAVS, clock, replay_data
 from hovercell.results import Comparison, Result
+from hovercell.savings import planned_objective, what_uavs_add
 from scenarios.errors import InputError
 from sim.events import REPLAN_EVENTS
 from sim.metrics import SETBACKS
 
-MOST_SITES = 60
+MOST_SITES = 36
+MOST_MASTS = 48
 
 _SITE_MARGINS = {"left": 0.16, "right": 0.95, "bottom": 0.16, "top": 0.97}
 _SERVICE = ("unserved_person_hours", "longest_outage_minutes", "dark_hours")
@@ -36,6 +39,7 @@ _MONEY = (
     "unserved_cost",
     "fuel_cost",
     "flight_cost",
+    "restart_cost",
     "refill_cost",
 )
 _COMPARED_WITH_PLAN = (*_SERVICE, *_MONEY, "covered_fraction", "solar_kwh", "charged_kwh", "min_battery_wh", *SETBACKS)
@@ -61,19 +65,23 @@ def days_page(results: Sequence[Result]) -> dict[str, Any]:
         if bars > 1:
             person_hours = renderer.picture(partial(plot.person_hours, Comparison(results)), 0.7 + 0.34 * bars)
     shows_service = people_first or metrics.is_shown("unserved_person_hours", summaries, disturbed, operations)
-    without_uavs = people.nc_hours(best) if shows_service else None
+    nc = people.doing_nothing(best) if shows_service else None
+    # The figures of single sites take most of a region's page, so the plans share a number of them.
+    most_sites = max(1, MOST_SITES // len(simulated))
     return {
         "name": scenario.name,
         "scenario": scenario,
         "answer": paragraphs,
+        "notes": list(dict.fromkeys(note for summary in summaries for note in summary.get("notes") or ())),
+        "uavs_add": what_uavs_add(summaries),
         "operations": operations,
         "people_first": people_first,
         "person_hours": person_hours,
         "summaries": summaries,
         "earnings": renderer.picture(ranking, 1.0 + 0.36 * len(results)) if len(results) > 1 else None,
         "metrics": metrics.table(summaries, disturbed, operations),
-        "replay": replay_data(simulated),
-        "days": [_day(renderer, each, without_uavs) | {"index": index} for index, each in enumerate(simulated)],
+        "replay": replay_data(simulated) | {"people_first": people_first},
+        "days": [_day(renderer, each, index, nc, most_sites) for index, each in enumerate(simulated)],
         "merged_slots": grids.merged_slots(scenario.horizon.slots),
         "most_rows": MOST_ROWS,
         "most_uavs": MOST_UAVS,
@@ -81,7 +89,8 @@ def days_page(results: Sequence[Result]) -> dict[str, Any]:
     }
 
 
-def _day(renderer: SvgRenderer, result: Result, without_uavs: dict[str, float] | None) -> dict[str, Any]:
+def _day(renderer: SvgRenderer, result: Result, index: int, nc: Result | None, most_sites: int) -> dict[str, Any]:
+    """One plan's part of the page. `nc` is None where the page says nothing of service."""
     scenario, fleet = result.scenario, grids.names(result, "uavs")
     busy = (grids.codes(result, "action", grids.ACTIONS) != grids.ACTIONS.index("STAY")).any(axis=1)
     troubled = set(grids.events(result)["uav"])
@@ -89,8 +98,11 @@ def _day(renderer: SvgRenderer, result: Result, without_uavs: dict[str, float] |
     drawn = active[:MOST_ROWS]
     rate_mbps, covered = (grids.grid(result, "areas", column).mean(axis=1) for column in ("rate_mbps", "covered"))
     return {
+        "index": index,
         "summary": result.summary,
-        "service": None if without_uavs is None else people.service_section(renderer, result, without_uavs),
+        "causes": nc and people.causes_section(renderer, result, nc),
+        "service": nc and people.service_section(renderer, result, nc, in_full=index == 0),
+        "masts": nc and _masts(renderer, result),
         "sorties": people.sortie_list(result) if result.feasible and drawn and has_operations(scenario) else None,
         "map": renderer.svg(partial(plot.flight_map, result), HALF_IN, 4.5),
         "fleet": len(fleet),
@@ -103,16 +115,29 @@ def _day(renderer: SvgRenderer, result: Result, without_uavs: dict[str, float] |
             for group in groups(drawn)
         ],
         "energy": renderer.picture(partial(plot.site_energy, result), 3.8, WIDE_IN),
-        "sites": _sites(renderer, result),
-        "throughput": renderer.picture(partial(plot.throughput, result), rows_height_in(len(scenario.areas))),
+        "sites": _sites(renderer, result, most_sites),
+        "throughput": renderer.picture(partial(plot.throughput, result), rows_height_in(len(scenario.areas)))
+        if scenario.worth_per_mbps.any() or not scenario.unserved_cost.any()
+        else None,
         "areas": list(zip(scenario.areas, rate_mbps, covered, strict=True))[:MOST_ROWS],
         "flown": _against_plan(renderer, result) if departs_from_plan(result) else None,
         "as_planned": is_flown(result) and not departs_from_plan(result),
     }
 
 
-def _sites(renderer: SvgRenderer, result: Result) -> list[tuple[str, str, Markup]]:
-    """The name, a remark and the figure of those that are dark longest or charge most, in the scenario's order.
+def _masts(renderer: SvgRenderer, result: Result) -> dict[str, Any] | None:
+    """The masts that are ever on backup or out of service, with those that are out longest first."""
+    scenario, troubled = result.scenario, mast_states(result).any(axis=1) & serving(result.scenario)
+    out_slots = (~grids.grid(result, "sites", "connected").astype(bool)).sum(axis=1)
+    names = [scenario.sites[index] for index in np.argsort(-out_slots, kind="stable") if troubled[index]]
+    if not (drawn := names[:MOST_MASTS]):
+        return None
+    picture = renderer.picture(partial(plot.masts, result, drawn), rows_height_in(len(drawn)))
+    return {"picture": picture, "drawn": len(drawn), "troubled": len(names)}
+
+
+def _sites(renderer: SvgRenderer, result: Result, most: int) -> list[tuple[str, str, Markup]]:
+    """The name, a remark and the figure of those that generate and charge most, or are dark longest.
 
     A lone site is the same as the sum over all, unless it has a battery to show.
     """
@@ -125,7 +150,7 @@ def _sites(renderer: SvgRenderer, result: Result) -> list[tuple[str, str, Markup
     )
     is_depot, minutes = depots(scenario), scenario.horizon.slot_s / 60
     outage_slots = off_grid(result).sum(axis=1)
-    for index in sorted(np.lexsort((-charged_kwh, -dark_slots))[:MOST_SITES]):
+    for index in sorted(np.lexsort((-dark_slots, -charged_kwh - generated_kwh))[:most]):
         site = scenario.spec.sites[index]
         only_down = dark_slots[index] == scenario.power.cell_down[:, index].sum()
         remarks = {

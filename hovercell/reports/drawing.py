@@ -75,9 +75,9 @@ class SvgRenderer:
         return Picture(self.svg(draw, NARROW_IN, height_in), self.svg(draw, wide_in, height_in))
 
 
-def groups(rows: list[str]) -> list[list[str]]:
-    """The groups in which to draw a figure's rows again, if they are too many to name."""
-    return [rows[first : first + _GROUP] for first in range(0, len(rows), _GROUP) if len(rows) > _MOST_NAMED_ROWS]
+def groups(rows: list[str], past: int = _MOST_NAMED_ROWS) -> list[list[str]]:
+    """The groups in which to draw a figure's rows so that each is named, if there are more than `past`."""
+    return [rows[first : first + _GROUP] for first in range(0, len(rows), _GROUP) if len(rows) > past]
 
 
 def _compact_tag(match: re.Match[str]) -> str:

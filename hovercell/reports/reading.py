@@ -1,5 +1,6 @@
 """Open a folder, and refuse one that is damaged before anything is drawn from it."""
 
+import json
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,7 +13,8 @@ from hovercell.relevance import leads_with_people
 from hovercell.reports.metrics import NUMERIC_KEYS
 from hovercell.results import Result, load_result
 from hovercell.runs import time_limit
-from hovercell.runs.baseline import NC_KEY
+from hovercell.runs.baseline import NC_KEY, NC_OBJECTIVE
+from hovercell.runs.breakdown import scenario_for
 from hovercell.storage import run_folder
 from hovercell.sweeps.statistics import SERVICE_FIGURES
 from scenarios.errors import InputError, show
@@ -42,6 +44,7 @@ class _Summary(_Fields):
     currency: str | None
     error: str | None
     violations: list[_Violation]
+    notes: list[str] = []
     options: dict[str, Any]
     seed: int
     versions: dict[str, str]
@@ -76,24 +79,33 @@ def read_results(folder: Path) -> list[Result]:
     except (KeyError, TypeError, AttributeError):
         raise InputError(f"{folder}: its list of runs is damaged. {_AGAIN}") from None
     results = [loaded] if isinstance(loaded, Result) else list(loaded.values())
-    first = results[0].scenario.inline_document()
+    first = results[0].scenario
     people_first = leads_with_people(result.summary for result in results)
     needs = ("objective", "unserved_person_hours", NC_KEY) if people_first else ("objective",)
     for result in results:
         place = folder / run_folder.SUMMARY if isinstance(loaded, Result) else f"{folder}, {result.planner}'s summary"
         summary = result.summary
         _checked(_Summary, summary, place)
-        for key in (*NUMERIC_KEYS, *time_limit.COLUMNS):
+        for key in (*NUMERIC_KEYS, NC_OBJECTIVE, *time_limit.COLUMNS):
             needed = result.status != "failed" and key in needs
             value = summary.get(key)
             if (needed or value is not None) and not (isinstance(value, int | float) and abs(value) < 1e300):
                 raise InputError(f"{place}: {key} is {show(value)}, which is no number. {_AGAIN}")
-        if result.scenario.inline_document() != first:
+        if result.scenario.inline_document() != scenario_for(result.planner, first).inline_document():
             raise InputError(
                 f"{folder}: {result.planner} was run on another scenario than {results[0].planner}. "
                 "Run the comparison again, or report on one planner's folder."
             )
     return results
+
+
+def sweep_notes(sweep: Sweep) -> list[str]:
+    """The notes of a sweep's scenarios, each once. An older sweep has none."""
+    texts = sweep.results["notes"].dropna().unique() if "notes" in sweep.results else []
+    try:
+        return list(dict.fromkeys(str(note) for text in texts for note in json.loads(text)))
+    except (TypeError, ValueError):
+        raise InputError(f"results.parquet: column notes holds something other than lists. {_AGAIN}") from None
 
 
 def read_sweep(folder: Path) -> Sweep:

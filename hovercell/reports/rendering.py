@@ -7,7 +7,7 @@ from markupsafe import Markup
 
 import hovercell
 from hovercell.left_out import amount_text
-from hovercell.plot.style import ACTION_COLOURS, ACTION_WORDS, VERMILION, planner_colour, planner_title
+from hovercell.plot.style import ACTION_COLOURS, ACTION_WORDS, CAUSE_COLOURS, planner_colour, planner_title
 from hovercell.reports.metrics import count, number
 from hovercell.storage.run_folder import REPORT_MARK
 
@@ -25,7 +25,7 @@ def render(template: str, content: dict[str, Any]) -> str:
     environment.filters |= {"number": number, "counted": count, "colour": planner_colour, "titled": planner_title}
     environment.filters["amount"] = amount_text
     environment.globals |= {
-        "unserved_colour": VERMILION,
+        "backhaul_colour": CAUSE_COLOURS["backhaul"],
         "mark": Markup(REPORT_MARK),
         "version": hovercell.__version__,
         "action_colours": ACTION_COLOURS,

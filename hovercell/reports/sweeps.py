@@ -11,7 +11,7 @@ from hovercell.reports.drawing import HALF_IN, MOST_ROWS, WIDE_IN, SvgRenderer
 from hovercell.reports.metrics import count, number
 from hovercell.reports.points import DATE, Points, points_of
 from hovercell.reports.purchases import single_changes
-from hovercell.reports.reading import Sweep
+from hovercell.reports.reading import Sweep, sweep_notes
 from hovercell.reports.sweep_answer import WORDS, caveats, people_answer, sweep_answer
 from hovercell.runs import FEASIBLE
 from hovercell.runs.baseline import NC_KEY
@@ -42,6 +42,7 @@ def sweep_page(sweep: Sweep) -> dict[str, Any]:
     return {
         "operations": points.people_first,
         "name": sweep.index.scenario,
+        "notes": sweep_notes(sweep),
         "grid": {key: points.table[key].nunique() for key in points.keys},
         "planners": sweep.index.planners,
         "runs": len(sweep.results),

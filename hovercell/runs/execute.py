@@ -14,7 +14,7 @@ from typing import Any
 
 import hovercell
 from hovercell.results import Result
-from hovercell.runs.baseline import nc_figures
+from hovercell.runs.baseline import nc_as_flown, nc_as_planned
 from hovercell.runs.day_settings import DaySettings
 from hovercell.runs.option_text import storable
 from hovercell.runs.planner_specs import PlannerSpec
@@ -100,7 +100,7 @@ def execute_seeds(
         if not logs.violations:
             seeds, day_seeds, nc_seeds = tee(seeds, 3)
             days = flown_days(plan, logs, day_seeds)
-            for seed, day, nc in zip(seeds, days, nc_figures(scenario, nc_seeds), strict=True):
+            for seed, day, nc in zip(seeds, days, nc_as_flown(scenario, nc_seeds), strict=True):
                 stopped = plan.interrupted
                 if replanning and not stopped:
                     stopped = Replanner(day, _asker(replanning, planned.planner_object)).run(replanning.triggers)
@@ -135,7 +135,7 @@ def execute_as_planned(scenario: Scenario, planned: Planned) -> Result:
 def execute_flown(scenario: Scenario, planned: Planned, flown: Logs, seed: int) -> Result:
     """Sum up a day that has been flown already, beside its plan's planned day."""
     summary, flown.planned = _judge(scenario, planned)
-    summary |= _as_flown(flown) | next(nc_figures(scenario, [seed])) | {"seed": seed}
+    summary |= _as_flown(flown) | next(nc_as_flown(scenario, [seed])) | {"seed": seed}
     return Result(scenario, summary, planned.plan, flown)
 
 
@@ -160,6 +160,7 @@ def _judge(scenario: Scenario, planned: Planned) -> tuple[dict[str, Any], Logs |
         "interrupted": bool(plan and plan.interrupted),
         "error": planned.error,
         "violations": [],
+        "notes": list(scenario.assumptions),
         "options": {key: storable(value) for key, value in planned.options.items()},
         "time_limit_s": planned.limits.time_limit_s,
         "gap_limit": planned.limits.gap,
@@ -170,13 +171,12 @@ def _judge(scenario: Scenario, planned: Planned) -> tuple[dict[str, Any], Logs |
         return summary, None
     logs = simulate(scenario, plan)
     summary |= measure(logs) | {"status": "infeasible", "violations": [asdict(found) for found in logs.violations]}
-    summary |= next(nc_figures(scenario))
     if not logs.violations:
         bound = _credible(planned.planner, plan.bound, logs.objective)
         gap = relative_gap(logs.objective, bound)
         proved = gap is not None and gap <= planned.limits.gap
         summary |= {"bound": bound, "gap": gap, "status": "optimal" if proved else "feasible"}
-    return summary, logs
+    return summary | nc_as_planned(scenario, logs.objective, summary["bound"]), logs
 
 
 def add_bought_saving(summary: dict[str, Any], mc_nes: dict[str, Any]) -> None:

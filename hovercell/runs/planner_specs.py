@@ -31,12 +31,17 @@ class PlannerSpec:
         return self.found.load()(**self.given)
 
 
-def resolve_planners(planners: Iterable[PlannerLike] | None, given: Mapping[str, Any] | None) -> list[PlannerSpec]:
-    """Find the planners (None for all that are installed) and hand each its options."""
+def default_planners(restoration: bool) -> list[str]:
+    """All that are installed; but Triage only for a scenario that uses a key for restoring a region."""
+    return [each.name for each in discovery.installed() if restoration or each.name != "triage"]
+
+
+def resolve_planners(planners: Iterable[PlannerLike], given: Mapping[str, Any] | None) -> list[PlannerSpec]:
+    """Find the planners, and hand each its options."""
     if isinstance(planners, str):
         planners = [planners]
     found: list[PlannerSource] = []
-    for each in [discovery.find(planner) for planner in planners or ()] or discovery.installed():
+    for each in map(discovery.find, planners):
         if each not in found:
             found.append(each)
     names = _distinct_names(found)

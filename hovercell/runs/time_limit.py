@@ -13,7 +13,7 @@ _LEAST_SHARE_USED = 0.5
 def ran_out_of_time(summary: Mapping[str, Any]) -> bool:
     """Whether a planner that proves bounds used its time up before it reached the gap that was asked for."""
     used_s, limit_s = summary.get("plan_seconds"), summary.get("time_limit_s")
-    proves = summary.get("bound") is not None or summary["planner"] == "jmate"
+    proves = summary.get("bound") is not None or _is_jmate(summary)
     if summary["status"] != "feasible" or not proves or summary.get("interrupted"):
         return False
     return used_s is not None and limit_s is not None and used_s >= _LEAST_SHARE_USED * limit_s
@@ -31,4 +31,8 @@ def cut_short_advice(planner: str, summary: Mapping[str, Any]) -> str | None:
         return None
     if summary.get("interrupted"):
         return f"{planner} was interrupted {unproved} Run it again to the end."
-    return f"{planner} stopped {unproved} The run warned of the cause." if summary["planner"] == "jmate" else None
+    return f"{planner} stopped {unproved} The run warned of the cause." if _is_jmate(summary) else None
+
+
+def _is_jmate(summary: Mapping[str, Any]) -> bool:
+    return summary["planner"].partition("-without-")[0] == "jmate"

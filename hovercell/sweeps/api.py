@@ -1,8 +1,9 @@
 """The function behind `hovercell sweep`."""
 
 import os
+import warnings
 from collections.abc import Iterable, Mapping
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from numbers import Integral
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -11,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from hovercell.results import PathLike, Result
 from hovercell.runs.day_settings import DaySettings
 from hovercell.runs.execute import execute
-from hovercell.runs.planner_specs import PlannerLike, checked_limits, resolve_planners
+from hovercell.runs.planner_specs import PlannerLike, checked_limits, default_planners, resolve_planners
 from hovercell.storage.run_folder import read_stored_table
 from hovercell.sweeps import fingerprints
 from hovercell.sweeps.coordinator import Coordinator, Progress
@@ -21,7 +22,7 @@ from hovercell.sweeps.store import open_store
 from hovercell.sweeps.tasks import unpack_plan
 from scenarios.arguments import type_checked, user_path
 from scenarios.errors import InputError, show
-from scenarios.load import Source, read_document
+from scenarios.load import Source, load, read_document
 from scenarios.scenario import Scenario
 from sim.problem import Limits
 
@@ -99,10 +100,12 @@ def fill_folder(
     """`sweep` without its table in memory. The scenario need be whole only once a point's values are in it."""
     if isinstance(scenario, str | os.PathLike | Mapping | Scenario):
         read_document(scenario)
-        scenarios, grid = {"": scenario}, Grid(vary, planners, options)
+        scenarios, names = {"": scenario}, []
     else:
         scenarios = by_name(scenario)
-        grid = Grid(vary, planners, options, scenarios)
+        names = list(scenarios)
+    chosen = planners or default_planners(any(_restores(each, overrides) for each in scenarios.values()))
+    grid = Grid(vary, chosen, options, names)
     limits = checked_limits(time_limit_s, gap, seed)
     count, jobs = _checked_count("--runs", runs, MOST_RUNS) or 1, _checked_count("--jobs", jobs, MOST_JOBS)
     seeds = range(int(seed), int(seed) + count)
@@ -111,6 +114,13 @@ def fill_folder(
         raise InputError(f"{rows:,} runs are past a sweep's limit of {MOST_RUNS:,}. Split it into several.")
     coordinator = Coordinator(scenarios, overrides, grid, limits, seeds, progress or (lambda *_: None), settings)
     return coordinator.run(out, runs is not None, jobs, scheduler)
+
+
+def _restores(source: Source, overrides: list[tuple[str, Any]]) -> bool:
+    """Whether a scenario uses a key for restoring a region. Its faults are reported when its points are checked."""
+    with warnings.catch_warnings(action="ignore"), suppress(InputError):
+        return load(source, overrides).uses_restoration_keys
+    return False
 
 
 def stored_result(out: Path, scenario: Scenario, planner: str, time_limit_s: float) -> Result:

@@ -9,8 +9,9 @@ import pyarrow as pa
 from hovercell.runs.summary import FIELDS
 from hovercell.sweeps.grid import label
 
-# In a sweep's row, a summary's tables are JSON text, and its list of violations is their number.
-_ARROW_TYPES = {str: pa.string(), dict: pa.string(), bool: pa.bool_(), int: pa.int64(), list: pa.int64()}
+# In a sweep's row, a summary's tables and notes are JSON text, and its list of violations is their number.
+_ARROW_TYPES: dict[Any, pa.DataType] = {bool: pa.bool_(), int: pa.int64(), list: pa.int64()}
+_ARROW_TYPES |= dict.fromkeys((str, dict, list[str]), pa.string())
 _TYPES = FIELDS | {"first_violation": str, "runs": int}
 
 

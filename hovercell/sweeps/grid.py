@@ -48,7 +48,7 @@ class Grid:
     def __init__(
         self,
         vary: Mapping[str, Iterable[Any] | str],
-        planners: Iterable[PlannerLike] | None,
+        planners: Iterable[PlannerLike],
         given: Mapping[str, Any] | None,
         scenarios: Iterable[str] = (),
     ) -> None:
@@ -58,7 +58,7 @@ class Grid:
             raise InputError("--vary scenario: list the scenarios themselves, as in `hovercell sweep a.toml b.toml`.")
         listed = {key: _listed(key, values) for key, values in vary.items()}
         firsts = {key: values[0] for key, values in listed.items() if not _is_in_scenario(key)}
-        chosen: list[PlannerLike] = [planners] if isinstance(planners, str) else list(planners or ())
+        chosen: list[PlannerLike] = [planners] if isinstance(planners, str) else list(planners)
         _refuse_misspelt(firsts, chosen)
         self.planner_specs = resolve_planners(chosen, {**(given or {}), **firsts})
         self.axes = [

@@ -29,6 +29,8 @@ from sim.problem import Limits
 from sim.simulation import may_differ
 
 Row = dict[str, Any]
+JSON_COLUMNS = ("notes", "options", "versions")
+"""The parts of a summary that a row holds as JSON text."""
 
 
 class CheckedScenario(NamedTuple):
@@ -159,5 +161,5 @@ def _rows(scenario: Scenario, planned: Planned, seeds: Iterable[int]) -> list[Ro
 def _row(summary: Mapping[str, Any]) -> Row:
     """A summary with nothing nested, and of one size however bad the plan."""
     violations = summary["violations"]
-    flat = {key: json.dumps(value) if isinstance(value, dict) else value for key, value in summary.items()}
+    flat = {**summary, **{key: json.dumps(summary[key]) for key in JSON_COLUMNS}}
     return flat | {"violations": len(violations), "first_violation": violations[0]["message"] if violations else None}

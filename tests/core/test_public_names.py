@@ -17,7 +17,7 @@ AS_FLOWN = "replan replan_time_limit_s hindsight"
 PARAMETERS = {
     "load_scenario": "source overrides",
     "run": f"scenario planner {PLANNING} out progress {AS_FLOWN}",
-    "compare": f"scenario planners {PLANNING} out progress {AS_FLOWN}",
+    "compare": f"scenario planners {PLANNING} out progress {AS_FLOWN} breakdown",
     "validate": "scenario plan grants sells dispatch",
     "sweep": f"scenario vary planners {PLANNING} runs out jobs scheduler progress {AS_FLOWN}",
     "report": "folder",
@@ -39,7 +39,7 @@ OTHER_NAMES = ["Comparison", "HovercellWarning", "InputError", "Planner", "Resul
 RUN_FLAGS = "--planner --out --set --option --time-limit --gap --seed --json --replan --replan-time-limit --hindsight"
 FLAGS = {
     "run": f"{RUN_FLAGS} --geojson",
-    "compare": RUN_FLAGS,
+    "compare": f"{RUN_FLAGS} --breakdown",
     "replan": f"{RUN_FLAGS} --geojson --at --without",
     "validate": "--grants --dispatch --no-sell --set --json",
     "inputs": "--set --plot",

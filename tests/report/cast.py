@@ -57,6 +57,53 @@ def storm(sites=("mast", "depot"), areas=("village", "farm", "hut"), **tables):
     }
 
 
+def region(**tables):
+    """Four hours from 10:00, in which each cause of lost service has one place. With no UAVs:
+
+    | Place | People | Without service | Person-hours |
+    | city | 4,000 | its mast carries 3,000 of them | 4,000 |
+    | port | 600 | no power from 12:00 | 1,200 |
+    | glen | 300 | no backhaul from 11:00 to 12:00 | 300 |
+    | cape | 100 | its mast is damaged from 13:00 | 100 |
+    | isle | 20 | no mast reaches it | 80 |
+    """
+    troubles = {
+        "city": {"bandwidth_mhz": 3},
+        "port": {"load_kw": 1, "outages": [{"start": "12:00"}]},
+        "glen": {"backhaul_outages": [{"start": "11:00", "end": "12:00"}]},
+        "cape": {"cell_outages": [{"start": "13:00"}]},
+    }
+    places = {"city": 4000, "port": 600, "glen": 300, "cape": 100, "isle": 20}
+    return {
+        "name": "region",
+        "notes": ["Loads are <b>guessed</b>."],
+        "time": {"start": "2025-06-21T10:00", "timezone": "Europe/Rome", "slots": 24},
+        "location": {"latitude": 41.85, "longitude": 12.62},
+        "prices": {"currency": "EUR", "buy": 0, "sell": 0, "throughput": 0, "unserved": 1},
+        "solar": {"kw_per_kwp": 0},
+        "radio": {"overhead": 1, "mbps_per_person": 0.001, "uav_bandwidth_mhz": 0.3, "uav_spectral_efficiency": 1},
+        "fleet": {"size": 1, "boundary": "refill"},
+        "uav": {"battery_wh": 2000, "cruise_m_s": 15, "altitude_m": 10, "bases": ["depot"]},
+        "sites": [
+            *({"id": f"{n}-mast", "x_m": 1500 * i, "y_m": 0, **own} for i, (n, own) in enumerate(troubles.items())),
+            {"id": "depot", "x_m": 3000, "y_m": 2000, "bandwidth_mhz": 0},
+        ],
+        "areas": [
+            {"id": n, "x_m": 1500 * i, "y_m": 800, "people": people, "reach": {f"{n}-mast": 1} if n in troubles else {}}
+            for i, (n, people) in enumerate(places.items())
+        ],
+        **tables,
+    }
+
+
+class OverThePort:
+    """In `region`: serves half of the port from 12:00 to 13:00, which saves 300. It claims that none can save 400."""
+
+    def plan(self, problem, limits):
+        plan = plan_from_sorties(problem, [Sortie("u1", "depot", "port", 11, 6)])
+        return replace(plan, bound=problem.score(plan).objective + 100)
+
+
 class TwoSorties:
     """In `storm`: covers the first area from 12:00 to 12:30, and the last from 10:15 to 10:45. That saves 155."""
 

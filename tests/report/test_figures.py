@@ -31,7 +31,7 @@ def ax():
 
 def drawings(day):
     of_a_run = ("flight_map", "planned_and_flown", "site_energy", "throughput", "timeline")
-    of_a_run += ("person_hours", "service", "site_battery")
+    of_a_run += ("person_hours", "service", "site_battery", "causes", "masts")
     return {name: partial(getattr(plot, name), day["bbsr"]) for name in of_a_run} | {
         "earnings": partial(plot.earnings, day),
         "sweep_curves": partial(plot.sweep_curves, SWEPT, "fleet.size"),

@@ -53,13 +53,14 @@ def test_the_terminal_opens_with_people_and_money_follows(run, capsys):
     lines = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines() if line[:2] not in ("", " ─")]
     assert lines[1:4] == [
         "Person-hours without service 925",
-        "Against NC's 1,080 (no UAVs) 14% fewer",
+        "Against doing nothing (1,080) 14% fewer",
         "Longest outage 5 h 15 min",
     ]
-    assert lines[7:10] == [
-        "village 300 2 h 30 min 2 h 30 min Sat 12:30 to 15:00",
-        "farm 40 3 h 3 h Sat 12:00 to 15:00",
-        "hut 10 5 h 30 min 5 h 15 min Sat 10:45 to the end",
+    assert lines[7:9] == ["power 870", "out of reach 55"]
+    assert lines[10:13] == [
+        "village 300 750 2 h 30 min 2 h 30 min Sat 12:30 to 15:00",
+        "farm 40 120 3 h 3 h Sat 12:00 to 15:00",
+        "hut 10 55 5 h 30 min 5 h 15 min Sat 10:45 to the end",
     ]
     assert {"Cost of lost service (EUR) 925.0000", "Flight cost (EUR) 2.0000", "Sorties 2"} <= set(lines[10:])
     assert not any(word in line for line in lines for word in ("Fuel", "Generated", "lanned"))
@@ -102,9 +103,9 @@ def summary(planner, objective, person_hours, **more):
 @pytest.mark.parametrize(
     ("hours", "said"),
     [
-        (0, "BBSR leaves nobody without service, against NC's 100 person-hours with no UAVs."),
-        (100, "BBSR leaves 100 person-hours without service, the same as NC with no UAVs."),
-        (120, "BBSR leaves 120 person-hours without service: 20% more than NC's 100 with no UAVs."),
+        (0, "BBSR leaves nobody without service, where doing nothing leaves 100 person-hours."),
+        (100, "BBSR leaves 100 person-hours without service, the same as doing nothing."),
+        (120, "BBSR leaves 120 person-hours without service: 20% more than doing nothing (100)."),
     ],
 )
 def test_the_headline_sets_a_plan_against_nc(hours, said):
@@ -163,15 +164,14 @@ def test_a_run_of_the_first_release_can_be_drawn_as_service(ax):
 def test_the_page_opens_with_who_is_left_out(visit, folder):
     page, (village, farm, hut) = visit(folder), ODD_AREAS
     assert page.inner_text("h1") == (
-        "TwoSorties leaves 925 person-hours without service: 14% fewer than NC's 1,080 with no UAVs."
+        "TwoSorties leaves 925 person-hours without service: 14% fewer than doing nothing (1,080)."
     )
-    assert page.inner_text(".lead").startswith(
-        f"The longest outage is 5 h 15 min, at {hut} (10 people), Sat 10:45 to the end. In 3 places, 350 of 350 people"
-    )
+    assert page.inner_text(".lead").startswith("At the worst, Sat 12:30, 350 of 350 people have no service.")
+    assert page.inner_text(".lead").endswith(f"outage is 5 h 15 min, at {hut} (10 people), Sat 10:45 to the end.")
     assert page.inner_text(".second").startswith("TwoSorties costs least: 92")
     rows = page.locator(".left-out:visible tbody tr").all_inner_texts()
     assert [cell.strip() for cell in rows[0].split("\t")] == [
-        *(village, "300", "750", "2 h 30 min", "3 h", "2 h 30 min", "Sat 12:30 to 15:00")
+        *(village, "300", "750", "2 h 30 min", "3 h", "power", "2 h 30 min", "Sat 12:30 to 15:00")
     ]
     assert {f"{farm} (40)", "grounded by wind"} <= set(figure_texts(page, ".service"))
     assert "350 of the person-hours without service fall while nothing may fly" in page.inner_text(".service:visible")
@@ -223,7 +223,7 @@ def test_a_sweep_over_seeds_leads_with_people(visit, tmp_path):
     assert statistics["unserved_person_hours_mean"].tolist() == pytest.approx([1250, 910])
     assert page.inner_text("h1") == (
         "At the best choice, sites.mast.battery.kwh = 3, NC leaves 910 person-hours without service on average, "
-        "with no UAVs."
+        "by doing nothing."
     )
     saved, cost, gain = page.locator("#changes tbody td").all_inner_texts()
     assert (saved, cost) == ("340", "10.00") and says(gain, statistics["net_mean"].diff().iloc[1])

@@ -23,7 +23,7 @@ def test_each_row_is_what_compare_gives_at_that_point():
         scenario = hovercell.load_scenario(base, {"prices.throughput": row["prices.throughput"]})
         options = {"bbsr.grant_rule": row["bbsr.grant_rule"]}
         summary = hovercell.compare(scenario, ["bbsr", "mc-nes"], options=options, seed=7)[row["planner"]].summary
-        for key in summary.keys() - {"plan_seconds", "options", "versions", "violations"}:
+        for key in summary.keys() - {"plan_seconds", "notes", "options", "versions", "violations"}:
             assert summary[key] == (None if pd.isna(row[key]) else row[key]), key
         assert row["net"] == pytest.approx(row["objective"] - 2 * 3.0 * 110 / 1440)
 

@@ -6,6 +6,9 @@ class TownMap {
   /** Where neighbouring areas are closer than this, names are hidden and marks shrink. */
   static LEGIBLE_PX = 30;
   static MOST_UNTANGLED = 600;
+  /** Of a region seen whole: the radius of its largest place, and how many of the largest are named. */
+  static LARGEST_PX = 22;
+  static MOST_NAMED = 24;
 
   constructor(data) {
     this.data = data;
@@ -33,10 +36,10 @@ class TownMap {
     return Math.min(fit(this.frame.offsetWidth, east - west), fit(this.frame.offsetHeight, north - south));
   }
 
-  /** The whole town if it is legible so, and otherwise a part of it. */
+  /** The whole town if it is legible so or a storm's, and otherwise a part of it. */
   homeScale() {
     const whole = this.wholeScale(), legible = TownMap.LEGIBLE_PX / this.data.spacing_m;
-    return whole >= 0.8 * legible ? whole : this.limited(1.8 * legible);
+    return whole >= 0.8 * legible || this.data.people_first ? whole : this.limited(1.8 * legible);
   }
 
   limited(scale) {
@@ -69,6 +72,12 @@ class TownMap {
 
   static during(spells, slot) {
     return spells?.some(([first, end]) => first <= slot && slot < end) ?? false;
+  }
+
+  /** An area's people without service in a slot, by cause and in all. */
+  static without(day, area, slot) {
+    const byCause = day.without?.[area].findLast(([first]) => first <= slot)?.slice(1) ?? [];
+    return { byCause, total: byCause.reduce((sum, people) => sum + people, 0) };
   }
 
   static whole(amount) {
@@ -106,6 +115,41 @@ class TownMap {
     });
   }
 
+  /** Where most names must be hidden, name the largest places whose names stand well apart. */
+  nameLargest(largestFirst) {
+    const taken = [];
+    for (const index of largestFirst.slice(0, TownMap.MOST_UNTANGLED)) {
+      if (taken.length === TownMap.MOST_NAMED) return;
+      const label = this.areas[index][1];
+      label.classList.add("large");
+      const box = label.getBBox();
+      const collides = ({ x, y, width }) => box.x < x + width + 20 && x < box.x + box.width + 20 && Math.abs(box.y - y) < 30;
+      if (taken.some(collides)) label.classList.remove("large");
+      else taken.push(box);
+    }
+  }
+
+  /** Fill an area's disc with a sector for each cause, by the share of its people who have no service for it. */
+  showWithout(index, slot) {
+    const { data } = this, [disc] = this.areas[index], { byCause, total } = TownMap.without(this.day, index, slot);
+    const people = data.people?.[index] ?? 1, r = +disc.querySelector("circle").getAttribute("r");
+    const rim = (share) => [r * Math.sin(2 * Math.PI * share), -r * Math.cos(2 * Math.PI * share)];
+    for (const sector of disc.querySelectorAll("path")) sector.remove();
+    let from = 0;
+    byCause.forEach((amount, cause) => {
+      if (!amount) return;
+      const to = Math.min(1, from + amount / people);
+      // In two halves, since one arc cannot close a circle.
+      const d = `M0 0L${rim(from)}A${r} ${r} 0 0 1 ${rim((from + to) / 2)}A${r} ${r} 0 0 1 ${rim(to)}z`;
+      TownMap.add(disc, "path", { d, fill: data.causes[cause][1], "data-share": to - from });
+      from = to;
+    });
+    if (data.people) {
+      const lack = total ? `, ${TownMap.whole(total)} without service` : "";
+      disc.firstChild.textContent = `${data.areas[index]}: ${TownMap.whole(people)} people${lack}`;
+    }
+  }
+
   mark(parent, kind, name, [x, y], size = 1) {
     const attributes = { class: kind, "data-name": name, transform: `translate(${x} ${y}) scale(${size})` };
     const group = TownMap.add(parent, "g", attributes);
@@ -137,11 +181,13 @@ class TownMap {
     this.svg.replaceChildren();
     this.svg.setAttribute("width", width);
     this.svg.setAttribute("height", height);
-    this.svg.classList.toggle("far", spacing < 0.8 * LEGIBLE_PX);
+    // A region's places cluster, and their names are long, so they need more room than a town's.
+    const far = spacing < (data.region ? 1.7 : 0.8) * LEGIBLE_PX, region = far && Boolean(data.people);
+    this.svg.classList.toggle("far", far);
     const radius = Math.max(2, Math.min(34, 0.46 * spacing));
     // A covering UAV takes the middle of its area, so the name moves below it. Where there is no room for
     // that, UAVs go nameless and ring their area instead.
-    const tight = spacing < 1.5 * LEGIBLE_PX;
+    const tight = far || spacing < 1.5 * LEGIBLE_PX;
     this.svg.classList.toggle("tight", tight);
     this.coveringSize = tight ? radius / 12.5 : 1;
     this.svg.style.setProperty("--below", `${radius > 25 ? 19 : radius + 7}px`);
@@ -155,7 +201,8 @@ class TownMap {
         return [disc, add(names, "text", { class: "label", x, y }, short(name, 16))];
       }
       // A disc grows with its people, so the name stands outside it.
-      const r = radius * (0.4 + 0.45 * Math.sqrt(data.people[index] / mostPeople));
+      const size = Math.sqrt(data.people[index] / mostPeople);
+      const r = Math.max(radius * (0.4 + 0.45 * size), region ? Math.min(TownMap.LARGEST_PX, 3 * radius) * size : 0);
       const people = TownMap.whole(data.people[index]);
       add(disc, "circle", { r });
       disc.firstChild.textContent = `${name}: ${people} people`;
@@ -165,14 +212,19 @@ class TownMap {
     });
     for (const [from, to] of day.paths) this.line(paths, "path", from, to);
     this.grounded = data.sites.map((name, index) => {
-      const group = this.mark(sites, "site", name, this.at[index], Math.max(this.size, spacing < 24 ? 0.2 : 0.85));
+      const group = this.mark(sites, "site", name, this.at[index], Math.max(region ? Math.min(0.5, 0.8 * this.size) : this.size, far ? 0.2 : 0.85));
       group.classList.toggle("depot", data.depots.includes(index));
       add(group, "rect", { x: -11, y: -9, width: 22, height: 18, rx: data.depots.includes(index) ? 9 : 4 });
       if (day.dark?.[index].length) add(group, "path", { class: "cross", d: "M-11-9 11 9M-11 9 11-9" });
       add(group, "text", { class: "label", y: this.labelOffset(index) }, short(name, 16));
       return add(group, "text", { class: "grounded" });
     });
-    if (data.people && this.at.length <= TownMap.MOST_UNTANGLED) this.untangle(width, height);
+    if (region) {
+      const largestFirst = [...data.areas.keys()].sort((a, b) => data.people[b] - data.people[a]);
+      discs.append(...largestFirst.map((index) => this.areas[index][0]));
+      sites.after(names);
+      this.nameLargest(largestFirst);
+    } else if (data.people && this.at.length <= TownMap.MOST_UNTANGLED) this.untangle(width, height);
     this.drawScale();
   }
 
@@ -190,11 +242,15 @@ class TownMap {
     this.slot = slot;
     this.areas.forEach((marks, index) => {
       for (const mark of marks) {
-        mark.classList.toggle("covered", day.covered[index][slot] === 1);
+        mark.classList.toggle("covered", during(day.covered[index], slot));
         mark.classList.toggle("unserved", during(day.unserved?.[index], slot));
       }
+      if (day.without) this.showWithout(index, slot);
     });
-    this.grounded.forEach((text, site) => text.parentNode.classList.toggle("dark", during(day.dark?.[site], slot)));
+    this.grounded.forEach(({ parentNode: mark }, site) => {
+      mark.classList.toggle("dark", during(day.dark?.[site], slot));
+      mark.classList.toggle("cut-off", during(day.cut_off?.[site], slot));
+    });
     this.legs.replaceChildren();
     this.uavs.replaceChildren();
     day.uavs.forEach((name, index) => {
@@ -202,6 +258,9 @@ class TownMap {
       if (from < 0 || to < 0) return;
       if (from === to && from < grounded.length) return void grounded[from]++;
       if (from !== to) this.line(this.legs, "leg", from, to);
+      else if (data.cell_radius_m) {
+        add(this.legs, "circle", { class: "cell", cx: this.at[to][0], cy: this.at[to][1], r: data.cell_radius_m * this.scale });
+      }
       const along = (day.progress?.[index][slot] ?? 100 * data.within_slot) / 100;
       // Side by side in a flock.
       const spot = `${from} ${to} ${along}`, rank = sharing.get(spot) ?? 0;

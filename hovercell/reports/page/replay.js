@@ -5,7 +5,10 @@
   const slider = byId("slot"), tabs = [...document.querySelectorAll("nav button")];
   for (const element of document.querySelectorAll("nav, #replay")) element.hidden = false;
   const map = new TownMap(data);
+  const MOST_WORST = 8;
   let day, rows, timer;
+
+  const covered = (day, slot) => day.covered.filter((spells) => TownMap.during(spells, slot)).length;
 
   function listFleet() {
     const working = (index) => day.action[index].some((code) => data.actions[code]?.[0] !== "STAY");
@@ -25,16 +28,33 @@
 
   /** Who has no service, and what keeps the fleet down. */
   function serviceWords(slot) {
-    if (!day.unserved) return [];
-    const { during } = TownMap, unserved = [...data.areas.keys()].filter((area) => during(day.unserved[area], slot));
-    const amount = unserved.reduce((sum, area) => sum + (data.people?.[area] ?? 1), 0);
+    if (!day.without) return [];
+    const { during } = TownMap, amount = day.total_without[slot];
     const noun = (data.people ? ["people", "person"] : ["areas", "area"])[+(amount === 1)];
-    const dark = day.dark.filter((spells) => during(spells, slot)).length;
+    const [dark, cutOff] = [day.dark, day.cut_off].map((sites) => sites.filter((spells) => during(spells, slot)).length);
     return [
       `${TownMap.whole(amount)} ${noun} without service`,
       dark && `${dark} ${dark === 1 ? "cell" : "cells"} dark`,
+      cutOff && `${cutOff} on with no backhaul`,
       during(data.wind, slot) ? "grounded by wind" : during(data.curfew, slot) && "curfew",
     ].filter(Boolean);
+  }
+
+  /** The places with most people without service, each with its main cause. */
+  function listWorst(slot) {
+    if (!day.without || !data.people) return;
+    const places = data.areas.map((name, area) => ({ name, people: data.people[area], ...TownMap.without(day, area, slot) }));
+    const worst = places.filter(({ total }) => total > 0).sort((a, b) => b.total - a.total).slice(0, MOST_WORST);
+    byId("worst").replaceChildren(...worst.map(({ name, people, total, byCause }) => {
+      const row = document.createElement("li"), [words, colour] = data.causes[byCause.indexOf(Math.max(...byCause))];
+      const [place, amount, cause] = ["b", "span", "span"].map((tag) => row.appendChild(document.createElement(tag)));
+      row.dataset.name = place.title = place.textContent = name;
+      amount.textContent = TownMap.whole(total) + (total < people - 0.05 ? ` of ${TownMap.whole(people)}` : "");
+      cause.textContent = words;
+      cause.className = "planner";
+      cause.style.setProperty("--colour", colour);
+      return row;
+    }));
   }
 
   function show() {
@@ -50,18 +70,18 @@
       doing.textContent = (slot >= failsAt ? "failed, " : "") + (link ? word + link + place : word);
       wh.textContent = `${level} Wh`;
     }
-    const covered = day.covered.reduce((sum, area) => sum + area[slot], 0);
     byId("clock").textContent = data.times[slot];
     slider.setAttribute("aria-valuetext", data.times[slot]);
     byId("state").textContent = [
-      `Slot ${slot}`,
+      `Slot ${slot * data.stride}`,
       ...serviceWords(slot),
-      `${covered} of ${data.areas.length} covered`,
-      `${day.rate_mbps[slot].toFixed(1)} Mbps`,
+      `${covered(day, slot)} of ${data.areas.length} covered`,
+      ...(data.people_first ? [] : [`${day.rate_mbps[slot].toFixed(1)} Mbps`]),
       `${totals.MOV + totals.COV} in the air`,
       `${totals.REC} charging`,
       `${totals.STAY} parked`,
     ].join(" · ");
+    listWorst(slot);
     map.show(slot);
   }
 
@@ -93,9 +113,10 @@
     show();
   };
 
-  // Open on the slot with most areas covered; of several, the one nearest the middle of the day.
-  const busy = data.times.map((_, slot) => data.days[0].covered.reduce((sum, area) => sum + area[slot], 0));
-  const appeal = busy.map((count, slot) => count - Math.abs(slot / busy.length - 0.5));
+  // A storm opens at its worst. Any other day opens on the slot with most areas covered, and nearest the middle.
+  const appeal = data.people_first
+    ? data.days[0].total_without
+    : data.times.map((_, slot) => covered(data.days[0], slot) - Math.abs(slot / data.times.length - 0.5));
   slider.value = appeal.indexOf(Math.max(...appeal));
   choose(0);
 })();
