@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from planners.regions import Region
+from planners.regions import Region, best_of_others, most_by_cell
 from radio.network import Bools, Floats, Ints, Network, rates_mbps, released_mhz, served, sum_links
 from sim.problem import Problem
 
@@ -30,10 +30,8 @@ def throughput_values(problem: Problem, slots: Ints, connected: Bools, covered: 
     values = worth * (network.cover_rate_mbps - rates_mbps(network, carried, no_grants, connected))
     if grants and len(network.area):
         merit = _merits(network, worth, carried, connected)
-        best = _most_by_cell(network, merit)[:, network.site]
-        is_best = merit == best
-        is_alone = is_best & (sum_links(1.0 * is_best, network.site, network.sites) == 1)[:, network.site]
-        after = np.where(is_alone, _most_by_cell(network, merit * ~is_best)[:, network.site], best)
+        best = most_by_cell(merit, network.site, network.sites)[:, network.site]
+        after = best_of_others(merit, network.site, network.sites)
         released = released_mhz(network, carried)[:, network.site]
         values += sum_links((released + network.bandwidth_mhz) * after - released * best, network.area, network.areas)
     return values * _would_work(problem, connected, covered)
@@ -42,19 +40,13 @@ def throughput_values(problem: Problem, slots: Ints, connected: Bools, covered: 
 def revenue_of_best_grants(network: Network, worth_per_mbps: Floats, carried: Bools, connected: Bools) -> Floats:
     """[slot]: the revenue of granting all that each cell gets back to the area that pays most for it."""
     merit = _merits(network, worth_per_mbps, carried, connected)
-    return (released_mhz(network, carried) * _most_by_cell(network, merit)).sum(axis=1)
+    return (released_mhz(network, carried) * most_by_cell(merit, network.site, network.sites)).sum(axis=1)
 
 
 def _merits(network: Network, worth_per_mbps: Floats, carried: Bools, connected: Bools) -> Floats:
     """[slot, link]: what a MHz earns on it."""
     per_mhz = network.overhead * network.spectral_efficiency
     return (worth_per_mbps * ~carried)[:, network.area] * per_mhz * connected[:, network.site]
-
-
-def _most_by_cell(network: Network, merit: Floats) -> Floats:
-    most = np.zeros((len(merit), network.sites))
-    np.maximum.at(most.ravel(), (np.arange(len(merit))[:, None] * network.sites + network.site).ravel(), merit.ravel())
-    return most
 
 
 def _would_work(problem: Problem, connected: Bools, covered: Bools) -> Bools:

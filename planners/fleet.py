@@ -1,7 +1,7 @@
 """Where each UAV is next free, as sorties that pay are booked one at a time."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -10,8 +10,7 @@ from planners.appraisal import Appraisal
 from planners.rota import Rota, Trip
 from radio.network import Floats, Ints
 from sim.calendars import Charges
-from sim.plan import Step
-from sim.problem import Problem
+from sim.plan import Plan
 from sim.sorties import Arrival, Sortie
 
 _LOOK_BACK_HOURS = 48
@@ -21,15 +20,19 @@ _LOOK_BACK_HOURS = 48
 class Fleet:
     """A UAV charges for a sortie before it, so that the sortie pays for that. Under `closed` it charges after it."""
 
-    def __init__(self, problem: Problem, day: Appraisal) -> None:
+    def __init__(self, day: Appraisal, stations: Mapping[str, str]) -> None:
+        """`stations` has a site for any of the UAVs whose start is the plan's to choose."""
+        problem = day.problem
         self.rota, self.day = Rota(problem, problem.boundary, {}), day
         self.area_index = {area: index for index, area in enumerate(problem.areas)}
         self.site_index = {site: index for index, site in enumerate(problem.sites)}
         self.trips: list[Trip] = []
         self.latest: dict[str, Trip] = {}
-        self.unplaced = [uav for uav in problem.uavs if uav not in self.rota.arrivals]
+        self.gains: defaultdict[str, float] = defaultdict(float)
+        """What each UAV's sorties added to the objective."""
+        self._free = self.rota.arrivals | {uav: Arrival(site, 0, problem.battery_wh) for uav, site in stations.items()}
+        self.unplaced = [uav for uav in problem.uavs if uav not in self._free]
         """Those that start full, wherever their first sortie does."""
-        self._free = dict(self.rota.arrivals)
         self._at: defaultdict[str, dict[str, None]] = defaultdict(dict)
         for uav, arrival in self._free.items():
             self._at[arrival.site][uav] = None
@@ -50,6 +53,10 @@ class Fleet:
             return self.unplaced[0]
         return uav
 
+    def count_at(self, site: str) -> int:
+        """The UAVs that are at a site, bound for it, or free to start there."""
+        return len(self._at[site]) + len(self.unplaced)
+
     def free_slot(self, uav: str) -> int:
         """The first slot in which a UAV could take off."""
         return self._free[uav].slot if uav in self._free else 0
@@ -69,11 +76,13 @@ class Fleet:
         site, free_slot, _ = self._free.get(uav, (sortie.site, 0, 0.0))
         if sortie.takeoff_slot >= 0 and (site != sortie.site or free_slot > sortie.takeoff_slot):
             return None
+        before = self.day.gain
         for trip, battery_wh in self._ways_to_fly(sortie):
             if self.day.keep_if_it_pays(self.area_index[sortie.area], [trip]):
                 rota.book(trip)
                 self.trips.append(trip)
                 self.latest[uav] = trip
+                self.gains[uav] += self.day.gain - before
                 self._charges[uav] |= trip.top_up | trip.charges
                 if uav in self._free:
                     del self._at[site][uav]
@@ -115,6 +124,6 @@ class Fleet:
                 calendar.book(site, charges)
                 self._charges[uav] |= charges
 
-    def missions(self) -> dict[str, Sequence[Step]]:
-        """Every UAV's steps."""
-        return self.rota.model.missions([trip.sortie for trip in self.trips], self._charges)
+    def plan(self) -> Plan:
+        """Every UAV's steps, with the backup rule at each site and the best grants."""
+        return Plan(self.rota.model.missions([trip.sortie for trip in self.trips], self._charges))

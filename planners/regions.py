@@ -5,7 +5,7 @@ from dataclasses import replace
 import networkx as nx
 import numpy as np
 
-from radio.network import Bools, Floats, Ints
+from radio.network import Bools, Floats, Ints, sum_links
 from sim.problem import Problem
 
 _FEWEST_AREAS = 40
@@ -72,19 +72,34 @@ class Region:
         return estimate
 
     def _relief(self, live: Ints, shares: Floats, mhz: Floats, unserved_cost: Floats) -> Floats:
-        """[area]: what the spectrum that serves it is worth to others. These are the assignment's dual prices."""
+        """[area]: what the spectrum that serves it is worth to other areas, as the assignment's duals give it."""
         service = self._service
         cell, area = service.cell[live], service.area[live]
         could_rise, could_fall = (shares < service.share[live] - _ROUNDING) & (mhz > 0), shares > _ROUNDING
-        relief = np.zeros(len(unserved_cost))
+        relief, cells = np.zeros(len(unserved_cost)), len(service.bandwidth_mhz)
         for _ in range(_MOST_HANDOVERS if unserved_cost[area].any() else 0):
-            per_mhz, before = np.zeros(len(service.bandwidth_mhz)), relief.copy()
-            worth = np.maximum(unserved_cost, relief)
-            np.maximum.at(per_mhz, cell[could_rise], worth[area[could_rise]] / mhz[could_rise])
-            np.maximum.at(relief, area[could_fall], (per_mhz[cell] * mhz)[could_fall])
+            bids = np.zeros(len(live))
+            np.divide(np.maximum(unserved_cost, relief)[area], mhz, out=bids, where=could_rise)
+            before = relief.copy()
+            np.maximum.at(relief, area, best_of_others(bids[None], cell, cells)[0] * mhz * could_fall)
             if (relief <= before * (1 + 1e-6)).all():
                 break
         return relief
+
+
+def most_by_cell(bids: Floats, cell: Ints, cells: int) -> Floats:
+    """[row, cell]: the highest of each cell's [row, entry] bids, or 0."""
+    most = np.zeros((len(bids), cells))
+    np.maximum.at(most.ravel(), (np.arange(len(bids))[:, None] * cells + cell).ravel(), bids.ravel())
+    return most
+
+
+def best_of_others(bids: Floats, cell: Ints, cells: int) -> Floats:
+    """[row, entry]: the highest bid among the other entries of its cell, or 0."""
+    best = most_by_cell(bids, cell, cells)[:, cell]
+    is_best = bids == best
+    is_alone = is_best & (sum_links(1.0 * is_best, cell, cells) == 1)[:, cell]
+    return np.where(is_alone, most_by_cell(bids * ~is_best, cell, cells)[:, cell], best)
 
 
 def _knapsacks(cell: Ints, share: Floats, value: Floats, mhz: Floats, bandwidth_mhz: Floats) -> Floats:

@@ -57,6 +57,8 @@ class Outlook(NamedTuple):
     """[route]: what its landing site would put back in a slot."""
     cost_per_wh: Floats
     """[route]"""
+    has_relief: bool
+    """Whether the site has another UAV."""
 
 
 class Choice(NamedTuple):
@@ -66,6 +68,8 @@ class Choice(NamedTuple):
     sortie: Sortie
     area: int
     covers: range
+    gains: Floats
+    """What it expects of each slot that it covers."""
 
 
 def best_sortie(
@@ -76,6 +80,8 @@ def best_sortie(
     A sortie's time runs from `outlook.slot`, so waiting counts. It is that of whichever is scarcer:
 
         max(until landing ÷ pilots, until full again ÷ UAVs)
+
+    Where the best is worth a wait, one that fits into the wait goes first, if it covers for half of its time.
     """
     problem, now, aloft = rota.problem, outlook.slot, takeoffs[0] < 0
     cover_wh = problem.energy_wh("COV", problem.areas[0], problem.areas[0])
@@ -101,10 +107,13 @@ def best_sortie(
         length, used_wh = np.dstack([length, rest]), np.dstack([used_wh, out_wh + rest * cover_wh])
         lands = np.dstack([lands, first + rest])
 
+    rows = np.arange(len(routes.area))[:, None, None] * (last + 1)
+    begins, ends = rows + np.minimum(first, last), rows + np.minimum(np.maximum(first + length, 0), last)
+
     def summed(by_slot: np.ndarray) -> Floats:
-        totals = np.vstack([np.zeros(by_slot.shape[1]), by_slot.cumsum(axis=0)])
-        route = np.arange(by_slot.shape[1])[:, None, None]
-        return totals[np.clip(first + length, 0, last), route] - totals[np.minimum(first, last), route]
+        totals = np.zeros((len(routes.area), last + 1))
+        totals[:, 1:] = by_slot.T.cumsum(axis=1)
+        return totals.take(ends) - totals.take(begins)
 
     full = lands + (problem.battery_wh - battery_wh[:, None] + used_wh) / recharge_wh
     possible = (length >= least) & (summed(outlook.covered) == 0)
@@ -115,9 +124,19 @@ def best_sortie(
     time = np.maximum(lands / pilots, np.minimum(full, horizon) / len(problem.uavs))
     # Of sorties that gain as much and end together, the one that is least in the air wins.
     rate = np.where(possible & (gain > 0), gain / np.maximum(time + 1e-9 * (lands - leaves), 1e-9), 0.0)
-    route, takeoff, _ = best = np.unravel_index(rate.argmax(), rate.shape)
-    if not rate[best]:
+    best = np.unravel_index(rate.argmax(), rate.shape)
+    if not (best_rate := float(rate[best])):
         return None
-    area, start, slots = int(routes.area[route]), now + int(first[route, takeoff, 0]), int(length[best])
-    sortie = Sortie(uav, site, problem.areas[area], int(takeoffs[takeoff]), slots, routes.landing[route])
-    return Choice(float(rate[best]), sortie, area, range(start, start + slots))
+    in_the_wait = rate * ((lands if outlook.has_relief else full) <= leaves[best[1], 0])
+    in_the_wait *= length >= out_slots + back_slots
+    route, takeoff, _ = best = np.unravel_index(in_the_wait.argmax(), rate.shape) if in_the_wait.any() else best
+    area, start = int(routes.area[route]), int(first[route, takeoff, 0])
+    covers, gains = range(start, start + int(length[best])), outlook.gains[:, route]
+    # Not every time and length was tried, so there may be slots at either end that gain nothing.
+    while len(covers) > least and not aloft and gains[covers[0]] <= 0:
+        covers = covers[1:]
+    while len(covers) > least and gains[covers[-1]] <= 0 and lands[best] > start + length[best]:
+        covers = covers[:-1]
+    takeoff_slot = int(takeoffs[takeoff]) + covers.start - start
+    sortie = Sortie(uav, site, problem.areas[area], takeoff_slot, len(covers), routes.landing[route])
+    return Choice(best_rate, sortie, area, range(now + covers.start, now + covers.stop), gains[covers])

@@ -3,9 +3,11 @@
 import heapq
 import math
 import time
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
-from itertools import count
+from itertools import count, takewhile
+from statistics import fmean
 
 import numpy as np
 
@@ -18,7 +20,9 @@ from planners.sortie_rates import Choice, Outlook, Routes, best_sortie, routes_f
 from sim.plan import Plan
 from sim.problem import Limits, Problem
 
-_MOST_TAKEOFFS = 12
+_SHARES_MOVED = (1 / 4, 1 / 4, 1 / 8)
+"""Of the fleet, in each further try."""
+_MOST_TAKEOFFS = 24
 """How many times of take-off are tried."""
 
 
@@ -26,26 +30,55 @@ class Triage:
     """Masts follow the backup rule, and each free UAV takes the sortie that gains most for its time."""
 
     def plan(self, problem: Problem, limits: Limits) -> Plan:
-        """Each sortie is kept only if it raises the objective, so the plan is never worse than NC's.
+        """Each sortie is kept only if it raises the objective, so the plan is never worse than NC's."""
+        return self.book(Appraisal(problem), limits).plan()
 
-        Past the time limit no more sorties are added.
+    def book(self, day: Appraisal, limits: Limits) -> Fleet:
+        """Add the sorties to a day that has none. Past the time limit no more are added.
+
+        Where the plan chooses the UAVs' starts, it tries again with the least useful beside the most useful.
         """
-        day, deadline = Appraisal(problem), time.monotonic() + limits.time_limit_s
-        fleet = Fleet(problem, day)
-        if problem.uavs:
-            dispatcher = _Dispatcher(fleet, day)
-            dispatcher.carry_on()
-            for slot in range(problem.slots):
-                if time.monotonic() > deadline:
-                    break
-                dispatcher.dispatch(slot)
-        while len(needed := list(_still_needed(fleet, day))) < len(fleet.trips):
+        problem, deadline = day.problem, time.monotonic() + limits.time_limit_s
+        best, tried = _dispatched(day, {}, deadline), []
+        for share in _SHARES_MOVED if problem.closed and not (best.rota.arrivals or best.unplaced) else ():
+            if (stations := _restationed(best, share)) and stations not in tried and time.monotonic() < deadline:
+                tried.append(stations)
+                other = _dispatched(day, stations, deadline)
+                best = max(best, other, key=lambda fleet: sum(fleet.gains.values()))
+        trips = best.trips
+        while True:
             day.clear()
-            fleet = Fleet(problem, day)
-            for trip in needed:
+            fleet = Fleet(day, {})
+            for trip in trips:
                 fleet.fly(trip.sortie)
+            if len(trips := list(_still_needed(fleet, day))) == len(fleet.trips):
+                break
         fleet.recharge()
-        return Plan(fleet.missions())
+        return fleet
+
+
+def _dispatched(day: Appraisal, stations: dict[str, str], deadline: float) -> Fleet:
+    day.clear()
+    fleet = Fleet(day, stations)
+    if day.problem.uavs:
+        dispatcher = _Dispatcher(fleet, day)
+        dispatcher.carry_on()
+        for slot in takewhile(lambda _: time.monotonic() < deadline, range(day.problem.slots)):
+            dispatcher.dispatch(slot)
+    return fleet
+
+
+def _restationed(fleet: Fleet, share: float) -> dict[str, str] | None:
+    """Each UAV's first site, with a share of those at the poorest sites moved to the richest. None if none moves."""
+    stations = {trip.sortie.uav: trip.sortie.site for trip in reversed(fleet.trips)}
+    gains = defaultdict(list)
+    for uav, site in stations.items():
+        gains[site].append(fleet.gains[uav])
+    ranked = sorted(stations, key=lambda uav: (fmean(gains[stations[uav]]), fleet.gains[uav]))
+    moves = {
+        poor: stations[rich] for poor, rich in zip(ranked[: math.ceil(share * len(ranked))], ranked[::-1], strict=False)
+    }
+    return stations | moves if stations | moves != stations else None
 
 
 def _still_needed(fleet: Fleet, day: Appraisal) -> Iterator[Trip]:
@@ -79,8 +112,9 @@ class _Dispatcher:
         """How many slots ahead a take-off may be booked. Twice as many are looked at, in case waiting is better."""
         flights = [int((routes.out_slots + routes.back_slots).max()) for routes in self.routes.values()]
         self.window = 2 * self.patience + endurance + max(flights, default=0) + 1
-        self.waits = np.unique(np.geomspace(1, 2 * self.patience + 1, _MOST_TAKEOFFS).round().astype(np.int64) - 1)
-        self.refused_until: dict[str, int] = {}
+        self.waits = np.unique(np.linspace(0, 2 * self.patience, _MOST_TAKEOFFS).round().astype(np.int64))
+        self.idle_until: dict[str, int] = {}
+        """By site: when to try again, after a sortie that turned out not to pay."""
         self._landings: dict[str, tuple[float, float]] = {}
 
     def carry_on(self) -> None:
@@ -103,27 +137,42 @@ class _Dispatcher:
                 self.prospects.outdate(choice.area, trip)
 
     def dispatch(self, slot: int) -> None:
-        """Book sorties that take off in this slot or soon after. A site's choice is made again if others went first."""
+        """Book sorties that take off in this slot or soon after, the best of any site first."""
         if not self.rota.air.is_free(range(slot, slot + 1)):
             return
         self._landings.clear()
-        order, booked = count(), 0
-        queue: list[tuple[float, int, str, int, Choice | None]] = [
-            (-math.inf, next(order), site, -1, None) for site in self.routes if self.refused_until.get(site, 0) <= slot
-        ]
-        while queue and self.rota.air.is_free(range(slot, slot + 1)):
-            _, _, site, chosen_after, choice = heapq.heappop(queue)
-            if choice and chosen_after == booked:
-                if choice.sortie.takeoff_slot >= slot + self.patience:
-                    continue
-                if self.prospects.confirm(choice.area, choice.covers):
-                    if not (trip := self.fleet.fly(choice.sortie)):
-                        self.refused_until[site] = slot + 1 + self.patience // 2
-                        continue
-                    self.prospects.outdate(choice.area, trip)
-                    booked += 1
+        queue: list[tuple[float, int, Choice]] = []
+        order = count()
+
+        def offer(site: str) -> None:
             if choice := self._best_from(site, slot):
-                heapq.heappush(queue, (-choice.rate, next(order), site, booked, choice))
+                heapq.heappush(queue, (-choice.rate, next(order), choice))
+
+        for site in self.routes:
+            if self.idle_until.get(site, 0) <= slot:
+                offer(site)
+        while queue and self.rota.air.is_free(range(slot, slot + 1)):
+            choice = heapq.heappop(queue)[-1]
+            site, takeoff = choice.sortie.site, choice.sortie.takeoff_slot
+            if takeoff >= slot + self.patience:
+                continue
+            if self._still_holds(choice, slot) and self.prospects.confirm(choice.area, choice.covers):
+                if not (trip := self.fleet.fly(choice.sortie)):
+                    self.idle_until[site] = slot + 1 + self.patience // 2
+                    continue
+                self.prospects.outdate(choice.area, trip)
+            offer(site)
+
+    def _still_holds(self, choice: Choice, slot: int) -> bool:
+        """Whether the sorties booked since a choice was made have left it its UAV, its pilot and its gains."""
+        sortie, covers = choice.sortie, choice.covers
+        landed_slot = self.rota.model.timetable(sortie)[1]
+        gains = self.prospects.of(np.array([choice.area]), covers.start, len(covers))
+        return (
+            self.fleet.readiest(sortie.site, slot) == sortie.uav
+            and self.rota.air.is_free(range(sortie.takeoff_slot, landed_slot))
+            and bool((gains[:, 0] == choice.gains).all())
+        )
 
     def _best_from(self, site: str, slot: int) -> Choice | None:
         """The best sortie of the UAV that is readiest at a site."""
@@ -145,7 +194,8 @@ class _Dispatcher:
         for landing in set(routes.landing).difference(self._landings):
             self._landings[landing] = self._recharge_wh(landing, slot), self._cost_per_wh(landing, slot)
         covered = self.prospects.day.covered[slot : slot + self.window, routes.area]
-        outlook = Outlook(slot, gains, covered, *np.array([self._landings[each] for each in routes.landing]).T)
+        recharge_wh, cost_per_wh = np.array([self._landings[each] for each in routes.landing]).T
+        outlook = Outlook(slot, gains, covered, recharge_wh, cost_per_wh, self.fleet.count_at(site) > 1)
         return best_sortie(self.rota, uav, site, routes, takeoffs, battery_wh, outlook)
 
     def _recharge_wh(self, site: str, slot: int) -> float:

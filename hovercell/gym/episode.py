@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from energy.site import SiteSlot, pad_limit_kwh
+from energy.site import SiteSlot, pad_limit_kwh, with_fuel
 from hovercell.gym.routes import Routes
 from hovercell.gym.shield import REST, Shield
 from scenarios.scenario import Scenario
@@ -58,12 +58,14 @@ class Episode:
         self.state = state = self.simulation.state
         if self.simulation.finished:
             return
-        names, self.sites = self.scenario.sites, next(self._coming)
+        names, self.sites = self.scenario.sites, list(map(with_fuel, next(self._coming), state.site_fuel_kwh))
         if self._streams:
             sun = float(self._streams.solar_factors[state.slot])
             self.sites = [
                 site._replace(
-                    solar_kwh=site.solar_kwh * sun, import_kwh=0.0 if name in state.off_grid else site.import_kwh
+                    solar_kwh=site.solar_kwh * sun,
+                    import_kwh=0.0 if name in state.off_grid else site.import_kwh,
+                    cell_down=site.cell_down or name in state.damaged,
                 )
                 for name, site in zip(names, self.sites, strict=True)
             ]

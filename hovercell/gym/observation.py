@@ -11,10 +11,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from energy.site import SitePower, backup_rule, cell_runs, next_level_kwh
+from energy.site import cell_runs
 from hovercell.gym.episode import Episode
 from hovercell.gym.routes import Routes
-from radio.network import Bools, Floats, rates_mbps, served
+from planners.cover_values import service_values, throughput_values
+from planners.regions import regions_of
+from planners.site_days import days_left_alone
+from radio.network import Bools, Floats, Ints
 from scenarios.errors import InputError
 
 Observation = NDArray[np.float32]
@@ -45,9 +48,10 @@ class Observer:
             area: next((flight_wh for site, (_, flight_wh) in flights.items() if site in routes.chargers), math.inf)
             for area, flights in routes.flights_back.items()
         }
-        self._gains: dict[tuple[bool, ...], tuple[Floats, Floats]] = {}
+        self._regions = regions_of(problem)
         self._money = self._money_unit()
-        self._cells_forecast = list(map(tuple, _cells_left_alone(problem.power).tolist()))
+        self._cell_on = np.column_stack([day.cell_on for day in days_left_alone(problem)])
+        self._cells_forecast = list(map(tuple, self._cell_on.tolist()))
         fixed, forecast = self._fixed_parts(), self._forecast_parts()
         self._shapes: dict[str, tuple[int, ...]] = {
             "place": (uavs, sites + areas),
@@ -95,8 +99,10 @@ class Observer:
             values[first + sites + index] = cell_on[index]
             values[first + 2 * sites + index] = min(1.0, supply_wh / self._supply_unit_wh)
         values[first + 3 * sites] = 1 - state.slot / self._problem.slots
-        if len(coming) and cell_on != self._cells_forecast[state.slot]:
-            seen[start:][self._columns["cover_value"]] = self._cover_value(state.slot, cell_on).clip(-1, 1)
+        if len(coming) and (state.cut_off or cell_on != self._cells_forecast[state.slot]):
+            cut = self._problem.backhaul.cut[state.slot] | [site in state.cut_off for site in self._problem.sites]
+            now = self._cover_values(np.array([state.slot]), np.array([cell_on]), cut)
+            seen[start:][self._columns["cover_value"]] = now[0].clip(-1, 1)
         return seen
 
     def _observe_fleet(self, episode: Episode, values: Any) -> None:
@@ -121,17 +127,12 @@ class Observer:
                     share = spare_wh // routes.cover_wh(factors[uav]) * self._slot_share
                     values[endurance + uav] = share if share < 1 else 1.0
 
-    def _cover_value(self, slot: int, cell_on: tuple[bool, ...]) -> Floats:
-        """[area]: what a UAV over it earns in a slot, before the bandwidth that it releases is granted to others."""
-        problem, network = self._problem, self._problem.network
-        if cell_on not in self._gains:
-            if len(self._gains) > 1000:
-                self._gains.clear()
-            bare, on = np.zeros((1, network.areas), dtype=bool), np.array([cell_on])
-            mbps = network.cover_rate_mbps - rates_mbps(network, bare, np.zeros((1, len(network.area))), on)[0]
-            self._gains[cell_on] = mbps, network.uav_serves.astype(float) - served(network, bare, on)[0]
-        mbps, service = self._gains[cell_on]
-        return (problem.worth_per_mbps[slot] * mbps + problem.unserved_cost[slot] * service) / self._money
+    def _cover_values(self, slots: Ints, cell_on: Bools, cut: Bools) -> Floats:
+        """[slot, area]: what a lone UAV over it earns, before the bandwidth that it releases is granted to others."""
+        problem = self._problem
+        now = slots, problem.backhaul.connected(cell_on, cut), np.zeros((len(slots), len(problem.areas)), dtype=bool)
+        values = service_values(problem, self._regions, *now) + throughput_values(problem, *now, grants=False)
+        return values / self._money
 
     def _money_unit(self) -> float:
         """The most that a slot of cover could earn, or the dearest of the costs."""
@@ -170,7 +171,7 @@ class Observer:
     def _forecast_parts(self) -> dict[str, Floats]:
         problem, power = self._problem, self._problem.power
         return {
-            "cover_value": np.array([self._cover_value(*each) for each in enumerate(self._cells_forecast)]),
+            "cover_value": self._cover_values(np.arange(problem.slots), self._cell_on, problem.backhaul.cut),
             "buy": self._price(problem.buy_per_kwh),
             "sell": self._price(problem.sell_per_kwh),
             "max_airborne": problem.max_airborne / len(problem.uavs),
@@ -183,14 +184,3 @@ class Observer:
 def _side_by_side(lengths: dict[str, int]) -> dict[str, slice]:
     ends = list(accumulate(lengths.values(), initial=0))
     return dict(zip(lengths, map(slice, ends, ends[1:]), strict=False))
-
-
-def _cells_left_alone(power: SitePower) -> Bools:
-    """[slot, site]: whether the cell is on, if no UAV charges."""
-    cell_on = power.must_run.copy()
-    for site in np.flatnonzero((~power.must_run & ~power.cell_down).any(axis=0)).tolist():
-        level_kwh = float(power.battery_start_kwh[site])
-        for slot, now in enumerate(power.over_time(site)):
-            battery_kwh, _, cell_on[slot, site] = backup_rule(now, level_kwh, 0.0)
-            level_kwh = next_level_kwh(now, level_kwh, battery_kwh)
-    return cell_on

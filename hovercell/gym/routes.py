@@ -53,10 +53,10 @@ class Routes:
             for place, each in needs.items()
         }
         """From each place: the least nominal Wh that each flight needs to get home, in rising order, and its choice."""
-        self.longest_visit = 2 * max(arcs.flight_slots.values(), default=0)
+        self.longest_visit = 2 * max(arcs.flight_slots.values(), default=0) + problem.min_cover_slots
         """No choice has a fallback that lands more slots later."""
         useful = [site for site in problem.sites if site in self.chargers and self.flights_out[site]]
-        self.bases = [site for site in useful if site in steady] or useful or list(problem.sites)
+        self.bases = [site for site in useful if site in steady] or useful or list(problem.bases)
         """Where the UAVs start, in turn, if neither the scenario nor the policy says."""
 
     def planned_factor_at(self, area: str, takeoff_slot: int) -> float:

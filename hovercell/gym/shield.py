@@ -1,8 +1,9 @@
 """Turn any choices into steps that keep every rule: shielding, after Alshiekh et al. 2018, arXiv:1708.08611.
 
-Each UAV holds a fallback, with which it can finish the day whatever the others do: a flight to a site, the pilots for
-it and, under the closed boundary, the charging after it. A choice is taken only if a fallback is free after it, and
-that is booked in place of the old one. Any other choice is answered with the next step of the fallback.
+Each UAV holds a fallback, with which it can finish the day whatever the others do: any cover that it owes, a flight
+to a site, the pilots for both and, under the closed boundary, the charging after it. A choice is taken only if a
+fallback is free after it, and that is booked in place of the old one. Any other choice is answered with the next step
+of the fallback.
 """
 
 from bisect import bisect_right
@@ -59,6 +60,8 @@ class Shield:
         self._covered: set[str] = set()
         self._held: dict[str, tuple[int, int]] = {}
         """For an area that a UAV is to cover until the end: the UAV, and from which slot."""
+        self._owed: dict[int, tuple[str, range]] = {}
+        """By UAV: the area that it took off for, and the slots of its shortest cover there."""
         self._homes: list[str | None] = []
         self._piloted_until = [0] * len(problem.uavs)
         self.factors = [routes.planned_factor] * len(problem.uavs)
@@ -75,6 +78,7 @@ class Shield:
         problem, self._state = self._problem, state
         self._supply_wh, self._free_pads = dict(supply_wh), dict(self._routes.pads)
         self._covered, self._due_wh = set(), {}
+        self._owed = {uav: owed for uav, owed in self._owed.items() if owed[1].stop > state.slot}
         self._only_energy_counts = state.slot < self._unhindered_until
         self._recharges = recharges = None if self._only_energy_counts else self._bookings
         if not recharges:
@@ -93,17 +97,20 @@ class Shield:
         flags, width = bytearray(), len(routes.places)
         if state.uavs[0].place is None:
             served = (self._first_sortie(0, area, routes.planned_factor_at) is not None for area in routes.flights_back)
-            first = bytes([True] * (1 + len(routes.flights_out)) + list(served))
+            first = bytes([True, *(site in self._problem.bases for site in routes.flights_out), *served])
             return bytearray().join(_row(width) if uav.id in state.failed else first for uav in state.uavs)
         for uav, (name, place, level_wh, _, slots_left) in enumerate(state.uavs):
             if slots_left or name in state.failed or not place:
                 flags += _row(width)
                 continue
+            if uav in self._owed:
+                flags += _row(width, (number[place],))
+                continue
             parked = place in routes.flights_out
             factor = routes.planned_factor if parked else self.factors[uav]
             needs_wh, choices = routes.by_need[place]
             choices = choices[: bisect_right(needs_wh, (level_wh - self._least_wh) / factor)]
-            if not easy:
+            if not easy or (parked and self._problem.min_cover_slots):
                 after = self._after_take_off if parked else self._after_turning
                 choices = tuple(each for each in choices if after(uav, place, routes.places[each], level_wh, factor))
             flags += _row(width, choices)
@@ -144,6 +151,7 @@ class Shield:
 
     def release(self, uav: int) -> None:
         """Give back what a UAV had booked, once a disturbance has kept it on the ground or sent it home."""
+        self._owed.pop(uav, None)
         self._book(uav, "", 0, (None, self._state.slot, 0.0))
 
     def _try(self, uav: int, now: UavState, wanted: str) -> Step | None:
@@ -151,7 +159,7 @@ class Shield:
         slot, routes, place, level_wh = self._state.slot, self._routes, now.place, now.battery_wh
         if place is None:
             if wanted in routes.flights_out:
-                return _step(slot, "STAY", wanted, wanted)
+                return _step(slot, "STAY", wanted, wanted) if wanted in self._problem.bases else None
             if (place := self._first_sortie(uav, wanted, self._flight_factor)) is None:
                 return None
             self.factors[uav] = self._flight_factor(wanted, -1)
@@ -159,6 +167,8 @@ class Shield:
             if wanted == place:
                 return self._charge(uav, place, level_wh)
             return self._take_off(uav, place, wanted, level_wh)
+        if uav in self._owed:
+            return _step(slot, "COV", place, place) if wanted == place else None
         if wanted == place:
             if not (fallback := self._after_cover(uav, place, level_wh, self.factors[uav])):
                 return None
@@ -178,7 +188,7 @@ class Shield:
             return Step(slot, "REC", place, place, self._due_wh[uav])
         if place in self._routes.flights_out:
             return _step(slot, "STAY", place, place)
-        home = self._homes[uav]
+        home = None if uav in self._owed else self._homes[uav]
         return _step(slot, "MOV", place, home) if home else _step(slot, "COV", place, place)
 
     def _take_off(self, uav: int, site: str, area: str, level_wh: float) -> Step | None:
@@ -194,7 +204,9 @@ class Shield:
         if uav in self._due_wh:
             self._supply_wh[site] += self._due_wh.pop(uav)
             self._free_pads[site] += 1
-        self._book(uav, area, slot + routes.flights_out[site][area][0], fallback)
+        if owed := self._shortest_cover(site, area):
+            self._owed[uav] = (area, owed)
+        self._book(uav, area, owed.stop, fallback)
         self.factors[uav] = factor
         return _step(slot, "MOV", site, area)
 
@@ -230,8 +242,25 @@ class Shield:
         return next((site for site in sites if self._after_take_off(uav, site, area, full_wh, factor(area, 0))), None)
 
     def _after_take_off(self, uav: int, site: str, area: str, level_wh: float, factor: float) -> Fallback | None:
-        slots, flight_wh = self._routes.flights_out[site][area]
-        return self._fallback(uav, area, self._state.slot + slots, level_wh - flight_wh * factor, factor)
+        flight_wh, owed = self._routes.flights_out[site][area][1], self._shortest_cover(site, area)
+        if owed and self._is_promised(uav, area, owed):
+            return None
+        level_wh -= flight_wh * factor + len(owed) * self._routes.cover_wh(factor)
+        return self._fallback(uav, area, owed.stop, level_wh, factor)
+
+    def _shortest_cover(self, site: str, area: str) -> range:
+        """The slots that a UAV must cover if it takes off now. They may be none."""
+        arrival_slot = self._state.slot + self._routes.flights_out[site][area][0]
+        return range(arrival_slot, arrival_slot + self._problem.min_cover_slots)
+
+    def _is_promised(self, uav: int, area: str, slots: range) -> bool:
+        """Whether another UAV's fallback covers an area in any of these slots."""
+        if (held := self._held.get(area)) and held[0] != uav and held[1] < slots.stop:
+            return True
+        return any(
+            other != uav and place == area and owed.start < slots.stop and slots.start < owed.stop
+            for other, (place, owed) in self._owed.items()
+        )
 
     def _after_turning(self, uav: int, area: str, site: str, level_wh: float, factor: float) -> Fallback | None:
         flight = self._routes.flights_back[area].get(site)
@@ -239,7 +268,9 @@ class Shield:
 
     def _after_cover(self, uav: int, area: str, level_wh: float, factor: float) -> Fallback | None:
         slot = self._state.slot
-        if area in self._covered or ((held := self._held.get(area)) and held[0] != uav and held[1] <= slot):
+        if area in self._covered or (
+            (self._held or self._owed) and self._is_promised(uav, area, range(slot, slot + 1))
+        ):
             return None
         return self._fallback(uav, area, slot + 1, level_wh - self._routes.cover_wh(factor), factor)
 
@@ -250,7 +281,7 @@ class Shield:
         if landing or problem.closed or slot > problem.slots:
             return landing
         lasts = level_wh - (problem.slots - slot) * self._routes.cover_wh(factor) >= self._least_wh
-        free = slot == problem.slots or self._held.get(area, (uav, 0))[0] == uav
+        free = slot == problem.slots or not self._is_promised(uav, area, range(slot, problem.slots))
         return (None, problem.slots, 0.0) if lasts and free and self._has_pilot(uav, problem.slots) else None
 
     def _landing(

@@ -17,7 +17,8 @@ from tests.support import MIDDAY
 
 pytestmark = pytest.mark.filterwarnings("ignore::hovercell.HovercellWarning")
 
-towns = scenario_tables(operations=True, most_slots=20).filter(lambda tables: tables["fleet"]["size"])
+any_keys = scenario_tables(restoration=True, most_slots=20) | scenario_tables(operations=True, most_slots=20)
+towns = any_keys.filter(lambda tables: tables["fleet"]["size"])
 seeds = st.integers(0, 99)
 
 
@@ -27,6 +28,8 @@ def mishaps(tables):
         "solar_factor": {"mean": 0.8, "sd": 0.4},
         "uav_failures_per_day": 15,
         "outages": [{"site": "s0", "start": tables["time"]["start"], "minutes": 40}],
+        "cell_outages": [{"site": "s0", "start": tables["time"]["start"], "minutes": 15}],
+        "backhaul_outages": [{"site": tables["sites"][-1]["id"], "start": tables["time"]["start"], "minutes": 60}],
     }
 
 
@@ -115,6 +118,7 @@ ONE_AREA = {
         ({"fleet.max_airborne": [1, 1, 1, 1, 0, 0, 1, 1, 1, 1, 1, 1]}, "MCCMSSMCCCMR"),
         ({"sites.s.import_kw": 0, "sites.s.battery": {"kwh": 0.4, "efficiency": 1}}, "MCCMSSSSSSSR"),
         ({"sites.s.pads": 0}, "SSSSSSSSSSSS"),
+        ({"fleet.max_airborne": [1] * 4 + [0] * 2 + [1] * 6, "uav.min_cover_minutes": 30}, "SSSSSSMCCCMR"),
     ],
 )
 def test_a_uav_that_always_asks_to_cover_does_so_for_as_long_as_it_can(keys, expected):
@@ -128,3 +132,19 @@ def test_the_fuller_of_two_uavs_covers_and_the_other_goes_home():
     env = HovercellEnv(load_scenario(deepcopy(ONE_AREA), {"fleet": {"boundary": "refill", "start": start}}))
     first = play(env, lambda *_: [2, 2]).uavs.query("slot == 0")
     assert dict(zip(first["uav"], first["action"], strict=True)) == {"low": "MOV", "high": "COV"}
+
+
+def test_a_relief_waits_out_the_shortest_cover_and_resting_does_not_cut_it_short():
+    env = HovercellEnv(load_scenario(deepcopy(ONE_AREA), {"fleet.size": 2, "uav.min_cover_minutes": 30}))
+    choices = iter([[2, 0], [0, 2], [0, 2], [0, 2], *[[0, 0]] * 8])
+    flown = play(env, lambda *_: next(choices)).uavs.groupby("uav")["action"]
+    assert ["".join(action[0] for action in own)[:8] for _, own in flown] == ["MCCCMSSS", "SSSMCCCM"]
+
+
+def test_the_value_of_cover_counts_only_those_whom_no_mast_takes_over():
+    masts = [{"id": "s", "x_m": 0, "y_m": 0}, {"id": "t", "x_m": 900, "y_m": 0, "bandwidth_mhz": 1}]
+    masts[0]["cell_outages"] = [{"start": "10:00"}]
+    town = {"sites": masts, "areas.a.people": 1000, "areas.a.reach": {"s": 4, "t": 1}, "prices.throughput": 0}
+    keys = {"prices.unserved": 1, "radio": {"overhead": 0.5, "mbps_per_person": 0.002}}
+    env = HovercellEnv(load_scenario(deepcopy(ONE_AREA), town | keys))
+    assert env.unflatten(env.reset()[0])["cover_value"][0] == approx([0.75])
