@@ -53,10 +53,10 @@ class Sectors:
         """Sentences that say what was read, and what was assumed."""
         if read := [f"{key} from {listed(columns)}" for key, columns in self.columns.items() if columns]:
             yield f"Read {'; '.join(read)}."
-        assumed = []
+        assumed, rows = [], self.listed[self.listed.bandwidth_mhz != 0]
         for key, words in _ASSUMED.items():
-            if lacking := int(self.listed[key].isna().sum()):
-                some = f" ({lacking:,} of {len(self.listed):,} rows)" if lacking < len(self.listed) else ""
+            if lacking := int(rows[key].isna().sum()):
+                some = f" ({lacking:,} of {len(rows):,} rows)" if lacking < len(rows) else ""
                 assumed.append(words.format(DEFAULTS.get(key)) + some)
         if assumed:
             yield f"ASSUMED, for want of the masts' own figures: {', '.join(assumed)}."

@@ -178,11 +178,17 @@ def busiest_site(town: Town) -> int:
 
 
 def people_stranded(town: Town) -> Floats:
-    """By site: the people who have no other mast in reach."""
+    """By site: the people who have no mast in reach once it is dark, with all that hang on it."""
     index, stranded = {site.id: i for i, site in enumerate(town.sites)}, np.zeros(len(town.sites))
+
+    def upstream(name: str | None) -> Iterator[int]:
+        while name:
+            yield index[name]
+            name = town.sites[index[name]].backhaul
+
     for area, reach in zip(town.areas, town.reach, strict=True):
-        if len(reach) == 1:
-            stranded[index[next(iter(reach))]] += area.headcount
+        if reach:
+            stranded[list(set.intersection(*(set(upstream(name)) for name in reach)))] += area.headcount
     return stranded
 
 

@@ -11,6 +11,7 @@ from benchmarks.islands import island
 from radio.path_loss import mean_loss_db
 from scenarios.errors import InputError
 from scenarios.load import BUNDLED
+from scenarios.survey.summary import summary_lines
 from scenarios.survey.write import scenario_toml
 from tests.support import PUBLISHED, needs_published_files
 from tests.survey.test_lists import AT, lists
@@ -148,6 +149,13 @@ def test_backhaul_that_names_no_mast_draws_a_warning(typed, way_out):
     found, warned = hanging(A=typed)
     assert found == {"A": None, "B": None}
     assert way_out in warned
+
+
+def test_a_hub_is_hardest_to_replace_and_nothing_is_assumed_of_a_depots_antenna():
+    masts = {"A": (0, 0, {"height": 30, "hub": "B"}), "B": (3000, 0, {"height": 30}), "D": (0, 900, {"type": "depot"})}
+    text = " ".join(summary_lines(from_lists(masts, VILLAGE)[0]))
+    assert 'hardest to replace is "B": no other would reach 900 people' in text
+    assert "35 m high" not in text
 
 
 def test_a_loop_of_backhaul_is_refused():

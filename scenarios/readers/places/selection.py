@@ -111,7 +111,7 @@ def warn_of_doubtful_rows(table: Table, meanings: Mapping[str, str], settled: Se
     """
     for column in (name for name in table.columns if squeezed(name) not in map(squeezed, settled)):
         if doubt := next(_doubts(table, column, meanings, year), None):
-            warn(f"{table.path}: every row counts alike, but by {show(column)} {doubt}")
+            warn(f"{table.path}: all rows are used, but by {show(column)} {doubt}")
 
 
 def _doubts(table: Table, column: str, meanings: Mapping[str, str], year: int) -> Iterator[str]:
@@ -130,7 +130,7 @@ def _doubts(table: Table, column: str, meanings: Mapping[str, str], year: int) -
         doubtful = [text for text in kinds if re.fullmatch(pattern, words(text[:100]))]
         if doubtful and len(tally) > 1:
             yield (
-                f"a row with {show(doubtful[0])} perhaps {meaning}. It has {choices(kinds)}. "
+                f"those with {show(doubtful[0])} may {meaning}. It has {choices(kinds)}. "
                 f"To leave such rows out, add {where_flag(column, '!=', doubtful[0])}."
             )
     if _STATUS.search(name) and len({words(text) for text in kinds}) > 1:

@@ -34,20 +34,20 @@ OPERATOR = (
 COUNTRY_CODE, NETWORK_CODE = ("mcc", "mobile country code"), ("mnc", "net", "mobile network code")
 
 DOUBTFUL_MASTS = {
-    "is not in service": (
+    "be out of service": (
         r"(planned|proposed|future|pending|under construction|construction|not built|decommissioned|dismantled|removed"
         r"|demolished|retired|cancell?ed|expired|revoked|terminated|withdrawn|inactive|disused|abandoned|closed"
         r"|off ?air|offline|out of service|not in service|geplant|stillgelegt|projet|hors service|inativ[oa])( \w+)?"
     ),
-    "is no 4G or 5G cell": r"(gsm|umts|w?cdma|[23] ?g|gsm r|tetra|fm|dab|dvb t2?|tv|broadcast\w*|wi ?fi)( ?\d+)?",
-    "is no macro cell": r"(indoor|in building|tunnel|repeater|(femto|pico|micro) ?(cell)?|small cell)",
+    "be no 4G or 5G cell": r"(gsm|umts|w?cdma|[23] ?g|gsm r|tetra|fm|dab|dvb t2?|tv|broadcast\w*|wi ?fi)( ?\d+)?",
+    "be no macro cell": r"(indoor|in building|tunnel|repeater|(femto|pico|micro) ?(cell)?|small cell)",
 }
 DOUBTFUL_PLACES = {
-    "counts the people of other rows again": (
+    "count the people of other rows again": (
         r"country|nation|state|province|region|county|district|parish|municipality|island|archipelago|suburb"
         r"|neighbou?rhood|quarter|borough|admin\w*( \w+)?|adm ?\d|(sub)?total"
     ),
-    "has nobody": r"abandoned|historical|destroyed|uninhabited|planned|proposed",
+    "be uninhabited": r"abandoned|historical|destroyed|uninhabited|planned|proposed",
 }
 """What a row may be, by the words in a column of categories."""
 
