@@ -1,6 +1,7 @@
 """The multi-period graph: which actions exist, how many slots they last and what energy they take."""
 
 import math
+from collections.abc import Iterator
 from enum import StrEnum
 from functools import cached_property
 from weakref import WeakKeyDictionary
@@ -27,82 +28,73 @@ class Action(StrEnum):
     COV = "COV"
 
 
-def slot_graph(scenario: Scenario, flight_factor: float = 1.0) -> nx.MultiDiGraph:
-    """The actions that can start in any slot, frozen: a node for each place, and arcs keyed by their action.
-
-    An arc lasts `slots`, and takes `energy_wh` from the battery in all. Of that, `flight_wh` is the aircraft's nominal
-    share, which `flight_factor` scales; `cell_wh` feeds the cell. A REC arc's `charge_wh` is the most that it can add.
-    A MOV arc has `distance_m`, and `duration_s` in the air. A site that is no base has no arcs.
-    """
-    uav, hours = scenario.spec.uav, scenario.horizon.slot_hours
-    graph, bases = nx.MultiDiGraph(), set(scenario.bases)
-
-    def arc(origin: str, to: str, action: Action, flight_wh: float, cell_wh: float = 0.0, **more: float) -> None:
-        energies = {"energy_wh": flight_wh * flight_factor + cell_wh, "flight_wh": flight_wh, "cell_wh": cell_wh}
-        graph.add_edge(origin, to, action, **energies, **{"slots": 1} | more)
-
-    for site, (x_m, y_m) in zip(scenario.spec.sites, scenario.site_xy_m.tolist(), strict=True):
-        graph.add_node(site.id, kind="site", x_m=x_m, y_m=y_m, pads=site.pads)
-        if site.id in bases:
-            arc(site.id, site.id, Action.STAY, 0.0)
-            arc(site.id, site.id, Action.REC, 0.0, charge_wh=uav.charge_w * hours)
+def _actions(scenario: Scenario) -> Iterator[tuple[Arc, dict[str, float]]]:
+    """Each action that can start in any slot, with its nominal energies. A site that is no base has none."""
+    uav, hours, slot_s = scenario.spec.uav, scenario.horizon.slot_hours, scenario.horizon.slot_s
+    idle = {"flight_wh": 0.0, "cell_wh": 0.0, "slots": 1}
+    for site in scenario.bases:
+        yield ("STAY", site, site), dict(idle)
+        yield ("REC", site, site), idle | {"charge_wh": uav.charge_w * hours}
     climb_wh, efficiency = climb_energy_wh(uav.mass_kg, uav.altitude_m), uav.efficiency
-    hover_w, slot_s = level_power_w(uav.mass_kg, uav.rotor_area_m2, 0.0, efficiency), scenario.horizon.slot_s
-    distances_m = [np.hypot(*(scenario.site_xy_m - xy_m).T) for xy_m in scenario.area_xy_m]
-    is_base = np.array([site in bases for site in scenario.sites])
-    in_range = [np.flatnonzero(is_base & (row_m <= uav.reach_m + 1e-9)) for row_m in distances_m]
+    hover_w = level_power_w(uav.mass_kg, uav.rotor_area_m2, 0.0, efficiency)
+
+    def flight(distance_m: float, takeoff_s: float, more_wh: float) -> dict[str, float]:
+        if scenario.speed_m_s is None:
+            duration_s = float(slot_s)
+            level_wh = level_power_w(uav.mass_kg, uav.rotor_area_m2, distance_m / slot_s, efficiency) * hours
+        else:
+            duration_s = flight_duration_s(distance_m, uav.altitude_m, scenario.speed_m_s, uav.climb_m_s) + takeoff_s
+            level_wh = hover_w * duration_s / 3600
+        return {
+            "flight_wh": max(0.0, level_wh + more_wh),
+            "cell_wh": 0.0,
+            "slots": max(1, math.ceil(duration_s / slot_s - 1e-9)),
+            "distance_m": distance_m,
+            "duration_s": duration_s,
+        }
+
+    bases = set(scenario.bases)
+    base_xy_m = scenario.site_xy_m[[site in bases for site in scenario.sites]]
+    distances_m = [np.hypot(*(base_xy_m - xy_m).T) for xy_m in scenario.area_xy_m]
+    in_range = [np.flatnonzero(row_m <= uav.reach_m + 1e-9) for row_m in distances_m]
     if (pairs := sum(map(len, in_range))) > MOST_PAIRS:
         raise InputError(
             f"{scenario.name}: {pairs:,} pairs of a site and an area are in range, past the limit of "
-            f"{MOST_PAIRS:,}. Lower uav.range_m, or split the town."
+            f"{MOST_PAIRS:,}. Lower uav.range_m, name uav.bases, or split the town."
         )
-
-    def flight(origin: str, to: str, distance_m: float, more_s: float, more_wh: float) -> None:
-        if scenario.speed_m_s is None:
-            duration_s = float(slot_s)
-            flight_wh = level_power_w(uav.mass_kg, uav.rotor_area_m2, distance_m / slot_s, efficiency) * hours
-        else:
-            duration_s = flight_duration_s(distance_m, uav.altitude_m, scenario.speed_m_s, uav.climb_m_s) + more_s
-            flight_wh = hover_w * duration_s / 3600
-        slots = max(1, math.ceil(duration_s / slot_s - 1e-9))
-        arc(
-            origin,
-            to,
-            Action.MOV,
-            max(0.0, flight_wh + more_wh),
-            distance_m=distance_m,
-            duration_s=duration_s,
-            slots=slots,
-        )
-
-    for a, (area, (x_m, y_m)) in enumerate(zip(scenario.areas, scenario.area_xy_m.tolist(), strict=True)):
-        graph.add_node(area, kind="area", x_m=x_m, y_m=y_m)
-        arc(area, area, Action.COV, hover_w * hours, uav.cell_power_w * hours)
-        for s in in_range[a]:
-            flight(scenario.sites[s], area, float(distances_m[a][s]), uav.takeoff_s, climb_wh)
-            flight(area, scenario.sites[s], float(distances_m[a][s]), 0.0, -climb_wh)
-    return nx.freeze(graph)
+    for area, row_m, near in zip(scenario.areas, distances_m, in_range, strict=True):
+        yield ("COV", area, area), idle | {"flight_wh": hover_w * hours, "cell_wh": uav.cell_power_w * hours}
+        for base, distance_m in zip(near.tolist(), row_m[near].tolist(), strict=True):
+            yield ("MOV", scenario.bases[base], area), flight(distance_m, uav.takeoff_s, climb_wh)
+            yield ("MOV", area, scenario.bases[base]), flight(distance_m, 0.0, -climb_wh)
 
 
 class Arcs:
-    """The planned day's graph, which has the planning margin, as tables for quick look-up."""
+    """The planned day's actions, which have the planning margin, as tables for quick look-up.
+
+    An arc lasts `slots`, and takes `energy_wh` from the battery in all. Of that, `flight_wh` is the aircraft's nominal
+    share, which `flight_factor` scales; `cell_wh` feeds the cell. A REC arc's `charge_wh` is the most that it can add.
+    A MOV arc has `distance_m`, and `duration_s` in the air.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         self.flight_factor = 1 + scenario.spec.uav.planning_margin
-        self.graph = slot_graph(scenario, self.flight_factor)
-        self.data: dict[Arc, dict[str, float]] = {
-            (action.value, origin, to): dict(arc) for origin, to, action, arc in self.graph.edges(keys=True, data=True)
-        }
+        self.data = dict(_actions(scenario))
         """Each arc's attributes."""
+        for arc in self.data.values():
+            arc["energy_wh"] = arc["flight_wh"] * self.flight_factor + arc["cell_wh"]
         self.energy_wh = {key: arc["energy_wh"] for key, arc in self.data.items()}
         """What the whole of each action takes from the battery."""
         self.slot_wh = {key: arc["energy_wh"] / arc["slots"] for key, arc in self.data.items()}
         """That, spread evenly over its slots."""
-        self.flight_slots = {key[1:]: int(arc["slots"]) for key, arc in self.data.items() if key[0] == Action.MOV}
+        self.flight_slots = {key[1:]: int(arc["slots"]) for key, arc in self.data.items() if key[0] == "MOV"}
         """By origin and destination."""
         self.slot_charge_wh = self.data[Action.REC, scenario.bases[0], scenario.bases[0]]["charge_wh"]
-        self.sites_in_range = {area: [site for site in self.graph[area] if site != area] for area in scenario.areas}
+        self.sites_in_range: dict[str, list[str]] = {area: [] for area in scenario.areas}
         """For each area, as the sites are listed."""
+        for origin, to in self.flight_slots:
+            if origin in self.sites_in_range:
+                self.sites_in_range[origin].append(to)
 
     @cached_property
     def nominal(self) -> dict[Arc, tuple[float, float, float]]:
@@ -141,10 +133,22 @@ _SHARED: WeakKeyDictionary[Scenario, Arcs] = WeakKeyDictionary()
 
 
 def shared_arcs(scenario: Scenario) -> Arcs:
-    """A scenario's arcs, built once. A planner gets its own instead, since it could change the graph's attributes."""
+    """A scenario's arcs, built once."""
     if scenario not in _SHARED:
         _SHARED[scenario] = Arcs(scenario)
     return _SHARED[scenario]
+
+
+def slot_graph(scenario: Scenario) -> nx.MultiDiGraph:
+    """One slot's arcs as a frozen graph of its own: a node for each place, and arcs keyed by their action."""
+    graph = nx.MultiDiGraph()
+    for site, (x_m, y_m) in zip(scenario.spec.sites, scenario.site_xy_m.tolist(), strict=True):
+        graph.add_node(site.id, kind="site", x_m=x_m, y_m=y_m, pads=site.pads)
+    for area, (x_m, y_m) in zip(scenario.areas, scenario.area_xy_m.tolist(), strict=True):
+        graph.add_node(area, kind="area", x_m=x_m, y_m=y_m)
+    for (action, origin, to), arc in shared_arcs(scenario).data.items():
+        graph.add_edge(origin, to, Action(action), **arc)
+    return nx.freeze(graph)
 
 
 def expand(graph: nx.MultiDiGraph, slots: int) -> nx.MultiDiGraph:

@@ -88,17 +88,17 @@ def seconds_into(horizon: Horizon, when: datetime | time, key: str, way_out: str
 def span_seconds(horizon: Horizon, span: Span, key: str = "") -> tuple[float, float]:
     """When a span starts and ends, in seconds from the horizon's start. It may lie outside, and ends at inf if never.
 
-    A time of day means the first such moment: for the start, in the horizon, and for the end, after the start.
+    A time of day means the first such moment: for the end, after the start, and for the start, in the horizon. If
+    the horizon has none, it is that of its first day.
     """
 
     def since_start(moment: datetime, name: str) -> float:
         return on_local_clock(moment, horizon.timezone, f"{key}.{name}").timestamp() - horizon.start_s
 
-    if isinstance(span.start, time):
-        way_out = "Start the outage within it, or write the date too."
-        start_s = float(seconds_into(horizon, span.start, f"{key}.start", way_out))
-    else:
-        start_s = since_start(span.start, "start")
+    readings = _readings(span.start, horizon)
+    if isinstance(span.start, time) and not readings:
+        readings = [datetime.combine(horizon.time(0).date(), span.start)]
+    start_s = since_start(readings[0], "start")
     if span.end is None:
         return start_s, round(start_s + 60 * (span.minutes or math.inf), 6)
     start, end = horizon.moment(start_s).replace(tzinfo=None), span.end

@@ -16,7 +16,7 @@ from radio.network import Floats, Ints, Network
 from radio.service import Service
 from scenarios.arguments import type_checked
 from scenarios.arrays import read_only
-from scenarios.graph import Action, Arcs, expand
+from scenarios.graph import Action, Arcs, expand, shared_arcs, slot_graph
 from scenarios.load import Source, load
 from scenarios.scenario import Scenario
 from sim.plan import Plan, Step
@@ -82,7 +82,8 @@ class Problem:
 
     def __init__(self, scenario: Source) -> None:
         scenario = load(scenario).forecast()
-        spec, arcs, start = scenario.spec, Arcs(scenario), initial_state(scenario)
+        spec, arcs, start = scenario.spec, shared_arcs(scenario), initial_state(scenario)
+        graph = slot_graph(scenario)
         vars(self).update(
             slots=scenario.horizon.slots,
             slot_minutes=scenario.horizon.slot_s / 60,
@@ -99,7 +100,7 @@ class Problem:
             reserve_wh=spec.uav.reserve_wh,
             slot_charge_wh=arcs.slot_charge_wh,
             charge_efficiency=spec.uav.charge_efficiency,
-            pads=tuple(site.pads if arcs.graph.out_degree(site.id) else 0 for site in spec.sites),
+            pads=tuple(site.pads if graph.out_degree(site.id) else 0 for site in spec.sites),
             power=scenario.power,
             buy_per_kwh=read_only(scenario.buy_per_kwh),
             sell_per_kwh=read_only(scenario.sell_per_kwh),
@@ -113,7 +114,7 @@ class Problem:
             people=scenario.people,
             network=scenario.network,
             backhaul=scenario.backhaul,
-            graph=arcs.graph,
+            graph=graph,
             _scenario=scenario,
             _arcs=arcs,
             _positions={uav.id: position for position, uav in enumerate(start.uavs)},

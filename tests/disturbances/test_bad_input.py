@@ -35,7 +35,7 @@ NIGHT = {"time.start": "2025-10-26T00:00", "time.slots": 36}
         ("outages", [outage("s1", 11, 10)], "outages.s1.start is 11, which is no time"),
         ("outages", [outage("s1", "21/06/2025 11:00", 10)], "which is no time"),
         ("outages", [outage("s1", "14:00", 10)], "outside the horizon, which runs from 2025-06-21 10:00 to"),
-        ("outages", [outage("s1", "09:50", 30)], 'start is "09:50", outside the horizon'),
+        ("outages", [outage("s1", "09:50", 10)], 'start is "09:50", outside the horizon'),
         ("outages", [outage("s1", "2025-06-22T11:00", 10)], 'start is "2025-06-22T11:00", outside the horizon'),
         ("outages", [outage("s1", "11:00", 10)] * 10_001, "outages has 10001 entries. Give at most 10000"),
     ],
