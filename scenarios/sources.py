@@ -37,8 +37,10 @@ def stored_toml(spec: Spec, document: dict[str, Any], folder: os.PathLike[str]) 
     return tomli_w.dumps(document | {"sources": _sources(spec, document, folder)})
 
 
-def sliced(spec: Spec, document: dict[str, Any], folder: os.PathLike[str], first_slot: int) -> dict[str, Any]:
-    """The inline `document` with its sources, and with each list of one value a slot cut to start at a later slot."""
+def sliced(
+    spec: Spec, document: dict[str, Any], folder: os.PathLike[str], first_slot: int, alarms: list[Any]
+) -> dict[str, Any]:
+    """The inline `document` with its sources and these alarms, and each list of one value a slot cut to start later."""
     tables, sites = Tables(document), [site.id for site in spec.sites]
     sources = [each for each in _sources(spec, document, folder) if each["key"] != ["time", "slots"]]
     sources = [each for each in sources if each["checksum"] == _checksum(tables.get(tuple(each["key"])))]
@@ -48,6 +50,8 @@ def sliced(spec: Spec, document: dict[str, Any], folder: os.PathLike[str], first
     for solar in map(tables.get, [("solar",), *(("sites", site, "solar") for site in sites)]):
         if solar and isinstance(solar["kw_per_kwp"], list):
             solar["kw_per_kwp"] = solar["kw_per_kwp"][first_slot:]
+    if "outages" in document:
+        document["outages"] = alarms
     return document | {"sources": [each | {"checksum": _checksum(tables.get(tuple(each["key"])))} for each in sources]}
 
 

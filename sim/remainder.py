@@ -33,9 +33,7 @@ def remainder(scenario: Scenario, state: State) -> Scenario:
         return left
 
     document = scenario.inline_document() | scenario.notes_table()
-    if scenario.alarms:
-        document["outages"] = not_over(scenario.alarms)
-    document = sliced(spec, document, scenario.folder, first)
+    document = sliced(spec, document, scenario.folder, first, not_over(scenario.alarms))
     document["time"] |= {"start": now, "slots": horizon.slots - first}
     # The highest buy price and the strongest wind, from which these follow, may lie in the past.
     document["prices"]["refill"] = scenario.refill_per_kwh

@@ -13,7 +13,9 @@ from tests.support import CASES, MINIMAL
 pytestmark = pytest.mark.filterwarnings("ignore::hovercell.HovercellWarning")
 
 GENERATOR = {"kw": 2, "cost_per_kwh": 1, "tank_kwh": 5}
-ALARMS = "Site,Cause,Start,End\neast,Mains failure,2025-06-21 09:00,{end}\nwest,Road,2025-06-21 10:00,\n"
+ALARMS = (
+    "Site,Cause,Start,End\neast,Mains failure,2025-06-21 09:00,{end}\nwest,Road,2025-06-21 10:00,2025-06-21 11:05\n"
+)
 
 
 @pytest.mark.parametrize(
