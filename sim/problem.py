@@ -69,7 +69,7 @@ class Problem:
     refill_per_kwh: float
     """The price of what batteries lack at the end, unless the boundary is `open`."""
     people: Floats
-    """[area]"""
+    """How many live in each area."""
     network: Network
     backhaul: Backhaul
     """What each mast and each UAV's cell hangs on, and when lines are cut."""
