@@ -51,6 +51,8 @@ def test_a_wind_with_no_unit_is_a_warning_until_it_has_one(wind):
     with pytest.warns(HovercellWarning, match='no unit for "HourlyWindSpeed".* add unit = .*"mph"'):
         wind(lines)
     assert wind(lines, unit="mph")[0] == pytest.approx(6.26, abs=0.005)
+    shouted = ["DATE,HOURLYWINDSPEED,TEMP", *(f"{line},48" for line in lines[1:])]
+    assert wind(shouted, unit="mph")[0] == pytest.approx(6.26, abs=0.005)
 
 
 def test_a_wind_with_no_zone_is_a_warning_where_utc_would_move_a_gale(wind):
@@ -64,7 +66,7 @@ def test_a_wind_with_no_zone_is_a_warning_where_utc_would_move_a_gale(wind):
 
 def test_what_was_assumed_of_a_wind_or_a_load_joins_the_notes(from_lines):
     assert from_lines(hourly("time,wind", row="{day} {hour:02}:00,2"), WIND, uav__max_wind_m_s=12).assumptions == (
-        "wind.speed_m_s: data.csv was taken to be in m/s, at 10 m and on the clock of Europe/Rome.",
+        "wind.speed_m_s: the values in data.csv were taken to be in m/s, at 10 m and on the clock of Europe/Rome.",
     )
     assert "in kW" in from_lines(hourly("time,load"), "sites.mast.load_kw").assumptions[0]
     assert not from_lines(hourly("time (UTC+2),load (kW)"), "sites.mast.load_kw").assumptions

@@ -111,7 +111,9 @@ def _note_assumptions(source: Source, column: str, key: str, kind: Kind, unit: s
         name = in_short([Path(file).name for file in source.spec.files]) or source.name
         said = " and ".join(filter(None, (", ".join(assumed[:-1]), assumed[-1])))
         # Many sites may share one file, which then has one note.
-        context.assumptions.append(f"{re.sub(r'^sites[.].*[.]', 'sites.*.', key)}: {name} was taken to be {said}.")
+        context.assumptions.append(
+            f"{re.sub(r'^sites[.].*[.]', 'sites.*.', key)}: the values in {name} were taken to be {said}."
+        )
 
 
 def _check_keys(spec: SeriesFile, kind: Kind) -> None:

@@ -48,8 +48,11 @@ def _alternatives(
 ) -> Iterator[tuple[str, str, Floats, str]]:
     """What was assumed, what else is likely, each slot's wind in that case, and the key that settles it."""
     source, horizon = window.source, context.horizon
+    # A table from pandas is in the scenario's own terms.
+    if not source.spec.files:
+        return
     if unit == ASSUMED_UNIT:
-        key = source.way_to_add('unit = "m_per_s", "km_per_h", "knots" or "mph"')
+        key = 'add unit = "m_per_s", "km_per_h", "knots" or "mph"'
         key = key if isinstance(source.spec, SeriesFile) else f"give the file as wind.speed_m_s too, and {key}"
         median = np.nanmedian(speeds_m_s)
         yield f"gives no unit for {show(column)}, and as m/s its median is {median:.0f}", "In km/h", ours / 3.6, key
@@ -62,7 +65,7 @@ def _alternatives(
             ours * (STANDARD_HEIGHT_M / _TRIPOD_M) ** WIND_SHEAR,
             "set wind.height_m, or name the height in the column's header",
         )
-    if not source.assumes_zone or source.table.indexed_by_time or source.times.repeats == "day":
+    if not source.assumes_zone or source.times.repeats == "day":
         return
     for clock in dict.fromkeys((UTC, standard_time(ZoneInfo(horizon.timezone), horizon.time(0).year))):
         # A clock on which the file would not cover the horizon is not a likely one.
