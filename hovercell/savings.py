@@ -82,6 +82,8 @@ def _money_added(best: Summary, without: Summary, proof: Summary | None) -> str:
         if abs(added) > EQUAL_WITHIN
         else "In money, the plans with and without UAVs are equal"
     ) + f"{day}, before the price of the fleet."
+    if added < -EQUAL_WITHIN:
+        return f"{found} A plan may leave its UAVs parked, so that one is not the best, and their worth is still open."
     if without["bound"] is None:
         return f"{found} No bound was proved without UAVs, so a better plan there could close that difference."
     least = planned_objective(best) - without["bound"]

@@ -124,6 +124,8 @@ def _draw_prices(ax: Axes, scenario: Scenario, times: NDArray) -> None:
         )
     ax.spines["bottom"].set_visible(False)
     ax.margins(y=0.12)
+    if not (scenario.buy_per_kwh.any() or scenario.sell_per_kwh.any()):
+        ax.set_ylim(-0.12, 1)
     ax.locator_params(axis="y", nbins=3)
     ax.yaxis.set_major_formatter("{x:.4g}")
     ax.set_ylabel(f"{short(scenario.spec.prices.currency or 'Price', 10)}/kWh")

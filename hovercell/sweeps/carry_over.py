@@ -23,6 +23,7 @@ class FreshStart(NamedTuple):
         power = scenario.power
         free = scenario.spec.fleet.boundary == "open" or scenario.refill_per_kwh <= 0
         stores = (power.battery_kwh > 0) & (np.isfinite(power.import_kwh).any(axis=0) | free)
+        stores |= np.isfinite(power.fuel_start_kwh) & (power.generator_kwh > 0)
         return cls(scenario.name, scenario.sites[int(stores.argmax())], scenario.horizon) if stores.any() else None
 
 
@@ -45,8 +46,8 @@ class Dates:
 def _warning(first: FreshStart, last: FreshStart) -> str:
     slots = math.ceil((int(last.horizon.edges_s[-1]) - first.horizon.start_s) / first.horizon.slot_s)
     return (
-        f"{first.scenario}: each date is planned alone, so the battery at {show(first.site)} starts each day afresh, "
-        "by default full, whatever the day before left in it. That favours too few panels and too small a generator. "
-        "To size those, plan one long horizon: in place of varying time.start, "
+        f"{first.scenario}: each date is planned alone, so the battery or tank at {show(first.site)} starts each day "
+        "afresh, by default full, whatever the day before left in it. That favours too few panels. "
+        "To size equipment, plan one long horizon: in place of varying time.start, "
         f"--set time.start={first.horizon.time(0):%Y-%m-%dT%H:%M} --set time.slots={slots}."
     )

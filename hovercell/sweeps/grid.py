@@ -39,7 +39,9 @@ def label(value: Any, position: int) -> str:
     try:
         return json.dumps(value, default=date.isoformat, ensure_ascii=False)
     except (TypeError, ValueError):
-        return f"value {position + 1}" + (f" ({function_name(value)})" if callable(value) else "")
+        name = function_name(value) if callable(value) else ""
+        # Two functions may share a name, but not a file too.
+        return name if ".py:" in name else f"value {position + 1}" + f" ({name})" * bool(name)
 
 
 class Grid:

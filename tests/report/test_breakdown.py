@@ -50,6 +50,7 @@ def test_a_bound_on_plans_without_uavs_is_no_bound_on_the_others():
         ((400, None), (600, 580), "the UAVs are worth at least 180 EUR."),
         ((400, 350), (600, None), "No bound was proved without UAVs"),
         ((650, 350), (600, 580), "with them leaves no fewer. In money, the plan with UAVs is 50 EUR worse"),
+        ((650, 350), (600, None), "so that one is not the best, and their worth is still open."),
         ((400, 350), (1000, 1000), "no better than doing nothing. The plan with them leaves 600 fewer."),
     ],
 )

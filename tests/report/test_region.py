@@ -102,6 +102,7 @@ def test_the_page_opens_with_the_notes_and_the_share_and_credits_no_resource(vis
         "It is proven to make at least 75% of the greatest possible saving."
     )
     assert page.locator("#uavs-add").count() == 0
+    assert_legible(page)
     assert page.inner_text(".lead").startswith("At the worst, Sat 13:00, 1,720 of 5,020 people have no service.")
 
 

@@ -18,7 +18,7 @@ def best_kwp(table):
 
 
 def test_the_warning_names_one_long_horizon_which_gives_the_right_answer(tmp_path):
-    with pytest.warns(hovercell.HovercellWarning, match='battery at "mast" .* one long horizon') as caught:
+    with pytest.warns(hovercell.HovercellWarning, match='battery or tank at "mast" .* one long horizon') as caught:
         daily = hovercell.sweep(OFF_GRID, WEEK | PANELS, ["nc"], jobs=1, out=tmp_path)
     start, slots = re.search(r"--set time.start=(\S+) --set time.slots=(\d+)", str(caught[0].message)).groups()
     assert (start, slots) == ("2025-06-01T00:00", "192")
@@ -34,3 +34,6 @@ def test_a_battery_that_the_grid_refills_at_a_price_draws_no_warning():
         hovercell.sweep(on_grid, WEEK, ["nc"], jobs=1)
     with pytest.warns(hovercell.HovercellWarning, match="one long horizon"):
         hovercell.sweep(on_grid, WEEK | {"fleet.boundary": ["open"]}, ["nc"], jobs=1)
+    tank = {"sites.mast.generator": [{"kw": 2, "cost_per_kwh": 1, "tank_kwh": 30}]}
+    with pytest.warns(hovercell.HovercellWarning, match="one long horizon"):
+        hovercell.sweep(on_grid, WEEK | tank, ["nc"], jobs=1)
