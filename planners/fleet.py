@@ -28,14 +28,15 @@ class Fleet:
         self.site_index = {site: index for index, site in enumerate(problem.sites)}
         self.trips: list[Trip] = []
         self.latest: dict[str, Trip] = {}
-        self.gains: defaultdict[str, float] = defaultdict(float)
-        """What each UAV's sorties added to the objective."""
+        self.gains: list[float] = []
+        """What each of the trips added to the objective."""
         self._free = self.rota.arrivals | {uav: Arrival(site, 0, problem.battery_wh) for uav, site in stations.items()}
         self.unplaced = [uav for uav in problem.uavs if uav not in self._free]
         """Those that start full, wherever their first sortie does."""
         self._at: defaultdict[str, dict[str, None]] = defaultdict(dict)
         for uav, arrival in self._free.items():
             self._at[arrival.site][uav] = None
+        self._charges_after = problem.boundary == "closed"
         self._charges: defaultdict[str, Charges] = defaultdict(dict)
 
     def readiest(self, site: str, slot: int) -> str | None:
@@ -64,7 +65,7 @@ class Fleet:
     def battery_wh(self, uav: str, takeoffs: Ints) -> Floats:
         """What a UAV could have in its battery by each of some rising slots. Before it is free it has nothing."""
         if uav not in self._free:
-            return np.full(len(takeoffs), self.rota.problem.battery_wh)
+            return np.where(takeoffs >= self.free_slot(uav), self.rota.problem.battery_wh, 0.0)
         _, free_slot, battery_wh = self._free[uav]
         charges = self._top_up(uav, int(takeoffs[-1]), self.rota.problem.battery_wh, int(takeoffs[0]))
         charged_wh = np.cumsum([0.0, *charges.values()])[np.searchsorted(list(charges), takeoffs)]
@@ -82,17 +83,20 @@ class Fleet:
                 rota.book(trip)
                 self.trips.append(trip)
                 self.latest[uav] = trip
-                self.gains[uav] += self.day.gain - before
+                self.gains.append(self.day.gain - before)
                 self._charges[uav] |= trip.top_up | trip.charges
-                if uav in self._free:
-                    del self._at[site][uav]
-                else:
-                    self.unplaced.remove(uav)
-                ready_slot = trip.ready_slot if trip.charges else trip.landed_slot
-                self._free[uav] = Arrival(sortie.destination, ready_slot, battery_wh + sum(trip.charges.values()))
-                self._at[sortie.destination][uav] = None
+                self._land(trip, battery_wh + sum(trip.charges.values()))
                 return trip
         return None
+
+    def _land(self, trip: Trip, battery_wh: float) -> None:
+        uav, site = trip.sortie.uav, trip.sortie.destination
+        if uav in self._free:
+            del self._at[self._free[uav].site][uav]
+        else:
+            self.unplaced.remove(uav)
+        self._free[uav] = Arrival(site, trip.ready_slot if trip.charges else trip.landed_slot, battery_wh)
+        self._at[site][uav] = None
 
     def _ways_to_fly(self, sortie: Sortie) -> Iterator[tuple[Trip, float]]:
         """The trip and the Wh left after it: on all the charge that time allows, on just enough, and on none."""
@@ -105,7 +109,7 @@ class Fleet:
                 continue
             tried.append(top_up)
             battery_wh = held_wh + sum(top_up.values())
-            if trip := rota.longest_trip(sortie, battery_wh, recharges=rota.boundary == "closed"):
+            if trip := rota.longest_trip(sortie, battery_wh, recharges=self._charges_after):
                 yield trip._replace(top_up=top_up), battery_wh - rota.model.timetable(trip.sortie)[2]
 
     def _top_up(self, uav: str, end_slot: int, wanted_wh: float, soonest: int | None = None) -> Charges:
@@ -127,3 +131,18 @@ class Fleet:
     def plan(self) -> Plan:
         """Every UAV's steps, with the backup rule at each site and the best grants."""
         return Plan(self.rota.model.missions([trip.sortie for trip in self.trips], self._charges))
+
+
+class RoamingFleet(Fleet):
+    """A relaxation, in which a UAV that is full again may take off from any site. It shows where UAVs are wanted."""
+
+    def __init__(self, day: Appraisal) -> None:
+        super().__init__(day, {})
+        self._charges_after = True
+
+    def free_slot(self, uav: str) -> int:
+        """The first slot in which a UAV is full again."""
+        return self.latest[uav].ready_slot if uav in self.latest else 0
+
+    def _land(self, trip: Trip, battery_wh: float) -> None:
+        self.unplaced.sort(key=self.free_slot)

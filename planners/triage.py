@@ -1,26 +1,25 @@
 """Triage: the rule of thumb of an operator's dispatcher, and the quick planner for storms."""
 
 import heapq
-import math
 import time
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Iterator
 from functools import cache
 from itertools import count, takewhile
-from statistics import fmean
 
 import numpy as np
 
 from energy.battery import charge_slots, cover_slots
 from planners.appraisal import LEAST_GAIN, Appraisal
-from planners.fleet import Fleet
+from planners.fleet import Fleet, RoamingFleet
 from planners.prospects import Prospects
 from planners.rota import Trip
 from planners.sortie_rates import Choice, Outlook, Routes, best_sortie, routes_from
+from planners.stations import apportioned, first_sites, restationed
 from sim.plan import Plan
 from sim.problem import Limits, Problem
 
-_SHARES_MOVED = (1 / 4, 1 / 4, 1 / 8)
+_SHARES_MOVED = (1 / 4, 1 / 8)
 """Of the fleet, in each further try."""
 _MOST_TAKEOFFS = 24
 """How many times of take-off are tried."""
@@ -36,15 +35,12 @@ class Triage:
     def book(self, day: Appraisal, limits: Limits) -> Fleet:
         """Add the sorties to a day that has none. Past the time limit no more are added.
 
-        Where the plan chooses the UAVs' starts, it tries again with the least useful beside the most useful.
+        Where the plan chooses the UAVs' starts and needs them all, it tries several ways to station them.
         """
         problem, deadline = day.problem, time.monotonic() + limits.time_limit_s
-        best, tried = _dispatched(day, {}, deadline), []
-        for share in _SHARES_MOVED if problem.closed and not (best.rota.arrivals or best.unplaced) else ():
-            if (stations := _restationed(best, share)) and stations not in tried and time.monotonic() < deadline:
-                tried.append(stations)
-                other = _dispatched(day, stations, deadline)
-                best = max(best, other, key=lambda fleet: sum(fleet.gains.values()))
+        best = _dispatched(Fleet(day, {}), deadline)
+        if problem.closed and len(problem.bases) > 1 and best.trips and not (best.rota.arrivals or best.unplaced):
+            best = _best_stationed(best, deadline)
         trips = best.trips
         while True:
             day.clear()
@@ -57,28 +53,27 @@ class Triage:
         return fleet
 
 
-def _dispatched(day: Appraisal, stations: dict[str, str], deadline: float) -> Fleet:
-    day.clear()
-    fleet = Fleet(day, stations)
-    if day.problem.uavs:
-        dispatcher = _Dispatcher(fleet, day)
+def _dispatched(fleet: Fleet, deadline: float) -> Fleet:
+    """The fleet with its sorties, booked on a day that is cleared for them."""
+    fleet.day.clear()
+    if (problem := fleet.day.problem).uavs:
+        dispatcher = _Dispatcher(fleet)
         dispatcher.carry_on()
-        for slot in takewhile(lambda _: time.monotonic() < deadline, range(day.problem.slots)):
+        for slot in takewhile(lambda _: time.monotonic() < deadline, range(problem.slots)):
             dispatcher.dispatch(slot)
     return fleet
 
 
-def _restationed(fleet: Fleet, share: float) -> dict[str, str] | None:
-    """Each UAV's first site, with a share of those at the poorest sites moved to the richest. None if none moves."""
-    stations = {trip.sortie.uav: trip.sortie.site for trip in reversed(fleet.trips)}
-    gains = defaultdict(list)
-    for uav, site in stations.items():
-        gains[site].append(fleet.gains[uav])
-    ranked = sorted(stations, key=lambda uav: (fmean(gains[stations[uav]]), fleet.gains[uav]))
-    moves = {
-        poor: stations[rich] for poor, rich in zip(ranked[: math.ceil(share * len(ranked))], ranked[::-1], strict=False)
-    }
-    return stations | moves if stations | moves != stations else None
+def _best_stationed(best: Fleet, deadline: float) -> Fleet:
+    """The first sorties are a poor guide to where UAVs are wanted over the whole horizon, so others are tried."""
+    roaming, tried = _dispatched(RoamingFleet(best.day), deadline), [Counter(first_sites(best).values())]
+    for share in (0, *_SHARES_MOVED):
+        stations = restationed(best, share) if share else apportioned(roaming)
+        if Counter(stations.values()) not in tried and time.monotonic() < deadline:
+            tried.append(Counter(stations.values()))
+            other = _dispatched(Fleet(best.day, stations), deadline)
+            best = max(best, other, key=lambda fleet: sum(fleet.gains))
+    return best
 
 
 def _still_needed(fleet: Fleet, day: Appraisal) -> Iterator[Trip]:
@@ -97,8 +92,8 @@ def _still_needed(fleet: Fleet, day: Appraisal) -> Iterator[Trip]:
 class _Dispatcher:
     """List scheduling: slot by slot, it books the best sortie of any site while a pilot is free."""
 
-    def __init__(self, fleet: Fleet, day: Appraisal) -> None:
-        self.fleet, self.rota, self.prospects = fleet, fleet.rota, Prospects(day)
+    def __init__(self, fleet: Fleet) -> None:
+        self.fleet, self.rota, self.prospects = fleet, fleet.rota, Prospects(fleet.day)
         self.problem = problem = fleet.rota.problem
         self.sites_in_range = cache(problem.sites_in_range)
         self.routes: dict[str, Routes] = {}
@@ -142,7 +137,7 @@ class _Dispatcher:
             return
         self._landings.clear()
         queue: list[tuple[float, int, Choice]] = []
-        order = count()
+        order, awaited = count(), set()
 
         def offer(site: str) -> None:
             if choice := self._best_from(site, slot):
@@ -153,8 +148,10 @@ class _Dispatcher:
                 offer(site)
         while queue and self.rota.air.is_free(range(slot, slot + 1)):
             choice = heapq.heappop(queue)[-1]
-            site, takeoff = choice.sortie.site, choice.sortie.takeoff_slot
-            if takeoff >= slot + self.patience:
+            uav, site, _, takeoff, *_ = choice.sortie
+            # A UAV that a better sortie awaits is not booked ahead for a worse one.
+            if takeoff >= slot + self.patience or (uav in awaited and takeoff > slot):
+                awaited.add(uav)
                 continue
             if self._still_holds(choice, slot) and self.prospects.confirm(choice.area, choice.covers):
                 if not (trip := self.fleet.fly(choice.sortie)):

@@ -103,6 +103,11 @@ def test_it_does_not_darken_a_town_to_charge_for_a_hamlet():
     assert result.summary["sorties"] >= 1 and result.summary["dark_hours"] == 0
 
 
+def test_it_stations_a_uav_for_the_whole_storm_and_not_for_its_first_hour():
+    far = {"sites.mast.x_m": 90_000, "areas.large.x_m": 91_000, "uav.bases": ["depot", "mast"]}
+    assert set(covers(far | {"sites.mast.cell_outages": [{"start": "13:00"}], "fleet.size": 1})) == {"l", ".", " "}
+
+
 def test_one_that_starts_aloft_stays_only_while_it_helps():
     start = {"fleet": {"boundary": "refill", "start": [{"id": "u", "place": "large"}]}}
     assert covers(start | {"sites.mast.cell_outages": [{"start": "10:00", "minutes": 30}]}).startswith("l l l . ")
@@ -115,7 +120,7 @@ def test_no_sortie_of_a_storm_could_be_left_out_without_loss():
     assert all(fleet.day.loss_without(fleet.area_index[trip.sortie.area], trip) > 0 for trip in fleet.trips)
 
 
-@pytest.mark.parametrize(("name", "least_share"), [("valley", 0.55), ("island", 0.13)])
+@pytest.mark.parametrize(("name", "least_share"), [("valley", 0.55), ("island", 0.14)])
 def test_it_beats_the_baselines_in_a_storm(name, least_share):
     problem = Problem(load_scenario(name))
     nc, triage, *others = (
