@@ -23,6 +23,9 @@ class Context:
     currency: str | None
     folder: Path
     wind_height_m: float
+    wind_limit_m_s: float | None = None
+    """The wind at that height above which UAVs are grounded."""
+    states_wind_height: bool = False
     notes: list[str] = field(default_factory=list)
     """Gains a line for each file, saying how it was read."""
     assumptions: list[str] = field(default_factory=list)

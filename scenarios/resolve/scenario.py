@@ -21,7 +21,7 @@ from scenarios.resolve.solar import resolve_solar
 from scenarios.scenario import Scenario
 from scenarios.schema.consistency import entries, inconsistencies
 from scenarios.schema.messages import describe
-from scenarios.schema.operations import SPAN_KEYS, Wind
+from scenarios.schema.operations import SPAN_KEYS, WIND_SHEAR, Wind
 from scenarios.schema.series import Solar
 from scenarios.schema.spec import Location, Place, Spec, Time
 from scenarios.series_keys import SERIES, WIND, Key, stated_series
@@ -44,7 +44,10 @@ def resolve(document: dict[str, Any], source: str, folder: Path) -> Scenario:
     except InputError as error:
         raise InputError.listing(source, [*problems, str(error)]) from None
     problems += outage_problems(document, horizon, source)
-    context = Context(horizon, spec.location, spec.prices.currency, folder, (spec.wind or Wind()).height_m)
+    wind, uav = spec.wind or Wind(), spec.uav
+    limit_m_s = uav.max_wind_m_s and uav.max_wind_m_s * (wind.height_m / max(uav.altitude_m, 1e-9)) ** WIND_SHEAR
+    states_height = "height_m" in wind.model_fields_set
+    context = Context(horizon, spec.location, spec.prices.currency, folder, wind.height_m, limit_m_s, states_height)
 
     def attempt(read: Callable[..., Floats], *arguments: Any) -> Floats:
         try:

@@ -59,7 +59,7 @@ def weather_wind_m_s(solar: Solar, context: Context) -> Floats | None:
     from scenarios.readers.timeseries.weather import read_weather
 
     wind_m_s = read_weather(solar.weather, "solar.weather", context).wind_m_s
-    return None if wind_m_s is None else wind_m_s.round(9)
+    return None if wind_m_s is None else wind_m_s().round(9)
 
 
 def _as_list(series: Any, key: str) -> tuple[float, ...]:

@@ -110,6 +110,15 @@ def test_a_solar_stations_anemometer_may_be_low(wind):
     lines = ["time,GHI,wind (m/s)", *(f"2021-02-03T{hour:02}:00-06:00,50,{hour / 2}" for hour in range(24))]
     with pytest.warns(HovercellWarning, match="gives no height .* wind.height_m"):
         wind(lines)
+    assert wind(lines, wind__height_m=10)[0] == 5
+
+
+def test_the_weathers_wind_is_doubted_only_where_it_could_ground_a_uav(from_lines):
+    lines = ["time,GHI,wind (m/s)", *(f"2025-06-21T{hour:02}:00+02:00,400,8" for hour in range(24))]
+    from_lines(lines, "solar.weather")
+    from_lines(lines, "solar.weather", uav__max_wind_m_s=20)
+    with pytest.warns(HovercellWarning, match="gives no height"):
+        from_lines(lines, "solar.weather", uav__max_wind_m_s=14)
 
 
 OTHER_DAY = "2025-06-22" + ",0.5" * 24

@@ -103,7 +103,7 @@ def read_series(stated: Any, key: str, kind: Kind, within_slot: WithinSlot, cont
 def _note_assumptions(source: Source, column: str, key: str, kind: Kind, unit: str, context: Context) -> None:
     """Add to the scenario's notes what a file of wind or power leaves unsaid."""
     assumed = [f"in {unit.partition(' (assumed)')[0]}"] * ("(assumed)" in unit)
-    if kind == "wind" and not own_height_m(source, column) and context.wind_height_m == STANDARD_HEIGHT_M:
+    if kind == "wind" and not own_height_m(source, column) and not context.states_wind_height:
         assumed.append(f"at {STANDARD_HEIGHT_M:g} m")
     if source.assumes_zone and not source.times.repeats:
         assumed.append(f"on the clock of {source.times.zone.clock}")

@@ -1,5 +1,6 @@
 """Irradiance, temperature and wind from a weather file or a pandas DataFrame."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from scenarios.readers.timeseries.checks.magnitude import check_irradiance_size
 from scenarios.readers.timeseries.checks.qualifiers import check_qualifiers
 from scenarios.readers.timeseries.checks.status import check_status
 from scenarios.readers.timeseries.checks.timing import check_timing
+from scenarios.readers.timeseries.checks.wind_doubts import check_wind
 from scenarios.readers.timeseries.layout.weather_columns import QUANTITIES, is_named, weather_columns
 from scenarios.readers.timeseries.quantities.weather_units import (
     air_c,
@@ -36,8 +38,8 @@ class Weather(NamedTuple):
 
     sun: Sun
     sky: Sky
-    wind_m_s: Floats | None
-    """The most in each slot, at `wind.height_m`, if the table has any."""
+    wind_m_s: Callable[[], Floats] | None
+    """Checks the table's wind, if it has any, and gives the most in each slot at `wind.height_m`."""
 
 
 def read_weather(stated: Any, key: str, context: Context) -> Weather:
@@ -90,8 +92,10 @@ def _read(spec: WeatherFile, key: str, context: Context) -> Weather:
     check_timing(sample, sampled_ghi)
     rows["GHI"] = _ghi(rows, np.cos(np.radians(sun.zenith_deg)))
     if "wind" in rows:
-        rows["wind"], moved = at_stated_height(window, columns["wind"], rows["wind"], context.wind_height_m)
-        converted["wind"] = rows["wind"], converted["wind"][1] + moved
+        speeds_m_s, wind_unit = converted["wind"]
+        at_height, moved = at_stated_height(window, columns["wind"], np.ones(1), context.wind_height_m)
+        rows["wind"] = rows["wind"] * at_height
+        converted["wind"] = rows["wind"], wind_unit + moved
     context.notes.append(f"{key}: {source.name}: columns {_describe(window, columns, converted)}.")
     with np.errstate(divide="ignore", invalid="ignore"):
         rows["DNI"], rows["DHI"] = beam_and_diffuse(sun, Sky(rows["GHI"], rows.get("DNI"), rows.get("DHI")))
@@ -101,8 +105,12 @@ def _read(spec: WeatherFile, key: str, context: Context) -> Weather:
         means["GHI"], means["DNI"], means["DHI"], means.get("air", DEFAULT_AIR_C), means.get("wind", DEFAULT_WIND_M_S)
     )
     sun = locate_sun((edges_s[:-1] + edges_s[1:]) / 2, location.latitude, location.longitude)
-    wind_m_s = window.most(rows["wind"], context.horizon.edges_s.astype(float)) if "wind" in rows else None
-    return Weather(sun, sky, wind_m_s)
+
+    def wind_m_s() -> Floats:
+        check_wind(window, columns["wind"], speeds_m_s * at_height, wind_unit, context)
+        return window.most(rows["wind"], context.horizon.edges_s.astype(float))
+
+    return Weather(sun, sky, wind_m_s if "wind" in rows else None)
 
 
 def _check_air(window: Window, column: str, air_c: Floats) -> None:

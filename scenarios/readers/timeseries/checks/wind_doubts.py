@@ -19,21 +19,18 @@ from scenarios.readers.timeseries.window import Window, window_on
 from scenarios.schema.operations import WIND_SHEAR
 from scenarios.schema.series import SeriesFile
 
-USUAL_LIMITS_M_S = np.arange(6.0, 21.0)
-"""Winds near the ground that keep one aircraft or another from flying."""
 _TRIPOD_M = 2
 
 
 def check_wind(window: Window, column: str, speeds_m_s: Floats, unit: str, context: Context) -> None:
     """`speeds_m_s` is the whole column at `wind.height_m`, and `unit` is what `read_wind` took it to be in."""
-    horizon, limits_m_s = context.horizon, USUAL_LIMITS_M_S
-    ours = window.most(speeds_m_s[window.rows], horizon.edges_s.astype(float))
-    # A wind that never changes was made up, in the key's own terms.
-    if np.nanmin(speeds_m_s) == np.nanmax(speeds_m_s):
+    horizon, limit_m_s = context.horizon, context.wind_limit_m_s
+    if limit_m_s is None:
         return
+    ours = window.most(speeds_m_s[window.rows], horizon.edges_s.astype(float))
     warned = set()
     for assumption, other, theirs, key in _alternatives(window, column, speeds_m_s, ours, unit, context):
-        differs = np.searchsorted(limits_m_s, ours) != np.searchsorted(limits_m_s, theirs)
+        differs = (ours > limit_m_s) != (theirs > limit_m_s)
         if differs.any() and assumption not in warned:
             warned.add(assumption)
             slot = int(np.argmax(differs * abs(ours - theirs)))
@@ -58,7 +55,7 @@ def _alternatives(
         yield f"gives no unit for {show(column)}, and as m/s its median is {median:.0f}", "In km/h", ours / 3.6, key
     # Weather services measure at 10 m, but a solar station's anemometer stands beside its pyranometer.
     is_solar_station = columns_named("GHI", list(source.table.columns)) and not source.metadata.typical
-    if is_solar_station and not own_height_m(source, column) and context.wind_height_m == STANDARD_HEIGHT_M:
+    if is_solar_station and not own_height_m(source, column) and not context.states_wind_height:
         yield (
             f"gives no height for {show(column)}, so it was taken to be {STANDARD_HEIGHT_M:g} m",
             f"If it is {_TRIPOD_M} m",
