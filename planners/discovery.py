@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
+from typing import Any
 
 from scenarios.arguments import user_path
 from scenarios.errors import InputError, show, suggest
@@ -51,6 +52,14 @@ class InFile:
 
     def load(self) -> Factory:
         """Run the file, once, and return the planner's class."""
+        names = self.names()
+        if self.name not in names:
+            planners = [name for name, value in names.items() if isinstance(value, type) and hasattr(value, "plan")]
+            raise InputError(f"{self.path.name} has no class {show(self.name)}. {suggest(self.name, planners)}")
+        return _factory(names[self.name])
+
+    def names(self) -> dict[str, Any]:
+        """Run the file, once, and return what it defines."""
         # A name of its own, so that a file called planners.py hides nothing.
         key = "hovercell_plugin_" + hashlib.sha256(bytes(self.path) + self.code).hexdigest()[:16]
         if key not in sys.modules:
@@ -63,11 +72,7 @@ class InFile:
             except BaseException:
                 del sys.modules[key]
                 raise
-        names = vars(sys.modules[key])
-        if self.name not in names:
-            planners = [name for name, value in names.items() if isinstance(value, type) and hasattr(value, "plan")]
-            raise InputError(f"{self.path.name} has no class {show(self.name)}. {suggest(self.name, planners)}")
-        return _factory(names[self.name])
+        return vars(sys.modules[key])
 
 
 @dataclass(frozen=True)
@@ -94,18 +99,25 @@ def installed() -> list[Installed]:
     return sorted(found.values(), key=lambda each: (rank.get(each.name, len(rank)), each.name))
 
 
+def in_file(text: str, form: str) -> InFile | None:
+    """What text such as `file.py:name` names, or None for other text. `form` says how to give it."""
+    file, colon, name = text.rpartition(":")
+    if not colon or not file.lower().endswith(".py"):
+        return None
+    try:
+        return InFile(name, user_path(file).absolute(), user_path(file).read_bytes())
+    except OSError as error:
+        raise InputError(f"{file}: {error.strerror}. Give {form}.") from None
+
+
 def find(planner: str | Planner | Factory) -> PlannerSource:
     """Find a planner by name, as `file.py:Class`, or as a class or an object."""
     if not isinstance(planner, str):
         if not callable(planner) and not isinstance(planner, Planner):
             raise InputError(f"{show(planner)} is no planner. Give a name, or an object with a plan method.")
         return InMemory(getattr(planner, "__name__", type(planner).__name__), planner)
-    file, colon, name = planner.rpartition(":")
-    if colon and file.lower().endswith(".py"):
-        try:
-            return InFile(name, user_path(file).absolute(), user_path(file).read_bytes())
-        except OSError as error:
-            raise InputError(f"{file}: {error.strerror}. Give the planner as path/to/file.py:Class.") from None
+    if found := in_file(planner, "the planner as path/to/file.py:Class"):
+        return found
     choices = installed()
     for each in choices:
         if fold(each.name) == fold(planner):

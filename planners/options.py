@@ -2,19 +2,21 @@
 
 import inspect
 import typing
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from pydantic import ConfigDict, PydanticUserError, TypeAdapter, ValidationError
 
-from planners.discovery import Factory
+from planners.discovery import Factory, InFile, in_file
 from scenarios.arguments import user_path
 from scenarios.errors import InputError, show, suggest
 from scenarios.overrides import parse_value
 
 REQUIRED = inspect.Parameter.empty
+_FUNCTION = "file.py:function"
 _PLAIN_TYPES = {kind.__name__: kind for kind in (bool, int, float, str)}
 
 
@@ -30,10 +32,42 @@ class Option(NamedTuple):
         return " | ".join(_names(self.annotation))
 
 
+@dataclass(frozen=True)
+class FunctionInFile:
+    """A function given as `file.py:name`. It holds the code, so that it can go to a machine that lacks the file."""
+
+    text: str
+    source: InFile
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.source.names()[self.source.name](*arguments)
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def _function(key: str, text: str) -> FunctionInFile:
+    form = "the function as path/to/file.py:name"
+    if not (source := in_file(text.strip(), form)):
+        raise InputError(f"option {key} is {show(text)}. Give {form}.")
+    try:
+        names = source.names()
+    except (Exception, SystemExit) as error:
+        raise InputError(
+            f"option {key}: {source.path.name} fails with {type(error).__name__}: {error}. Mend it."
+        ) from None
+    if not callable(names.get(source.name)):
+        functions = [name for name, value in names.items() if inspect.isfunction(value)]
+        raise InputError(f"{source.path.name} has no function {show(source.name)}. {suggest(source.name, functions)}")
+    return FunctionInFile(text.strip(), source)
+
+
 def _names(annotation: Any) -> Iterator[str]:
     origin, arguments = typing.get_origin(annotation), typing.get_args(annotation)
     if origin is Literal:
         yield from map(str, arguments)
+    elif Callable in (origin, annotation):
+        yield _FUNCTION
     elif origin is typing.Annotated:
         yield from _names(arguments[0])
     elif type(None) in arguments:
@@ -76,6 +110,8 @@ def check(planner: str, options: Mapping[str, Option], given: Mapping[str, Any])
 
 
 def _converted(key: str, option: Option, value: Any) -> Any:
+    if option.kind == _FUNCTION and isinstance(value, str):
+        return _function(key, value)
     try:
         adapter = TypeAdapter(option.annotation, config=ConfigDict(arbitrary_types_allowed=True, allow_inf_nan=False))
     except PydanticUserError:  # A model or dataclass brings its own configuration.

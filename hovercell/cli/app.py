@@ -9,7 +9,20 @@ import typer
 
 import hovercell
 
-COMMANDS = ("run", "compare", "replan", "validate", "inputs", "new", "planners", "sweep", "report", "paper", "survey")
+COMMANDS = (
+    "run",
+    "compare",
+    "replan",
+    "validate",
+    "model",
+    "inputs",
+    "new",
+    "planners",
+    "sweep",
+    "report",
+    "paper",
+    "survey",
+)
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 

@@ -10,7 +10,12 @@ from hovercell.cli import flags, printable
 
 def command(
     scenario: flags.ScenarioArgument,
-    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A plan.csv, a sorties.csv or a run folder.")],
+    plan: Annotated[
+        Path | None, typer.Argument(metavar="PLAN", help="A plan.csv, a sorties.csv or a run folder.")
+    ] = None,
+    solution: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="In place of PLAN: a solver's answer to hovercell model.")
+    ] = None,
     grants: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Bandwidth grants. Default: the folder's, or the optimal ones.")
     ] = None,
@@ -30,11 +35,17 @@ def command(
     from scenarios.errors import InputError
     from sim.metrics import METRICS
 
-    if (plan / COMPARISON).is_file() and not (plan / SUMMARY).is_file():
+    if (plan is None) == (solution is None):
+        raise InputError("Give one plan to validate: either PLAN or --solution FILE.")
+    if plan and (plan / COMPARISON).is_file() and not (plan / SUMMARY).is_file():
         raise InputError(f"{plan}: holds a comparison. Give one planner's folder in it, as in {plan / 'NAME'}.")
-    result = validate(
-        flags.scenario_from(scenario, sets), plan, grants=grants, dispatch=dispatch, sells=False if no_sell else None
-    )
+    loaded = flags.scenario_from(scenario, sets)
+    if solution:
+        from planners.jmate.export import read_solution
+        from sim.problem import Problem
+
+        stated = read_solution(Problem(loaded), solution)
+    result = validate(loaded, plan or stated, grants=grants, dispatch=dispatch, sells=False if no_sell else None)
     if json:
         keys = ("objective", "violations", *METRICS, "notes")
         print(to_json({"feasible": result.feasible} | {key: result.summary[key] for key in keys}), end="")

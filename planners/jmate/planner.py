@@ -1,24 +1,26 @@
 """The planner: sets the workers going, has the simulator judge what they find, and stops at the gap or the time."""
 
 import time
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
 from planners.bbsr import Bbsr
 from planners.jmate.bound.a_priori import a_priori_bound
 from planners.jmate.incumbent import Incumbent
-from planners.jmate.model.size import MOST_FLIGHTS, nearest_sites, too_large
+from planners.jmate.model.size import MOST_FLIGHTS, keys_beyond_the_paper, nearest_sites, too_large
 from planners.jmate.model.translate import instance_of, plan_of
-from planners.jmate.parallel.messages import Found, Job, PaperJob, Proved, Role
+from planners.jmate.parallel.messages import Found, Job, PaperJob, Proved, Role, Unmet
 from planners.jmate.parallel.team import Team
 from planners.jmate.params import Solver
 from planners.mc_nes import MaxCoverage
 from planners.nc import NoCoverage
+from planners.triage import Triage
 from planners.workers import Exited, cores
-from scenarios.errors import warn
+from scenarios.errors import InputError, warn
 from sim.plan import Plan
 from sim.problem import Limits, Problem
 
@@ -36,11 +38,22 @@ class JMate:
     threads: Annotated[int, Field(ge=1, le=64)] | None = None
     seed: Annotated[int, Field(ge=0, lt=2**31)] = 0
     formulation: Literal["sorties", "paper"] = "sorties"
+    extend: Callable[[Any], Any] | None = None
 
     def plan(self, problem: Problem, limits: Limits) -> Plan:
         """The best plan found within the limits, with a bound. Ctrl-C ends the search early."""
         deadline = time.monotonic() + limits.time_limit_s
-        best = Incumbent(problem, limits, NoCoverage().plan(problem, limits))
+        extension = None
+        if self.extend:
+            if self.formulation == "paper":
+                raise InputError("formulation=paper takes no rows from extend. Leave one of the two options out.")
+            # Late, since python-mip takes a while to import.
+            from planners.jmate.extension import extension_of
+
+            extension = extension_of(problem, self.extend, self.solver)
+        if self.formulation == "paper" and (keys := keys_beyond_the_paper(problem)):
+            raise InputError(f"formulation=paper does not model {keys}. Use the default formulation.")
+        best = Incumbent(problem, limits, NoCoverage().plan(problem, limits), extension)
         try:
             with Team() as team:
                 self._search(team, best, deadline)
@@ -66,6 +79,8 @@ class JMate:
         team.hire(roles)
         nearest = 1 if reason else nearest_sites(problem)
         instance = instance_of(problem, nearest)
+        if best.extension:
+            instance = replace(instance, user_rows=best.extension.rows)
         ends -= _JUDGING_S_PER_STEP * instance.uavs * instance.slots
         team.assign(
             [Job(instance, role, self.solver, (self.seed, n), limits.gap, ends) for n, role in enumerate(roles)]
@@ -80,17 +95,12 @@ class JMate:
         return nearest is None
 
     def _search(self, team: Team, best: Incumbent, deadline: float) -> None:
-        problem, limits = best.problem, best.limits
+        limits = best.limits
         bounds_hold = self._start(team, best, deadline)
         best.judge(best.plan)
-        # The simulator's own grants are never worse than BBSR's.
-        best.judge(replace(Bbsr().plan(problem, limits), grants=None))
-        # A team that carries an earlier plan on has by now sent a better one than MC-NES would make.
-        while team.size > 1 and (message := team.next_message(0.0)) is not None:
-            _take(message, team, best, bounds_hold)
-        if not best.pending and not best.is_within_gap() and time.monotonic() < deadline - 2 * best.judging_s:
-            # With no time, MC-NES builds only its first rotas.
-            best.judge(replace(MaxCoverage().plan(problem, replace(limits, time_limit_s=0.0)), sells=True, grants=None))
+        for planner in _other_planners(team, best, bounds_hold, deadline):
+            # The simulator's own grants are never worse than another planner's.
+            best.judge(replace(planner(), sells=True, grants=None))
         while (
             team.working
             and not team.is_stopped
@@ -109,12 +119,31 @@ class JMate:
             team.answered(best.found.plan)
 
 
+def _other_planners(team: Team, best: Incumbent, bounds_hold: bool, deadline: float) -> Iterator[Callable[[], Plan]]:
+    """The planners whose plans are worth judging while the workers start, or all if there are no workers."""
+    problem, limits = best.problem, best.limits
+    yield partial(Bbsr().plan, problem, limits)
+    if problem.unserved_cost.any() or not team.size:
+        yield partial(Triage().plan, problem, limits)
+    if not team.size:
+        yield partial(MaxCoverage().plan, problem, limits)
+        return
+    # A team that carries an earlier plan on has by now sent a better one than MC-NES would make.
+    while team.size > 1 and (message := team.next_message(0.0)) is not None:
+        _take(message, team, best, bounds_hold)
+    if not best.pending and not best.is_within_gap() and time.monotonic() < deadline - 2 * best.judging_s:
+        # With no time, MC-NES builds only its first rotas.
+        yield partial(MaxCoverage().plan, problem, replace(limits, time_limit_s=0.0))
+
+
 def _take(message: object, team: Team, best: Incumbent, bounds_hold: bool) -> None:
     """Act on a worker's message, or on there being none."""
     if isinstance(message, Found):
         best.consider(message)
     elif isinstance(message, Proved) and bounds_hold:
         best.prove(message.bound)
+    elif isinstance(message, Unmet):
+        best.note_unmet(message.excess)
     elif isinstance(message, Exited):
         warn(f"A solver of J-MATE failed: {message}. The best plan so far stands.")
         team.stop()

@@ -8,26 +8,31 @@ from planners.jmate.bound.duals import Duals
 from planners.jmate.bound.lagrangian import LagrangianBound
 from planners.jmate.bound.rosters import Duty, best_roster, states_of
 from planners.jmate.local.cooling import Cooling
-from planners.jmate.model.instance import ANYWHERE, NONE, Flights, Instance, Radio, Sites, Starts
+from planners.jmate.model.allocation import Allocator
+from planners.jmate.model.instance import ANYWHERE, NONE, Flights, Instance, Radio, Service, Sites, Starts
 from planners.jmate.model.schedule import empty_schedule
 from planners.jmate.search.price_directed import PriceDirected
+from radio import service as radio_service
+from radio.backhaul import Backhaul
 
 
 def _toy() -> Instance:
     """One UAV, site, area and flight, which is enough to call every loop."""
     zero, one, unit, by_slot = np.zeros(1, np.int64), np.ones(1, np.int64), np.ones(1), np.ones((4, 1))
     flights = Flights(zero, NONE * one, zero, one, one, zero, 3 * one, zero, 3 * one, zero, one, unit, unit)
-    radio = Radio(by_slot, by_slot, np.arange(2), zero, zero, unit, unit > 0, by_slot)
-    power = Sites._make([np.ones(4), np.zeros(4), *[by_slot] * 4, by_slot < 0, by_slot < 0, *[unit] * 7])
-    starts = Starts(zero, ANYWHERE * one, 2 * unit)
-    return Instance(starts, True, 2.0, 2.0, 1.0, 0.0, one, np.ones(4, np.int64), flights, radio, power)
+    radio = Radio(by_slot, np.arange(2), zero, zero, unit, unit > 0, by_slot)
+    pairs = np.arange(2), np.zeros(2, np.int64), np.ones(2), np.zeros(2)
+    service = Service(by_slot, np.arange(3), *pairs, np.ones(4), unit < 0, True)
+    assignment = radio_service.Service(1, *pairs, np.ones(2), unit, by_slot, np.zeros(4))
+    power = Sites._make([np.ones(4), np.zeros(4), *[by_slot] * 4, by_slot < 0, by_slot < 0, *[unit] * 9, unit < 0])
+    fleet = Starts(zero, ANYWHERE * one, 2 * unit), True, 2.0, 2.0, 1.0, 0.0, one, np.ones(4, np.int64), flights
+    return Instance(*fleet, radio, service, assignment, Backhaul(NONE * one, by_slot < 0), power)
 
 
 def _toy_duals() -> Duals:
-    by_slot, zero = np.ones((4, 1)), np.zeros(1, np.int64)
-    return Duals._make(
-        [by_slot, np.ones(4), *[by_slot] * 4, np.ones(1), zero, zero, np.zeros(1), np.zeros(1), 1.0, False]
-    )
+    by_slot, zero, nothing = np.ones((4, 1)), np.zeros(1, np.int64), np.empty(0)
+    listed = zero, zero, np.zeros(1), np.zeros(1)
+    return Duals(np.ones((4, 3)), by_slot, by_slot, by_slot, np.ones(1), *listed, 1.0, np.zeros(1), nothing, nothing)
 
 
 @cache
@@ -63,7 +68,15 @@ def compile_rosters() -> None:
     )
 
 
+def compile_allocation() -> None:
+    """Compile the loops that only scenarios with shared service need."""
+    allocator, cells = Allocator(_toy()), np.ones((4, 2), bool)
+    allocator.served_value(cells)
+    allocator.cover_gains(cells, np.ones((4, 1), bool), 0, 4)
+
+
 if __name__ == "__main__":
+    compile_allocation()
     compile_rosters()
     compile_bound()
     compile_search()

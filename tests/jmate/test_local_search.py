@@ -14,8 +14,8 @@ from planners.jmate.bound.lagrangian import LagrangianBound, falling_weights
 from planners.jmate.local import metropolis
 from planners.jmate.local.convert import chains_of, schedule_of
 from planners.jmate.local.cooling import Cooling
-from planners.jmate.local.ledger import estimate_areas, ledger_of, meter_prices
-from planners.jmate.local.routes import routes_of
+from planners.jmate.local.accounts import estimate_areas, accounts_of, meter_prices
+from planners.jmate.local.flight_index import flight_index_of
 from planners.jmate.local.softening import Meters
 from planners.jmate.local.stays import scratch_of
 from planners.jmate.model.moves import breakpoints_of
@@ -55,13 +55,13 @@ def test_with_no_heat_and_true_prices_no_edit_loses(tables):
     found = Searched(load_scenario(tables))
     instance, earned = found.instance, objective(found.instance, found.schedule)
     assume(instance.uavs and (instance.power.buy_per_wh >= 0).all())
-    chains, ledger = chains_of(instance, found.schedule, 1), ledger_of(instance, found.schedule)
+    chains, accounts = chains_of(instance, found.schedule, 1), accounts_of(instance, found.schedule)
     assert schedule_of(instance, chains).charge_wh == approx(found.schedule.charge_wh, abs=1e-6)
-    Meters(ledger.sites, meter_prices(instance), found.duals.energy_per_wh.T).update(1)
-    ledger.sites["penalty"] = 1e6
-    estimate_areas(ledger)
+    Meters(accounts.sites, meter_prices(instance), found.duals.energy_per_wh.T).update(1)
+    accounts.sites["penalty"] = 1e6
+    estimate_areas(accounts)
     for _ in range(10):
-        metropolis.run(chains, routes_of(instance), ledger, scratch_of(instance), 100, 0.0, 1e9)
+        metropolis.run(chains, flight_index_of(instance), accounts, scratch_of(instance), 100, 0.0, 1e9)
         before, earned = earned, scored(found.problem, instance, schedule_of(instance, chains))
         assert earned >= before - 1e-6
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planners.jmate.bound.master import Master
+from planners.jmate.model.cuts import CUTS
 from planners.jmate.model.instance import ALOFT, NONE, Instance
 from planners.jmate.model.program import values_of
 from planners.jmate.model.relaxation import FLEET_COUNT_WEIGHT
@@ -13,17 +14,16 @@ from radio.network import Floats, Ints
 
 
 class Duals(NamedTuple):
-    """The first six are by slot, and then by area or site. Four more are by flight and take-off slot, in a list."""
+    """The first four are by slot, and then by resource or site. Four more are by flight and take-off, in a list."""
 
-    cover: Floats
-    airborne: Floats
-    pad: Floats
+    capacity: Floats
+    """What a UAV is paid for using a resource, which for a pad or a pilot is negative."""
     energy_per_wh: Floats
     stored_per_wh: Floats
     pads_wh: Floats
     """What the relaxation's pads draw."""
     based: Floats
-    """[site]: how many of the relaxation's UAVs start there, or first land there."""
+    """[base]: how many of the relaxation's UAVs start there, or first land there."""
     flight: Ints
     start: Ints
     reduced_cost: Floats
@@ -31,6 +31,12 @@ class Duals(NamedTuple):
     """From 0 to 1: how much of it the relaxation flies."""
     scale: float
     """The mean price of a slot that the relaxation covers."""
+    tank_per_wh: Floats
+    """[site]"""
+    user: Floats
+    """[row]: the duals of a user's rows."""
+    own: Floats
+    """The relaxation's values of a user's own variables."""
     is_guided: bool = False
     """Whether the shares are those of a dive or a roster, and so nearly whole."""
 
@@ -43,10 +49,11 @@ def candidates_per_slot(instance: Instance) -> float:
 def duals_of(master: Master) -> Duals:
     """The master's present solution. The price of a UAV's time is taken out, since each UAV has that to itself."""
     instance, flights = master.instance, master.instance.flights
-    airborne = master.dual("airborne")
-    cover = (FLEET_COUNT_WEIGHT * master.dual("fleet count") + airborne)[:, None] - master.dual("cover")
+    (areas, pilots, _), paid = instance.resources, -master.dual("capacity")
+    paid[:, areas] += (FLEET_COUNT_WEIGHT * master.dual("fleet count") - paid[:, pilots])[:, None]
+    paid[:, pilots] -= master.dual("flying") if "flying" in master.program.rows else 0.0
     covered = values_of(master.x_fixed, master.program.columns["covered"])
-    scale = float((np.abs(cover) * (covered + 1e-3)).sum() / (covered + 1e-3).sum())
+    scale = float((np.abs(paid[:, areas]) * (covered + 1e-3)).sum() / (covered + 1e-3).sum())
 
     reduced = master.flight_reduced_costs(master.y)
     reduced[flights.origin == ALOFT] = -np.inf
@@ -61,16 +68,20 @@ def duals_of(master: Master) -> Duals:
     drawn_wh = master.x_moves * master.moves.charge[move] * instance.usable_wh / instance.charge_efficiency
     np.add.at(pads_wh, (slot[charges], master.moves.origin[move[charges]]), drawn_wh[charges])
     energy, stored = (master.dual(name) / instance.usable_wh for name in ("power", "storage"))
-    for name in "sun cuts", "supply cuts":
-        energy += _price_of_cuts(master, name)
+    for name in CUTS:
+        energy[:, : instance.bases] += _price_of_cuts(master, name)
     enters = (master.moves.origin[move] == ALOFT) & (master.moves.destination[move] != ALOFT)
-    based = np.bincount(master.moves.destination[move[enters]], master.x_moves[enters], instance.sites).astype(float)
+    based = np.bincount(master.moves.destination[move[enters]], master.x_moves[enters], instance.bases).astype(float)
     listed = based, flight, start, reduced[flight, start], np.zeros(len(flight))
-    return with_shares(Duals(cover, airborne, master.dual("pads"), energy, stored, pads_wh, *listed, scale), master)
+    tank, rows = master.dual("tank") / instance.usable_wh, instance.user_rows
+    user, own = np.empty(0), np.empty(0)
+    if len(rows.rhs):
+        user, own = master.dual("user"), rows.lower + master.x_fixed[master.program.columns["own"]]
+    return with_shares(Duals(paid, energy, stored, pads_wh, *listed, scale, tank, user, own), master)
 
 
 def _price_of_cuts(master: Master, name: str) -> Floats:
-    """[slot, site]: what a cut adds to each Wh of a whole charge, where the site can supply one.
+    """[slot, base]: what a cut adds to each Wh of a whole charge, where the site can supply one.
 
     Where it cannot, a UAV sees for itself that its own charge passes the site's supply.
     """
@@ -91,7 +102,7 @@ def with_shares(duals: Duals, master: Master) -> Duals:
 
 def with_flights(duals: Duals, flight: Ints, start: Ints, share: float, kept: float = 1.0) -> Duals:
     """The same prices, with these flights listed too. Present shares are `kept` in part, and these gain a `share`."""
-    width = len(duals.cover)
+    width = len(duals.capacity)
     keys, first = np.unique(
         np.concatenate([duals.flight * width + duals.start, flight * width + start]), return_index=True
     )

@@ -7,7 +7,7 @@ import numpy as np
 from planners.jmate.bound.master import Master
 from planners.jmate.bound.pricing import pack
 from planners.jmate.model.instance import ALOFT, NONE, Instance
-from planners.jmate.model.program import reduced_costs
+from planners.jmate.model.program import Program, bounding_sum, reduced_costs
 from planners.jmate.model.relaxation import relax
 from planners.jmate.params import BOUND
 from radio.network import Bools, Floats, Ints
@@ -22,10 +22,10 @@ def falling_weights(rounds: int, first: float) -> Floats:
 class LagrangianBound:
     """An upper bound on every plan's objective, which holds after any number of steps."""
 
-    def __init__(self, instance: Instance, breakpoints: Floats) -> None:
+    def __init__(self, instance: Instance, breakpoints: Floats, relaxation: Program | None = None) -> None:
         self.instance = instance
         self.bound = np.inf
-        self._use(Master(instance, relax(instance), breakpoints))
+        self._use(Master(instance, relaxation or relax(instance), breakpoints))
 
     def copy(self) -> "LagrangianBound":
         """A twin that can be improved or refined without changing this one."""
@@ -33,9 +33,9 @@ class LagrangianBound:
         twin.master = self.master.copy()
         return twin
 
-    def refine(self, breakpoints: Floats) -> None:
-        """Carry on with more breakpoints, among which are the present ones."""
-        finer = Master(self.instance, self.master.relaxation, breakpoints)
+    def refine(self, breakpoints: Floats, with_cuts: Program | None = None) -> None:
+        """Carry on with more breakpoints, among which are the present ones, and perhaps a relaxation with more rows."""
+        finer = Master(self.instance, with_cuts or self.master.relaxation, breakpoints)
         finer.start_from(self.master)
         self._use(finer)
 
@@ -47,8 +47,8 @@ class LagrangianBound:
         sortie = np.where(flights.cover_slots > 0, flights.area * self._longest + flights.cover_slots - 1, NONE)
         sortie = np.append(sortie, NONE)[moves.flight]
         band = (np.clip(moves.level_before, 0, 0.999) * BOUND.level_bands).astype(np.int64)
-        on_ground = instance.sites * BOUND.level_bands
-        other = np.where(moves.origin == ALOFT, on_ground + moves.group, band * instance.sites + moves.origin)
+        on_ground = instance.bases * BOUND.level_bands
+        other = np.where(moves.origin == ALOFT, on_ground + moves.group, band * instance.bases + moves.origin)
         self._group = np.where(sortie == NONE, self._sortie_groups + other, sortie)
         self._groups = self._sortie_groups + on_ground + len(instance.starts.site)
         self._lead = np.append(flights.lead_slots, 0)[moves.flight] * (sortie != NONE)
@@ -59,9 +59,8 @@ class LagrangianBound:
         of_working_set = master.step(steps, weight, bonus)
         of_choices = best_of_choices(master, reduced_costs(master.objective[: master.fixed], master.matrix, master.y))
         of_groups, best_move = master.price(master.y, self._group, self._groups, self._lead)
-        master.choice_in_use = (master.x_fixed[master.choice_start[:-1]] > 0) | (
-            of_choices > -BOUND.choice_slack * master.scale
-        )
+        leaders = master.program.choices.column[master.program.choices.start[:-1]]
+        master.choice_in_use = (master.x_fixed[leaders] > 0) | (of_choices > -BOUND.choice_slack * master.scale)
         self._renew_columns(of_working_set, of_groups, best_move)
 
     def prove(self) -> float:
@@ -81,6 +80,13 @@ class LagrangianBound:
         self._latest = packed[:, 0].sum() + other_terms(master, y, of_fixed, of_others)
         self.bound = min(self.bound, self._latest)
         return self.bound
+
+    def least_objective(self) -> float:
+        """No plan earns less. So a bound under this proves that none meets a user's rows."""
+        master, instance = self.master, self.instance
+        fixed = np.minimum(master.objective * master.upper, 0)[: master.fixed].sum()
+        moves = instance.uavs * (instance.slots + 2) * master.objective[master.fixed :].min(initial=0.0)
+        return -bounding_sum(-master.program.constant, -fixed, -moves, 1e-9)
 
     def _renew_columns(self, of_working_set: Floats, of_groups: Floats, best_move: Ints) -> None:
         """Drop the worst unused columns, and bring in the best of those with a positive reduced cost."""
@@ -113,9 +119,9 @@ class LagrangianBound:
 
 def best_of_choices(master: Master, of_fixed: Floats) -> Floats:
     """Each choice's highest reduced cost: its leader's, and that of each follower that adds to it."""
-    leaders = master.choice_start[:-1]
-    taken = np.maximum(of_fixed, 0)
-    taken[leaders] = of_fixed[leaders]
+    start, column, _ = master.program.choices
+    taken, leaders = np.maximum(of_fixed[column], 0), start[:-1]
+    taken[leaders] = of_fixed[column[leaders]]
     return np.add.reduceat(taken, leaders)
 
 
@@ -126,10 +132,13 @@ def other_terms(master: Master, y: Floats, of_fixed: Floats, of_moves: Floats) -
     of_sites, of_starts = np.split(of_moves, [len(of_moves) - len(instance.starts.site)])
     moves = np.maximum(of_starts[:, 0], 0)[instance.starts.group].sum()
     moves += instance.uavs * of_sites.max(axis=0, initial=0.0).sum()
-    # A cell makes one choice in a slot.
-    cells = np.full(master.cell_of_choice.max(initial=-1) + 1, -np.inf)
-    np.maximum.at(cells, master.cell_of_choice, best_of_choices(master, of_fixed))
+    # Of alternative choices just one is made, and any other is made or not.
+    of_choices, one_of = best_of_choices(master, of_fixed), program.choices.one_of
+    chosen = np.full(len(y) + 1, -np.inf)
+    np.maximum.at(chosen, one_of, of_choices)
+    choices = chosen[:NONE][np.isfinite(chosen[:NONE])], np.maximum(of_choices[one_of == NONE], 0)
     # Every other column has an upper bound.
     boxed = np.maximum(of_fixed, 0) * master.upper[: master.fixed]
     boxed[program.columns["covered"]] = 0
-    return program.constant + float(y @ program.rhs + moves + cells.sum() + boxed[: master.choice_start[0]].sum())
+    terms = program.constant, y * program.rhs, moves, *choices, boxed[master.boxed]
+    return bounding_sum(*terms)

@@ -7,15 +7,17 @@ import numpy as np
 from planners.jmate.bound import pdhg
 from planners.jmate.bound.aggregates import Aggregates
 from planners.jmate.bound.pricing import Templates, price, repair
-from planners.jmate.model.cuts import add_rounding_cuts
+from planners.jmate.model.cuts import CUTS, add_rounding_cuts
 from planners.jmate.model.instance import ALOFT, NONE, Instance
 from planners.jmate.model.moves import charge_sizes, flight_keys, matching
-from planners.jmate.model.program import SparseColumns, reduced_costs, values_of
-from planners.jmate.model.radio import cover_gain
-from planners.jmate.model.relaxation import Relaxation, add_flow
+from planners.jmate.model.program import Program, SparseColumns, reduced_costs, values_of
+from planners.jmate.model.relaxation import add_flow
 from planners.jmate.model.sites import meter_of
 from planners.jmate.params import BOUND
 from radio.network import Bools, Floats, Ints
+
+_OF_USUAL_SIZE = {"capacity", "fleet count", "link", "cell", "darkness", "start", "parked", *CUTS}
+"""The blocks whose duals are about the size of the scale. Every other is scaled to the size of its own."""
 
 
 class Master:
@@ -24,36 +26,36 @@ class Master:
     A *fixed* column is any but a move's. A move's column is numbered move × (slots + 1) + start slot.
     """
 
-    def __init__(self, instance: Instance, relaxation: Relaxation, breakpoints: Floats) -> None:
+    def __init__(self, instance: Instance, relaxation: Program, breakpoints: Floats) -> None:
         self.instance, self.relaxation, self.breakpoints = instance, relaxation, breakpoints
-        self.program = program = relaxation.program.copy()
+        self.program = program = relaxation.copy()
         self.fixed = fixed = program.width
         sizes = min(2 ** int(np.log2(len(breakpoints)) + 1.5), BOUND.most_charge_sizes) if len(breakpoints) > 3 else 1
-        self.moves = moves = add_flow(program, instance, breakpoints, np.bincount(instance.starts.group), sizes=sizes)
-        self.thresholds = add_rounding_cuts(program, instance, moves, charge_sizes(instance, sizes))
-        self.objective, self.upper, _ = program.column_data()
+        self.moves = moves = add_flow(program, instance, breakpoints, sizes=sizes)
+        self.thresholds = add_rounding_cuts(program, relaxation, instance, moves, charge_sizes(instance, sizes))
+        self.objective, self.upper = program.objective, program.upper
         self.matrix = matrix = program.matrix()
         airborne_slots = moves.slots * ((moves.flight != NONE) & (moves.origin != ALOFT))
         when = moves.first_start, moves.last_start, airborne_slots, instance.flyable_slots, self.thresholds
         repeats = (np.diff(moves.flight, prepend=NONE) == 0) & (moves.flight != NONE)
         columns, objective = SparseColumns(matrix.start[fixed:], *matrix[1:]), self.objective[fixed:]
-        self._templates = Templates(columns, objective, *when, len(relaxation.program.rhs), repeats)
-        leaders = np.concatenate([*(choice[:, 0] for choice in relaxation.choices), [fixed]]).astype(np.int64)
-        self.choice_start: Ints = leaders
-        """The last fixed columns are the cells' choices. This has the first column of each, and then `fixed`."""
-        # A choice's first entry is in its `cell` row.
-        self.cell_of_choice: Ints = np.unique(matrix.row[matrix.start[leaders[:-1]]], return_inverse=True)[1]
-
+        self._templates = Templates(columns, objective, *when, len(relaxation.rhs), repeats)
+        self.boxed: Ints = np.delete(np.arange(fixed), program.choices.column)
+        """The fixed columns that are in no choice."""
+        # A choice that has alternatives is kept under 1 by their row.
+        self._choice_upper = np.repeat(
+            np.where(program.choices.one_of == NONE, 1.0, np.inf), np.diff(program.choices.start)
+        )
         self._aggregates = Aggregates(program, moves)
 
         self.y, self.x_fixed = np.zeros(len(program.rhs)), np.zeros(fixed)
-        self.choice_in_use: Bools = np.ones(len(leaders) - 1, bool)
+        self.choice_in_use: Bools = np.ones(len(program.choices.one_of), bool)
         self.is_permanent = (moves.flight == NONE) & (moves.charge == 0)
         """[move]: those that are always in the working set."""
         move, slot = np.nonzero(self.may_start(np.flatnonzero(self.is_permanent)))
         self.columns: Ints = np.flatnonzero(self.is_permanent)[move] * (instance.slots + 1) + slot
         self.x_moves = np.zeros(len(self.columns))
-        values = np.abs(instance.radio.cover_value) + instance.radio.unserved_cost
+        values = np.abs(instance.radio.cover_value) + instance.service.unserved_cost
         self.scale = float(values.mean()) or float(np.abs(self.objective).max()) or 1.0
         """The size of a typical dual."""
 
@@ -84,15 +86,15 @@ class Master:
         instance, rows = self.instance, self.program.rows
         per_wh = meter_of(instance).marginal_per_wh(instance.power.load_wh + instance.slot_charge_wh / 2)
         self.y[rows["power"]] = price = per_wh * instance.usable_wh
-        charged = np.pad(price.mean(axis=1), (0, 1), "edge") / instance.charge_efficiency
+        charged = np.pad(price[:, : instance.bases].mean(axis=1), (0, 1), "edge") / instance.charge_efficiency
         self.y[rows["parked"]] = charged[:, None, None] * (self.breakpoints - 1)
-        self.y[rows["cover"]] = -cover_gain(instance)
+        self.y[rows["capacity"][:, instance.resources.areas]] = -self.objective[self.program.columns["covered"]]
 
     def start_from(self, other: "Master", shift: int = 0) -> None:
         """Take over the solution of another master, with other breakpoints or a horizon `shift` slots earlier."""
         for mine, theirs, into, values in (
             (self.program.rows, other.program.rows, self.y, np.append(other.y, 0.0)),
-            (self.relaxation.program.columns, other.program.columns, self.x_fixed, np.append(other.x_fixed, 0.0)),
+            (self.relaxation.columns, other.program.columns, self.x_fixed, np.append(other.x_fixed, 0.0)),
         ):
             for name, block in mine.items():
                 if name in theirs and (old := theirs[name][shift:]).shape == block.shape and name != "parked":
@@ -125,18 +127,19 @@ class Master:
         is added to each move column's objective coefficient.
         """
         move, slot = self.move_and_slot()
-        sizes = np.diff(self.choice_start)
-        choices = self.choice_start[0] + np.flatnonzero(np.repeat(self.choice_in_use, sizes))
-        fixed = np.concatenate([choices, np.arange(self.choice_start[0])])
+        sizes = np.diff(self.program.choices.start)
+        choices = self.program.choices.column[np.repeat(self.choice_in_use, sizes)]
+        fixed = np.concatenate([choices, self.boxed])
         column, shift = np.concatenate([fixed, self.fixed + move]), np.concatenate([0 * fixed, slot])
         start = np.append(0, np.diff(self.matrix.start)[column].cumsum()).astype(np.uint32)
         entries = np.empty(start[-1], np.uint32), np.empty(start[-1], np.float32)
         data = self.objective[column], self.upper[column], np.empty(len(column)), np.empty(len(column))
         lp = pdhg.WorkingSet(start, *entries, *data, np.append(0, sizes[self.choice_in_use].cumsum()))
+        weight *= 1 if self.instance.service.is_by_links else BOUND.shared_weight
         rows = self._precondition(lp, column, shift, len(choices), weight * self.scale)
-        lp.upper[: len(choices)] = np.inf
         # A move that the whole fleet makes would rest on its upper bound, with a reduced cost that stays positive.
         lp.upper[len(fixed) :] *= 2
+        lp.upper[: len(choices)] = self._choice_upper[np.repeat(self.choice_in_use, sizes)]
         if bonus is not None:
             lp.objective[len(fixed) :] += bonus
         x = np.concatenate([self.x_fixed[fixed], self.x_moves])
@@ -157,11 +160,13 @@ class Master:
         """
         program = self.program
         row_scale, y_norm = np.ones(len(self.y) + 1), np.zeros(len(self.y))
-        for name in "power", "storage", "backup", "service":
-            size = np.abs(self.dual(name)).sum(axis=0) / np.maximum((program.rows[name] != NONE).sum(axis=0), 1)
-            row_scale[program.rows[name]] = np.maximum(BOUND.dual_scaling * size / self.scale, 1.0)
+        for name in program.rows.keys() - _OF_USUAL_SIZE:
+            block, size = program.rows[name], np.abs(self.dual(name))
+            if block.ndim > 1:
+                size = size.sum(axis=0) / np.maximum((block != NONE).sum(axis=0), 1)
+            row_scale[block] = np.maximum(BOUND.dual_scaling * size / self.scale, 1.0)
         storage = program.rows["storage"].T[program.rows["storage"].T != NONE]
-        level = choices + program.columns["level"].T[program.columns["level"].T != NONE]
+        level = choices + np.searchsorted(self.boxed, program.columns["level"].T[program.columns["level"].T != NONE])
         lp.step[:] = x_scale = np.clip(lp.upper, BOUND.least_scale, 1.0)
         lp.step[level] = 0.0
         pdhg.gather(self.matrix, self.thresholds, column, shift, lp, row_scale, y_norm)

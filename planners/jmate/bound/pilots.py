@@ -55,14 +55,14 @@ class PilotBound:
         self._serves = np.zeros((instance.sites, instance.areas), bool)
         self._serves[radio.site, radio.area] = radio.serves & instance.power.switchable[:, radio.site].any(axis=0)
         covered = values_of(master.x_fixed, master.program.columns["covered"])
-        earned = (covered * (radio.cover_value + radio.unserved_cost)).sum(axis=0)
+        earned = (covered * (radio.cover_value + instance.service.unserved_cost)).sum(axis=0)
         self._ranked = np.argsort(-earned, kind="stable")[
             : min((earned > 1e-3 * earned.max()).sum(), PILOTS.most_areas)
         ]
         self.states: States | None = None
         self._areas = self._ranked[:1]
         if self.widen(1):
-            self.relaxation: LagrangianBound = LagrangianBound(instance, master.breakpoints)
+            self.relaxation: LagrangianBound = LagrangianBound(instance, master.breakpoints, master.relaxation)
             self.relaxation.master.start_from(master)
 
     def widen(self, size: int) -> bool:
@@ -116,16 +116,18 @@ class PilotBound:
         rent *= master.upper[covered]
         # Flights that enter the horizon are not in the roster, so while they last every row keeps its dual.
         kept, y = slice(self._settling_slots, None), np.append(y, 0.0)
-        y[rows["airborne"][kept]] = y[rows["service"][kept, self._areas]] = rent[kept, self._areas] = 0
+        y[rows["capacity"][kept, instance.resources.pilots]] = rent[kept, self._areas] = 0
+        if instance.service.is_by_links:
+            y[rows["service"][kept, self._areas]] = 0
         y = master.repaired(y[:NONE])
         of_fixed = reduced_costs(master.objective[: master.fixed], master.matrix, y)
         service, dark = self._service(of_fixed)
 
         moves, shapes, shape = master.moves, len(self._shapes), np.full(len(self._is_sortie) + 1, NONE)
         shape[np.flatnonzero(self._is_sortie)] = self._shape
-        other = np.where(moves.origin == ALOFT, instance.sites + moves.group, moves.origin)
+        other = np.where(moves.origin == ALOFT, instance.bases + moves.group, moves.origin)
         group = np.where(shape[moves.flight] == NONE, shapes + other, shape[moves.flight])
-        of_groups, _ = master.price(y, group, shapes + instance.sites + len(instance.starts.site), 0 * group)
+        of_groups, _ = master.price(y, group, shapes + instance.bases + len(instance.starts.site), 0 * group)
         (area, lead, cover, exempt, _), slots = self._shapes.T[..., None], np.arange(instance.slots)
         summed = np.pad((of_fixed[covered] - rent).T.cumsum(axis=1), ((0, 0), (1, 0)))
         first, end = (np.minimum(slots + lead + more, instance.slots) for more in (0, cover))
@@ -143,8 +145,7 @@ class PilotBound:
             [taken[when] & (of_shapes > take_off[when] - 0.1 * master.scale), np.zeros(instance.slots, bool)]
         )[shape[:NONE]]
         # A flight whose legs are longer than its shape's may not fit before a grounding or the horizon's end.
-        flights = instance.flights
-        flown &= (flights.slots[:, None] <= instance.flyable_slots[slots]) & (flights.first_start[:, None] <= slots)
+        flown &= instance.may_take_off()
         return Roster(float(bound), flown, dark[slots, bits], given, values_of(y, rows["storage"]) / instance.usable_wh)
 
     def _service(self, of_fixed: Floats) -> tuple[Floats, Bools]:
@@ -156,8 +157,11 @@ class PilotBound:
         columns = program.columns["dark"][:, cells]
         of_dark, switchable = values_of(of_fixed, columns), columns != NONE
         of_fixed[columns[switchable]] = 0
-        cost = self.instance.radio.unserved_cost[:, areas] * (program.rows["service"][:, areas] != NONE)
-        cost[: self._settling_slots] = 0
+        cost = np.zeros((self.instance.slots, len(areas)))
+        if self.instance.service.is_by_links:
+            kept = slice(self._settling_slots, None)
+            unserved = program.columns["unserved"][kept, areas]
+            cost[kept] = np.maximum(-values_of(of_fixed, unserved), 0) * values_of(program.upper, unserved)
         uncovered = (np.arange(2 ** len(areas)) >> np.arange(len(areas))[:, None] & 1) == 0
         options, serves = np.array([*product([False, True], repeat=len(cells))], bool), self._serves[cells][:, areas]
         values = [(of_dark @ dark)[:, None] - (cost * ~((switchable & ~dark) @ serves)) @ uncovered for dark in options]

@@ -10,7 +10,7 @@ from numpy import uint64 as at
 from numpy.typing import NDArray
 
 from planners.jmate.jit import inlined
-from planners.jmate.local.routes import Record, Records
+from planners.jmate.local.flight_index import Record, Records
 from planners.jmate.model.instance import NONE
 from radio.network import Ints
 

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from planners.jmate.local.chains import DUST_WH, MOST_EDITS, Chains
-from planners.jmate.local.routes import Records, places_of, records
+from planners.jmate.local.chains import MOST_EDITS, Chains
+from planners.jmate.local.flight_index import Records, places_of, records
 from planners.jmate.model.instance import NONE, Instance
-from planners.jmate.model.schedule import Schedule, empty_schedule, levels_wh
+from planners.jmate.model.program import spans
+from planners.jmate.model.schedule import Schedule, empty_schedule, levels_wh, without_spills
 from radio.network import Ints
 
 
@@ -36,7 +37,7 @@ def chains_of(instance: Instance, schedule: Schedule, seed: int) -> Chains:
     _fill(sorties, flown, previous=latest[uav, slot])
     _fill(sorties, latest[uav, slot], next=flown, destination=origin)
     _fill(sorties, latest[:, -1], lack_wh=instance.usable_wh - level_wh[:, -1])
-    owner, (nth, covered) = np.full((instance.areas, slots), NONE, np.int32), _spans(first, cover_slots)
+    owner, (nth, covered) = np.full((instance.areas, slots), NONE, np.int32), spans(first, cover_slots)
     owner[flights.area[flight[nth]], covered] = flown[nth]
 
     charges, (uav, slot) = records(uavs * slots + 1, "next site slot", "wh"), np.nonzero(schedule.charge_wh)
@@ -65,23 +66,15 @@ def schedule_of(instance: Instance, chains: Chains) -> Schedule:
         of_uav.append(uav)
     sortie, uav = np.concatenate(stays), np.concatenate(of_uav)
     end = np.append(chains.sorties["take_off"], instance.slots)[sortie["next"]]
-    nth, slot = _spans(sortie["landing"], end - sortie["landing"])
+    nth, slot = spans(sortie["landing"], end - sortie["landing"])
     schedule.site[uav[nth], slot], number = sortie["destination"][nth], sortie["charge"]
     while (goes_on := number != NONE).any():
         uav, charge = uav[goes_on], chains.charges[number[goes_on]]
         schedule.charge_wh[uav, charge["slot"]], number = charge["wh"], charge["next"]
     # A UAV that came to a stay with more than its next sortie counted on has that much less room later.
-    spilt_wh = np.maximum.accumulate(np.maximum(levels_wh(instance, schedule) - instance.usable_wh, 0), axis=1)
-    charge_wh = schedule.charge_wh - np.diff(spilt_wh)
-    return schedule._replace(charge_wh=charge_wh * (charge_wh > DUST_WH))
+    return without_spills(instance, schedule)
 
 
 def _fill(table: Records, rows: Ints, **fields: object) -> None:
     for name, values in fields.items():
         table[name][rows] = values
-
-
-def _spans(first: Ints, slots: Ints) -> tuple[Ints, Ints]:
-    """Each slot of these spans: the span's number, and the slot's."""
-    nth = np.repeat(np.arange(len(first)), slots)
-    return nth, first[nth] + np.arange(len(nth)) - np.searchsorted(nth, nth)

@@ -4,7 +4,7 @@ from numpy import uint64 as at
 
 from planners.jmate.jit import inlined
 from planners.jmate.local.chains import Chains, change, edit, is_start, pick, pick_from, stay_end
-from planners.jmate.local.routes import Record, Routes
+from planners.jmate.local.flight_index import FlightIndex, Record
 from planners.jmate.model.instance import NONE
 
 # Out of 1,000 proposals, those below each number are of that kind. The rest only set a sortie's charging anew.
@@ -15,7 +15,7 @@ _RETIMINGS = (0, 1), (-1, 1), (0, -1), (1, -1), (1, 0), (-1, 0), (1, 0), (-1, 0)
 
 
 @inlined
-def propose(chains: Chains, routes: Routes, number: int, is_settling: bool) -> bool:
+def propose(chains: Chains, index: FlightIndex, number: int, is_settling: bool) -> bool:
     """Edit this sortie and perhaps a few others. Returns False if that came to nothing.
 
     While it `is_settling`, more sorties are dropped, which is sometimes the only way to free a pad.
@@ -24,11 +24,11 @@ def propose(chains: Chains, routes: Routes, number: int, is_settling: bool) -> b
     if is_settling and kind % 8 == 0:
         kind = _DROP - 1
     if not sortie.is_flown:
-        return _insert(chains, routes, number)
+        return _insert(chains, index, number)
     if _MOVE_STAY <= kind < _EXCHANGE:
-        return _exchange(chains, routes, number)
+        return _exchange(chains, index, number)
     if _MOVE_AREA <= kind < _MOVE_STAY:
-        return _move_stay(chains, routes, number)
+        return _move_stay(chains, index, number)
     if is_start(sortie) and kind < _DROP:
         return False
     change(chains, number)
@@ -36,7 +36,7 @@ def propose(chains: Chains, routes: Routes, number: int, is_settling: bool) -> b
         later, longer = _RETIMINGS[pick(chains, len(_RETIMINGS))]
         sortie.first, sortie.cover_slots = sortie.first + later, sortie.cover_slots + longer
     elif kind < _MOVE_AREA:
-        return _move_area(chains, sortie, _area_near(chains, routes, sortie))
+        return _move_area(chains, sortie, _area_near(chains, index, sortie))
     elif kind < _DROP:
         sortie.is_flown = False
         _link(chains, sortie.previous, sortie.next)
@@ -52,10 +52,10 @@ def _link(chains: Chains, number: int, following: int) -> None:
 
 
 @inlined
-def _area_near(chains: Chains, routes: Routes, sortie: Record) -> int:
+def _area_near(chains: Chains, index: FlightIndex, sortie: Record) -> int:
     """One in range of a sortie's origin or destination."""
     site = sortie.destination if is_start(sortie) or pick(chains, 2) else sortie.origin
-    return pick_from(chains, routes.site_areas, site if site < routes.sites else pick(chains, routes.sites))
+    return pick_from(chains, index.site_areas, site if site < index.sites else pick(chains, index.sites))
 
 
 @inlined
@@ -85,13 +85,13 @@ def _move_area(chains: Chains, sortie: Record, area: int) -> bool:
 
 
 @inlined
-def _move_stay(chains: Chains, routes: Routes, number: int) -> bool:
+def _move_stay(chains: Chains, index: FlightIndex, number: int) -> bool:
     """Land at another site, and take off from there."""
     sortie = chains.sorties[at(number)]
     neighbour = sortie.next if is_start(sortie) else number
     if neighbour == NONE:
         return False
-    site = pick_from(chains, routes.area_sites, chains.sorties[at(neighbour)].area)
+    site = pick_from(chains, index.area_sites, chains.sorties[at(neighbour)].area)
     if site == sortie.destination:
         return False
     if not is_start(sortie):
@@ -102,12 +102,12 @@ def _move_stay(chains: Chains, routes: Routes, number: int) -> bool:
 
 
 @inlined
-def _exchange(chains: Chains, routes: Routes, number: int) -> bool:
+def _exchange(chains: Chains, index: FlightIndex, number: int) -> bool:
     """Two UAVs that are parked at about the same time exchange the rest of their days, or only their next sorties."""
     sorties = chains.sorties
     one, lands_then = sorties[at(number)], pick(chains, 2)
     slot = one.landing + pick(chains, stay_end(chains, one) - one.landing + 2) + pick(chains, 3) - 4 * lands_then
-    partner = chains.owner[at(_area_near(chains, routes, one)), at(slot)] if 0 <= slot < chains.slots else NONE
+    partner = chains.owner[at(_area_near(chains, index, one)), at(slot)] if 0 <= slot < chains.slots else NONE
     if partner != NONE and not lands_then:
         partner = sorties[at(partner)].previous
     if partner in (NONE, number):
@@ -128,7 +128,7 @@ def _exchange(chains: Chains, routes: Routes, number: int) -> bool:
 
 
 @inlined
-def _insert(chains: Chains, routes: Routes, number: int) -> bool:
+def _insert(chains: Chains, index: FlightIndex, number: int) -> bool:
     """Fly a spare sortie during a random stay, for as long as that and a random area leave room."""
     host = pick(chains, len(chains.sorties))
     before = chains.sorties[at(host)]
@@ -137,14 +137,14 @@ def _insert(chains: Chains, routes: Routes, number: int) -> bool:
         return False
     first = last = before.landing + 1 + pick(chains, end - before.landing - 2)
     for _ in range(_AREAS_TRIED):
-        area = pick_from(chains, routes.site_areas, before.destination)
+        area = pick_from(chains, index.site_areas, before.destination)
         if chains.owner[at(area), at(first)] == NONE:
             break
     else:
         return False
-    while last < min(end - 1, first + routes.longest) and chains.owner[at(area), at(last)] == NONE:
+    while last < min(end - 1, first + index.longest) and chains.owner[at(area), at(last)] == NONE:
         last += 1
-    while first > max(before.landing + 1, last - routes.longest) and chains.owner[at(area), at(first - 1)] == NONE:
+    while first > max(before.landing + 1, last - index.longest) and chains.owner[at(area), at(first - 1)] == NONE:
         first -= 1
     sortie = change(chains, number)
     sortie.is_flown, sortie.area, sortie.first, sortie.cover_slots = True, area, first, last - first

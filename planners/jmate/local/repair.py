@@ -4,7 +4,7 @@ from numpy import uint64 as at
 
 from planners.jmate.jit import inlined
 from planners.jmate.local.chains import DUST_WH, Chains, change, edit, is_start, pick, pick_from, stay_end
-from planners.jmate.local.routes import Record, Routes, longest_flight
+from planners.jmate.local.flight_index import FlightIndex, Record, longest_flight
 from planners.jmate.model.instance import ALOFT, ANYWHERE, NONE
 
 _MOST_CHANGED = 12
@@ -14,19 +14,19 @@ _SHIFT_PERCENT, _GROW_PERCENT = 70, 70
 
 
 @inlined
-def repair(chains: Chains, routes: Routes) -> bool:
+def repair(chains: Chains, index: FlightIndex) -> bool:
     """Returns whether every changed sortie now has a flight, and its area to itself."""
     sorties, counts, keeps_landing = chains.sorties, chains.counts[0], pick(chains, 2)
     for nth in range(2 * counts.changed):
         number = chains.changed[at(nth // 2)]
         sortie = sorties[at(number)]
         before = sortie.previous if nth % 2 else number
-        if sortie.is_flown and before != NONE and not _join(chains, routes, before, keeps_landing):
+        if sortie.is_flown and before != NONE and not _join(chains, index, before, keeps_landing):
             return False
     nth = 0
     while nth < counts.changed:
         sortie, nth = sorties[at(chains.changed[at(nth)])], nth + 1
-        if sortie.is_flown and not is_start(sortie) and not (_fit(chains, routes, sortie) and _push(chains, sortie)):
+        if sortie.is_flown and not is_start(sortie) and not (_fit(chains, index, sortie) and _push(chains, sortie)):
             return False
     for nth in range(counts.changed):
         sortie = sorties[at(chains.changed[at(nth)])]
@@ -36,14 +36,14 @@ def repair(chains: Chains, routes: Routes) -> bool:
         # The first edited sortie is the proposal's own, which growing could only undo.
         number = _beside(chains, nth // 5, nth % 5) if nth else NONE
         if number != NONE and counts.changed < _MOST_CHANGED:
-            _grow(chains, routes, number)
+            _grow(chains, index, number)
     return True
 
 
 @inlined
-def _join(chains: Chains, routes: Routes, number: int, keeps_landing: int) -> bool:
+def _join(chains: Chains, index: FlightIndex, number: int, keeps_landing: int) -> bool:
     """Choose the site of a sortie's stay, if the sortie and the next do not agree on one that both can reach."""
-    sortie, sites = chains.sorties[at(number)], routes.sites
+    sortie, sites = chains.sorties[at(number)], index.sites
     if is_start(sortie):
         if sortie.next == NONE and sortie.destination >= sites:
             edit(chains, number).destination = 0
@@ -53,13 +53,13 @@ def _join(chains: Chains, routes: Routes, number: int, keeps_landing: int) -> bo
         return True
     following = chains.sorties[at(sortie.next)]
     first, second = (sortie.destination, following.origin) if keeps_landing else (following.origin, sortie.destination)
-    count, turn = routes.area_sites[at(following.area), 0], 0
+    count, turn = index.area_sites[at(following.area), 0], 0
     for nth in range(count + 2):
         turn = pick(chains, count) if nth == 2 else (turn + 1) * (turn + 1 < count)
-        site = first if nth == 0 else second if nth == 1 else routes.area_sites[at(following.area), at(1 + turn)]
-        if site >= sites or not routes.in_range[at(following.area), at(site)]:
+        site = first if nth == 0 else second if nth == 1 else index.area_sites[at(following.area), at(1 + turn)]
+        if site >= sites or not index.in_range[at(following.area), at(site)]:
             continue
-        if routes.number[at(sortie.area), at(site)] != NONE:
+        if index.number[at(sortie.area), at(site)] != NONE:
             if site != sortie.destination:
                 change(chains, number).destination = site
             if site != following.origin:
@@ -69,29 +69,29 @@ def _join(chains: Chains, routes: Routes, number: int, keeps_landing: int) -> bo
 
 
 @inlined
-def _fit(chains: Chains, routes: Routes, sortie: Record) -> bool:
+def _fit(chains: Chains, index: FlightIndex, sortie: Record) -> bool:
     """Give a sortie a flight, shortened to what a battery allows. At the horizon's ends it may be aloft."""
-    sites, before = routes.sites, chains.sorties[at(sortie.previous)]
+    sites, before = index.sites, chains.sorties[at(sortie.previous)]
     if is_start(before):
         start = chains.start_site[at(sortie.previous)]
         if start == ALOFT or (start == ANYWHERE and sortie.first == 0):
             sortie.origin = sites + 1 + chains.start_group[at(sortie.previous)]
         elif start != ANYWHERE:
             sortie.origin = start
-        elif sortie.origin >= sites or not routes.in_range[at(sortie.area), at(sortie.origin)]:
-            sortie.origin = pick_from(chains, routes.area_sites, sortie.area)
+        elif sortie.origin >= sites or not index.in_range[at(sortie.area), at(sortie.origin)]:
+            sortie.origin = pick_from(chains, index.area_sites, sortie.area)
         edit(chains, sortie.previous).destination = sortie.origin
     if sortie.next == NONE:
         if sortie.first + sortie.cover_slots >= chains.slots:
             sortie.destination, sortie.cover_slots = sites, chains.slots - sortie.first
-        elif sortie.destination >= sites or routes.number[at(sortie.area), at(sortie.destination)] == NONE:
-            sortie.destination = pick_from(chains, routes.area_sites, sortie.area)
-    number, cover_slots = longest_flight(routes, sortie, sortie.cover_slots)
+        elif sortie.destination >= sites or index.number[at(sortie.area), at(sortie.destination)] == NONE:
+            sortie.destination = pick_from(chains, index.area_sites, sortie.area)
+    number, cover_slots = longest_flight(index, sortie, sortie.cover_slots)
     if number == NONE:
         return False
     if sortie.destination == sites or (sortie.origin < sites and pick(chains, 2)):
         sortie.first += sortie.cover_slots - cover_slots
-    flight = routes.flights[at(number)]
+    flight = index.flights[at(number)]
     sortie.flight, sortie.cover_slots, sortie.energy_wh = number, cover_slots, flight.energy_wh
     sortie.take_off = sortie.first - flight.lead_slots
     sortie.landing = sortie.take_off + flight.slots
@@ -167,15 +167,15 @@ def _beside(chains: Chains, nth: int, which: int) -> int:
 
 
 @inlined
-def _grow(chains: Chains, routes: Routes, number: int) -> None:
+def _grow(chains: Chains, index: FlightIndex, number: int) -> None:
     """Lengthen a sortie for as long as its battery, its area and its UAV's stays leave room."""
     sorties = chains.sorties
     sortie = sorties[at(number)]
     while sortie.is_flown and sortie.cover_slots:
-        longer, cover_slots = longest_flight(routes, sortie, sortie.cover_slots + 1)
+        longer, cover_slots = longest_flight(index, sortie, sortie.cover_slots + 1)
         if cover_slots <= sortie.cover_slots:
             return
-        before, energy_wh = sorties[at(sortie.previous)], routes.flights[at(longer)].energy_wh
+        before, energy_wh = sorties[at(sortie.previous)], index.flights[at(longer)].energy_wh
         needed_wh = chains.ends_full * chains.usable_wh if sortie.next == NONE else sorties[at(sortie.next)].energy_wh
         room_before = sortie.take_off - before.landing - _least_stay(chains, _most_landed_wh(chains, before), energy_wh)
         room_after = (

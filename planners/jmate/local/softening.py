@@ -5,7 +5,8 @@ A hard limit, or a step in price that is large beside the temperature, would fre
 
 import numpy as np
 
-from planners.jmate.local.routes import Records
+from planners.jmate.local.flight_index import Records
+from planners.jmate.model.user_rows import is_met
 from planners.jmate.params import LOCAL
 from radio.network import Floats
 
@@ -50,3 +51,23 @@ class Pads:
         margin *= LOCAL.hardening**hard_rounds
         sites["price"] = price = np.maximum(multiplier - margin, 0)
         sites["penalty"] = multiplier + margin - price
+
+
+class SoftRows:
+    """A user's row costs its multiplier plus a margin while it is passed, and less that margin while it has room."""
+
+    def __init__(self, rows: Records, multiplier: Floats, scale: float) -> None:
+        self._rows, self._multiplier, self._scale = rows, multiplier, scale
+
+    @property
+    def are_met(self) -> bool:
+        """Whether none is passed."""
+        return bool(is_met(self._rows["excess"]).all())
+
+    def update(self, progress: float, hard_rounds: float) -> None:
+        """As for the pads."""
+        rows, (first, last) = self._rows, LOCAL.row_margin
+        margin = self._scale * first * (last / first) ** progress
+        self._multiplier = np.maximum(self._multiplier + LOCAL.row_rate * margin * np.clip(rows["excess"], -1, 1), 0)
+        rows["price"] = np.maximum(self._multiplier - margin, 0)
+        rows["penalty"] = self._multiplier + margin * LOCAL.hardening**hard_rounds - rows["price"]

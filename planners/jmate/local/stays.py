@@ -9,9 +9,9 @@ import numpy as np
 from numpy import uint64 as at
 
 from planners.jmate.jit import inlined
+from planners.jmate.local.accounts import Accounts, book_charge, charge_cost
 from planners.jmate.local.chains import DUST_WH, MOST_EDITS, Chains, edit, pick, stay_end
-from planners.jmate.local.ledger import Ledger, book_charge, charge_cost
-from planners.jmate.local.routes import Record, Records, records
+from planners.jmate.local.flight_index import Record, Records, records
 from planners.jmate.model.instance import NONE, Instance
 
 _NEAR_WH, _STALE_WH = 1e-3, 1e300
@@ -40,14 +40,14 @@ def begins_run(chains: Chains, sortie: Record) -> bool:
 
 
 @inlined
-def may_recharge(chains: Chains, ledger: Ledger, sortie: Record) -> bool:
+def may_recharge(chains: Chains, accounts: Accounts, sortie: Record) -> bool:
     """Whether a run of stays is long enough for its sorties. It takes in more stays until the old levels are met."""
     level_wh = sortie.level_wh
     while True:
         slots, level_wh = stay_end(chains, sortie) - sortie.landing, level_wh - sortie.energy_wh
         if slots < 0 or chains.counts[0].edited >= MOST_EDITS - 1:
             return False
-        if slots and ledger.sites[at(sortie.destination), 0].limit:
+        if slots and accounts.sites[at(sortie.destination), 0].limit:
             level_wh = min(level_wh + slots * chains.slot_charge_wh, chains.usable_wh)
         if sortie.next == NONE:
             return level_wh > chains.usable_wh - DUST_WH or not chains.ends_full
@@ -61,7 +61,7 @@ def may_recharge(chains: Chains, ledger: Ledger, sortie: Record) -> bool:
 
 
 @inlined
-def recharge_run(chains: Chains, ledger: Ledger, scratch: Scratch, number: int) -> float:
+def recharge_run(chains: Chains, accounts: Accounts, scratch: Scratch, number: int) -> float:
     """Book the charges of the run that begins with this sortie's stay. Returns the gain, or minus infinity."""
     counts, offers, stays, full_wh = chains.counts[0], scratch.offers, scratch.stays, chains.usable_wh
     gain, level_wh, last = 0.0, chains.sorties[at(number)].level_wh, 0
@@ -82,7 +82,7 @@ def recharge_run(chains: Chains, ledger: Ledger, scratch: Scratch, number: int) 
         following = chains.sorties[at(number if is_end else sortie.next)]
         wanted_wh = full_wh if is_end else following.energy_wh if following.is_recharged else following.level_wh
         may_lack = is_end and not chains.ends_full
-        gain += _buy(chains, ledger, scratch, last, wanted_wh, chains.refill_per_wh if may_lack else np.inf)
+        gain += _buy(chains, accounts, scratch, last, wanted_wh, chains.refill_per_wh if may_lack else np.inf)
         if may_lack:
             sortie.lack_wh = full_wh - stay.level_wh
         elif stay.level_wh < wanted_wh - DUST_WH:
@@ -96,7 +96,9 @@ def recharge_run(chains: Chains, ledger: Ledger, scratch: Scratch, number: int) 
 
 
 @inlined
-def _buy(chains: Chains, ledger: Ledger, scratch: Scratch, last: int, wanted_wh: float, most_per_wh: float) -> float:
+def _buy(
+    chains: Chains, accounts: Accounts, scratch: Scratch, last: int, wanted_wh: float, most_per_wh: float
+) -> float:
     """Raise the level at the end of the `last` stay towards what is wanted, at up to this price. Returns the gain."""
     offers, stays, gain = scratch.offers, scratch.stays, 0.0
     while True:
@@ -110,7 +112,7 @@ def _buy(chains: Chains, ledger: Ledger, scratch: Scratch, last: int, wanted_wh:
                 if offer.more_wh > room_wh:
                     _quote(
                         offer,
-                        ledger.sites[at(offer.site), at(offer.slot)],
+                        accounts.sites[at(offer.site), at(offer.slot)],
                         min(room_wh, chains.slot_charge_wh - offer.wh),
                     )
                 if offer.per_wh < best_per_wh:
@@ -119,7 +121,7 @@ def _buy(chains: Chains, ledger: Ledger, scratch: Scratch, last: int, wanted_wh:
             return gain
         offer = offers[at(best)]
         gain += book_charge(
-            ledger.sites[at(offer.site), at(offer.slot)], chains.counts[0], offer.wh, offer.wh + offer.more_wh
+            accounts.sites[at(offer.site), at(offer.slot)], chains.counts[0], offer.wh, offer.wh + offer.more_wh
         )
         for stay in range(best_stay, last + 1):
             stays[at(stay)].level_wh += offer.more_wh

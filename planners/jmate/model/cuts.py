@@ -7,6 +7,9 @@ find beyond s is `extra` >= Σq − s. Then for any threshold r, by mixed-intege
     Σ max(q − r, 0) − extra <= max over whole j of min(s, j·Q) − j·r
 
 The strongest r is what is left of s after whole charges. It is rounded to one of the sizes that moves come in.
+
+The supplies are read from the `power` rows: each counts either at its upper bound in s, or as a part of `extra`. So
+the cuts hold whatever those rows come to contain.
 """
 
 import numpy as np
@@ -14,34 +17,40 @@ import numpy as np
 from planners.jmate.model.instance import NONE, Instance
 from planners.jmate.model.moves import Moves
 from planners.jmate.model.program import Program
-from radio.network import Floats, Ints
+from radio.network import Floats
+
+CUTS = "sun cuts", "supply cuts"
 
 
-def add_rounding_cuts(program: Program, instance: Instance, moves: Moves, sizes: Floats) -> Floats:
-    """Add the cuts on each site's sun and on its whole supply, as the programme's last rows. Returns their thresholds.
+def add_rounding_cuts(program: Program, ground: Program, instance: Instance, moves: Moves, sizes: Floats) -> Floats:
+    """Add the cuts on each base's sun and on its whole supply, as the programme's last rows. Returns their thresholds.
 
-    A charging move's entry is its whole charge, from which the caller must take the threshold of the row it falls in.
+    `ground` is the programme before the moves. A charging move's entry is its whole charge, from which the caller must
+    take the threshold of the row it falls in.
     """
-    power, columns, per_wh = instance.power, program.columns, instance.charge_efficiency / instance.usable_wh
-    sun_wh, most, charges = power.solar_wh - power.load_wh, sizes[-1], moves.charge > 0
-    extras: list[tuple[Ints, Floats | float]] = [
-        (columns["discharged"], instance.charge_efficiency),
-        (columns["dark"], power.load_wh * per_wh),
-    ]
-    paid = [(each, instance.charge_efficiency) for each in (columns["meter"][..., -1], columns["generated"])]
+    columns, balance, most, charges = (
+        program.columns,
+        program.rows["power"][:, : instance.bases],
+        sizes[-1],
+        moves.charge > 0,
+    )
+    place = np.full(len(ground.rhs), NONE)
+    place[balance.ravel()] = np.arange(balance.size)
+    column, row, value = ground.entries()
+    supplies = (place[row] != NONE) & (value < 0)
+    column, place, amount = column[supplies], place[row[supplies]], -value[supplies] * instance.charge_efficiency
     thresholds = []
-    for name, spare_wh, extra in (
-        ("sun cuts", sun_wh, [*extras, *paid]),
-        ("supply cuts", sun_wh + power.import_wh + power.generator_wh, extras),
-    ):
-        spare = np.clip(spare_wh * per_wh, 0, instance.pads * most)
+    at_most = columns["meter"][..., :-1], np.append(columns["meter"], columns["generated"])
+    for name, counted in zip(CUTS, at_most, strict=True):
+        is_spare = np.isin(column, counted)
+        spare = np.bincount(place, is_spare * amount * ground.upper[column], balance.size).reshape(balance.shape)
+        spare = np.clip(spare + ground.rhs[balance] * instance.charge_efficiency, 0, instance.pads * most)
         whole, left = np.divmod(spare, most)
         threshold = np.append(0, sizes)[np.rint(left / sizes[0]).astype(np.int64)]
         binds = (threshold > 0) & (threshold < most)
         rhs = np.maximum(whole * (most - threshold), spare - (whole + 1) * threshold)
         cuts = program.add_rows(name, rhs * binds, binds.any(axis=0), at_most=True)
         program.enter(columns["moves"][charges], cuts[0, moves.origin[charges]], moves.charge[charges])
-        for column, amount in extra:
-            program.enter(column, cuts, -amount * binds)
+        program.enter(column, cuts.ravel()[place], -amount * (~is_spare & binds.ravel()[place]))
         thresholds.append(np.where(binds, threshold, np.inf).T[cuts.T != NONE])
     return np.concatenate(thresholds)

@@ -65,11 +65,13 @@ def list_flights(problem: Problem, groups: Sequence[UavState], nearest: int | No
     )
     grounded = np.append(0, (problem.max_airborne == 0).cumsum())
     may_fly = ~enters | (grounded[slots] == grounded[flights.exempt_slots])
+    # One that starts aloft, or is still there as the horizon ends, may cover for less than the shortest cover.
+    may_fly &= enters | (flights.destination == ALOFT) | (cover_slots >= problem.min_cover_slots)
     return Flights._make(column[may_fly & (flights.first_start <= flights.last_start)] for column in flights)
 
 
 def _routes(problem: Problem, groups: Sequence[UavState], nearest: int | None) -> Iterator[_Route]:
-    index, usable_wh = {site: s for s, site in enumerate(problem.sites)}, problem.battery_wh - problem.reserve_wh
+    index, usable_wh = {site: s for s, site in enumerate(problem.bases)}, problem.battery_wh - problem.reserve_wh
 
     def leg(site: str, origin: str, destination: str) -> _Leg:
         return _Leg(

@@ -76,7 +76,7 @@ def _on_the_ground(instance: Instance, levels: Floats, sizes: Floats) -> Moves:
     starts = list(enumerate(zip(instance.starts.site, instance.starts.level_wh / instance.usable_wh, strict=True)))
     last_levels = [1.0] if instance.ends_full else levels
     rows = []
-    for site in range(instance.sites):
+    for site in range(instance.bases):
         rows += [(NONE, g, ALOFT, site, 0, 0, 0, level, level) for g, (at, level) in starts if at in (site, ANYWHERE)]
         rows += [(NONE, NONE, site, ALOFT, 0, end, end, level, level) for level in last_levels]
         rows += [(NONE, NONE, site, site, 1, 0, end - 1, level, level) for level in levels]

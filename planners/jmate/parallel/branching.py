@@ -1,12 +1,10 @@
 """When to hand a solver the programme with whole numbers."""
 
-import time
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from planners.jmate.bound.lagrangian import LagrangianBound
-from planners.jmate.exact.charging import recharge
 from planners.jmate.parallel.shared import Shared
 from planners.jmate.params import EXACT
 from radio.network import Bools
@@ -24,37 +22,39 @@ class Brancher:
 
     def __init__(self, shared: Shared) -> None:
         self._shared, instance = shared, shared.instance
-        self._models = [(False, pieces) for pieces in EXACT.pieces[: None if instance.uavs > 1 else 1]] + [(True, 2)]
+        self._models: list[int | None] = [*EXACT.pieces * (instance.uavs > 1), None]
+        """The pooled fleet's numbers of pieces, and None for the exact problem."""
         self._others = instance.slots * (instance.sites + instance.areas) / 4
+        self._switches = int(instance.power.switchable.sum())
         self._failed_nodes = 0
 
     @property
     def _within(self) -> float:
-        return max(0.9 * self._shared.job.gap * abs(self._shared.best), EXACT.closed_within)
+        shared = self._shared
+        return max(
+            EXACT.gap_share * shared.job.gap * abs(shared.best if shared.schedule else shared.bound),
+            EXACT.closed_within,
+        )
 
     def branch(self, relaxation: LagrangianBound, sweeps: int) -> None:
         """Solve the next models, until the gap is closed or one is too large or does not finish."""
         shared = self._shared
         shared.listen()
         while (
-            shared.schedule
+            (shared.schedule or shared.nearest)
             and self._models
             and self._nodes(0, sweeps)
-            and shared.bound > shared.best + 1.1 * self._within
+            and shared.bound > shared.best + self._within / EXACT.gap_share
         ):
-            enough, (per_uav, pieces) = shared.best + self._within, self._models[0]
+            enough, pieces = shared.best + self._within, self._models[0]
             allowed = relaxation.flights_that_may_earn(enough)
-            nodes = self._nodes(allowed.sum(), sweeps, per_uav)
-            if nodes <= 4 * self._failed_nodes:
+            nodes = self._nodes(allowed.sum(), sweeps, pieces is None)
+            if nodes <= EXACT.retry_growth * self._failed_nodes:
                 return
-            outcome = self._solve(allowed, per_uav, pieces, nodes)
+            outcome = self._solve(allowed, pieces, nodes)
             shared.prove(max(outcome.bound, enough))
-            if (
-                outcome.flown is not None
-                and outcome.schedule is None
-                and (few := self._nodes(outcome.flown.sum(), sweeps, True))
-            ):
-                self._solve(outcome.flown, True, 2, few)
+            if outcome.flown is not None and (few := self._nodes(outcome.flown.sum(), sweeps, True)):
+                self._solve(outcome.flown, None, few)
             self._failed_nodes = 0 if outcome.finished else nodes
             if not outcome.finished:
                 return
@@ -63,26 +63,31 @@ class Brancher:
     def _nodes(self, flights: int, sweeps: int, per_uav: bool = False) -> int:
         """How many nodes a model with so many flights may take: more if it is small, and none if it is too large."""
         uavs = self._shared.instance.uavs
-        if not uavs:
+        if not uavs and self._switches <= EXACT.most_switches:
             return 2**30
         room = (
             (EXACT.first_integers + EXACT.integers_growth * np.sqrt(sweeps))
             / (flights + self._others)
-            / (uavs if per_uav else 1)
+            / (max(uavs, 1) if per_uav else 1)
         )
         return int(min((EXACT.first_nodes + EXACT.nodes_per_sweep * sweeps) * room**4, 2**30)) * (room >= 1)
 
-    def _solve(self, flights: Bools, per_uav: bool, pieces: int, nodes: int) -> "Outcome":
+    def _solve(self, flights: Bools, pieces: int | None, nodes: int) -> "Outcome":
         # Late, since python-mip takes a while to import.
-        from planners.jmate.exact.milp import IntegerModel
+        from planners.jmate.exact.milp import solve_exactly, solve_pooled
+        from planners.jmate.exact.solvers import Effort
+        from planners.jmate.exact.windows import solve_again
 
-        shared, job = self._shared, self._shared.job
+        shared, instance, solver = self._shared, self._shared.instance, self._shared.job.solver
         shared.listen()
-        seconds = np.inf if job.role == "alone" else max(job.deadline - time.time() - 0.5, 0.1)
-        outcome = IntegerModel(shared.instance, flights, per_uav, pieces).solve(
-            job.solver, self._within, int(nodes), seconds
-        )
+        # Under a time limit CBC would prove nothing. The planner stops it from outside.
+        seconds = np.inf if solver == "cbc" else max(shared.seconds_left() - EXACT.sending_s, 0.1)
+        effort = Effort(self._within, seconds=seconds, nodes=int(nodes))
+        if pieces is not None:
+            return solve_pooled(instance, flights, pieces, solver, effort)
+        outcome = solve_exactly(instance, flights, solver, effort)
         if outcome.schedule is not None:
-            shared.offer(recharge(shared.instance, outcome.schedule))
+            # A solver's integers are whole only to its tolerance, and so its energies are a little out.
+            shared.offer(solve_again(instance, outcome.schedule, solver, Effort(EXACT.closed_within)))
             shared.offer(outcome.schedule)
         return outcome

@@ -45,15 +45,22 @@ class Found(NamedTuple):
     claimed: float
 
 
-class Routed(NamedTuple):
-    """The best Paths that anneals have found, for the other searchers."""
+class Unmet(NamedTuple):
+    """By how much the nearest plan so far passes each of a user's rows, while none meets them all."""
+
+    excess: Any
+
+
+class BestPaths(NamedTuple):
+    """The best Paths that ramps have found, and their Schedule, for the other searchers."""
 
     paths: Any
+    schedule: Any
     earned: float
 
 
 class Proved(NamedTuple):
-    """An upper bound on every plan's objective."""
+    """An upper bound on every plan's objective; minus infinity if no plan meets a user's rows."""
 
     bound: float
 

@@ -7,6 +7,7 @@ import numpy as np
 from planners.jmate.bound.duals import Duals, duals_of, with_flights
 from planners.jmate.bound.lagrangian import LagrangianBound, falling_weights
 from planners.jmate.bound.pilots import PilotBound, Roster
+from planners.jmate.bound.service_cuts import with_service_cuts
 from planners.jmate.model.instance import ALOFT, Instance
 from planners.jmate.model.moves import breakpoints_around, breakpoints_of
 from planners.jmate.parallel.shared import Shared
@@ -33,6 +34,7 @@ class Prover:
         """The relaxation as it was with few enough breakpoints for quick steps."""
         self._pilots: PilotBound | None = None
         self._rosters: list[Roster] = []
+        self._guides_by_rosters = True
         self._change = self._weight = np.inf
 
     @property
@@ -40,7 +42,7 @@ class Prover:
         """Whether more work on the bound would do little for the gap."""
         return self._change < BOUND.settled_share * (self._shared.bound - self._shared.best) < np.inf
 
-    def advance(self, stage: int) -> None:
+    def lower_bound(self, stage: int) -> None:
         """Go through one stage."""
         if stage == BOUND.guiding_stage + 1 and self._pilots:
             self._widen_rosters(self._pilots)
@@ -49,8 +51,8 @@ class Prover:
             self._tighten(stage)
         if stage == BOUND.guiding_stage:
             self._bound_by_pilots()
-        if stage <= BOUND.guiding_stage or stage % 2 == 0:
-            self._shared.publish(self._guided(duals_of(self.relaxation.master), stage))
+        if self._shared.bound < self.relaxation.least_objective():
+            self._shared.prove(-np.inf)
 
     def _tighten(self, stage: int) -> None:
         relaxation, is_early = self.relaxation, stage < BOUND.guiding_stage
@@ -58,10 +60,12 @@ class Prover:
         if self._is_warm and stage < len(BOUND.warm_stages):
             pieces, rounds, steps, weight, has_jump = BOUND.warm_stages[stage]
         breakpoints = self._affordable(pieces, has_jump)
-        if len(breakpoints) > len(relaxation.master.breakpoints):
+        is_finer = len(breakpoints) > len(relaxation.master.breakpoints)
+        with_cuts = with_service_cuts(relaxation.master) if 0 < stage <= BOUND.cut_rounds else None
+        if is_finer or with_cuts:
             if stage > BOUND.guiding_stage and self.coarse is relaxation:
                 self.coarse = relaxation.copy()
-            relaxation.refine(breakpoints)
+            relaxation.refine(breakpoints if is_finer else relaxation.master.breakpoints, with_cuts)
         elif self.is_settled and weight == self._weight:
             return
         self._weight = weight
@@ -104,7 +108,7 @@ class Prover:
     def _bound_by_pilots(self) -> None:
         """Where pilots are short, bound by whole rosters, and keep the best few as guides."""
         shared, master = self._shared, self.relaxation.master
-        price_of_pilots = master.dual("airborne") @ shared.instance.max_airborne
+        price_of_pilots = master.dual("capacity")[:, shared.instance.resources.pilots] @ shared.instance.max_airborne
         if price_of_pilots < PILOTS.least_share * abs(shared.bound) or not (pilots := PilotBound(master)).states:
             return
         for weight in falling_weights(PILOTS.rounds, PILOTS.weight):
@@ -112,9 +116,14 @@ class Prover:
             pilots.relaxation.improve(BOUND.stages[-1].steps, weight)
         for roster in pilots.rosters(PILOTS.rosters):
             shared.prove(roster.bound)
-            self._rosters = sorted([*self._rosters, roster], key=lambda each: each.bound + each.misfit / 2)[:3]
+            self._rosters = sorted([*self._rosters, roster], key=lambda each: each.bound + each.misfit / 2)[
+                : PILOTS.guides
+            ]
             shared.listen()
         self._pilots = pilots
+        # Rosters that prove no more than the relaxation track too little to be better guides than a dive.
+        if min(roster.bound for roster in self._rosters) > self.relaxation.bound:
+            self._guides_by_rosters = False
 
     def _widen_rosters(self, pilots: PilotBound) -> None:
         """One more, with more areas, at the best prices that were found."""
@@ -124,25 +133,32 @@ class Prover:
             self._rosters.insert(1, roster := pilots.evaluate(self._rosters[0].duals))
             self._shared.prove(roster.bound)
 
-    def _guided(self, duals: Duals, stage: int) -> Duals:
+    def guiding_duals(self, stage: int) -> Duals:
         """The duals with the shares that the search should lean towards: the last plan's, a roster's or a dive's."""
-        turn, instance = (stage - BOUND.guiding_stage) // 2, self._shared.instance
+        duals, turn, instance = (
+            duals_of(self.relaxation.master),
+            (stage - BOUND.guiding_stage) // 2,
+            self._shared.instance,
+        )
+        if turn < 0 and self._warm_start:
+            return with_flights(duals, *self._warm_start.flights(instance), SEARCH.roster_share, SEARCH.warm_share)
+        duals = duals._replace(is_guided=turn >= 0)
         if turn < 0 or not instance.uavs:
-            return (
-                with_flights(duals, *self._warm_start.flights(instance), SEARCH.roster_share, 0.3)
-                if self._warm_start
-                else duals
-            )
-        duals = duals._replace(is_guided=True)
-        if self._rosters and turn % 4 < 3:
+            return duals
+        if self._rosters and self._guides_by_rosters and turn % (PILOTS.guides + 1) < PILOTS.guides:
             roster = self._rosters[turn % len(self._rosters)]
             duals = duals._replace(stored_per_wh=roster.stored_per_wh)
             flight, start = np.nonzero(roster.flown)
             return with_flights(duals, flight, start, SEARCH.roster_share, 0.0)
-        return dive(self.coarse, duals, min(SEARCH.dive_rounds + 4 * turn, 100), self._shared.listen)
+        return dive(
+            self.coarse,
+            duals,
+            min(SEARCH.dive_rounds + SEARCH.more_dive_rounds * turn, SEARCH.most_dive_rounds),
+            self._shared.listen,
+        )
 
 
 def _columns(instance: Instance, breakpoints: int) -> float:
     """Roughly what a step of the bound costs: the charges between breakpoints, and a share of pricing the flights."""
     charges = breakpoints * (3 + breakpoints * instance.slot_charge_wh / instance.usable_wh) / 2
-    return instance.slots * (instance.sites * charges + breakpoints * len(instance.flights.area) / 200)
+    return instance.slots * (instance.bases * charges + breakpoints * len(instance.flights.area) / 200)

@@ -6,6 +6,7 @@ from typing import Any
 
 from planners.jmate.parallel.messages import (
     Answered,
+    BestPaths,
     Finished,
     Found,
     Job,
@@ -14,7 +15,6 @@ from planners.jmate.parallel.messages import (
     Priced,
     Proved,
     Role,
-    Routed,
     Started,
     Stop,
 )
@@ -100,7 +100,7 @@ class Team(Inbox):
         if not isinstance(message, Exited):
             if message[0] != self._number:
                 return
-            for other in self._workers if isinstance(message[1], Found | Priced | Proved | Routed) else ():
+            for other in self._workers if isinstance(message[1], Found | Priced | Proved | BestPaths) else ():
                 if other is not worker:
                     other.send(message)
             message = message[1]

@@ -22,9 +22,11 @@ class WarmStart(NamedTuple):
         """How many slots later this instance starts, or None if it is not the rest of the same town's day."""
         old = self.instance
         shift = old.slots - instance.slots
-        if shift < 0 or (old.sites, old.usable_wh) != (instance.sites, instance.usable_wh):
+        if shift < 0 or (old.sites, old.bases, old.usable_wh) != (instance.sites, instance.bases, instance.usable_wh):
             return None
-        prices = ((each.power.buy_per_wh, each.radio.cover_value, each.radio.unserved_cost) for each in (old, instance))
+        prices = (
+            (each.power.buy_per_wh, each.radio.cover_value, each.service.unserved_cost) for each in (old, instance)
+        )
         alike = all(a[shift:].shape == b.shape and np.allclose(a[shift:], b) for a, b in zip(*prices, strict=True))
         return shift if alike else None
 

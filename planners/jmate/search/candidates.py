@@ -16,7 +16,7 @@ class CandidatePool:
     def __init__(self, instance: Instance, graph: Graph, duals: Duals, random: np.random.Generator) -> None:
         flights, slots = instance.flights, instance.slots
         self._instance, self._duals, self._random = instance, duals, random
-        node = duals.start * instance.sites + flights.origin[duals.flight]
+        node = duals.start * instance.bases + flights.origin[duals.flight]
         key = node * len(flights.area) + duals.flight
         order = np.argsort(key)
         self._key, self._node, flight, start = key[order], node[order], duals.flight[order], duals.start[order]
@@ -42,15 +42,17 @@ class CandidatePool:
         instance, (first, end, last, _) = self._instance, window
         listed = slice(self._slot_start[first], self._slot_start[end])
         count, risen = listed.stop - listed.start, np.zeros((instance.slots + 1, instance.areas))
-        np.cumsum(cover_value - self._duals.cover[first:last], axis=0, out=risen[first + 1 : last + 1])
+        np.cumsum(
+            cover_value - self._duals.capacity[first:last, : instance.areas], axis=0, out=risen[first + 1 : last + 1]
+        )
         merit = self._merit[listed] + risen.take(self._end[listed]) - risen.take(self._first[listed])
         merit += self._noise[self._random.integers(len(self._noise) - count) :][:count]
         wanted = max(int(self._per_slot * (end - first)), 300)
         is_drawn = merit >= (np.partition(merit, -wanted)[-wanted] if wanted < count else -np.inf)
         uav, slot = np.nonzero(paths.flight[:, first:end] >= 0)
-        node = (slot + first) * instance.sites + paths.site[uav, slot + first]
+        node = (slot + first) * instance.bases + paths.site[uav, slot + first]
         key = node * len(instance.flights.area) + paths.flight[uav, slot + first]
         is_drawn[np.searchsorted(self._key[listed], key).clip(max=count - 1) if count else []] = True
         drawn = listed.start + np.flatnonzero(is_drawn)
-        start = np.append(0, np.bincount(self._node[drawn], minlength=instance.slots * instance.sites).cumsum())
+        start = np.append(0, np.bincount(self._node[drawn], minlength=instance.slots * instance.bases).cumsum())
         return Candidates(start, self._flight[drawn], self._gain[drawn] + bonus * self._guide[drawn])

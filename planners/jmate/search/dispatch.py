@@ -1,18 +1,21 @@
 """A site's best dispatch for given pad draws, and the supply curve that its pads then face.
 
 A backward pass builds the battery's value function, which is concave and piecewise linear while cells may be partly
-dark and meters convex. A forward pass takes the best whole decision in each slot under that function.
+dark and meters convex. A forward pass takes the best whole decision in each slot under that function. Restarts
+and tanks take a second pass, with the cell switched as `switching` says.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from energy.battery import TOLERANCE_WH
 from planners.jmate.jit import subroutine
 from planners.jmate.model.instance import Instance, Sites
 from planners.jmate.model.sites import meter_of
 from planners.jmate.params import SEARCH
 from planners.jmate.search.penalties import Supply
+from planners.jmate.search.switching import Demand, Labels, labels_of, switch
 from radio.network import Bools, Floats, Ints
 
 # The columns of a merit order, and of a value function.
@@ -25,30 +28,58 @@ _TINY_PER_WH = 1e-13
 
 
 class Dispatcher(NamedTuple):
-    """The sites, their dispatch by [slot, site], and room to work."""
+    """The sites, their prices and dispatch by [slot, site], and room to work on one site."""
 
     power: Sites
+    price_per_wh: Floats
     envelope_per_wh: Floats
+    fuel_per_wh: Floats
+    tank_per_wh: Floats
+    """[site]: what pads pay for fuel besides its cost, where that runs short."""
     level_wh: Floats
     """[slot + 1, site]: as each slot starts."""
     battery_wh: Floats
     generator_wh: Floats
+    most_made_wh: Floats
+    """[slot]: the generator's limit, or its ration of the tank."""
+    dark: Bools
+    cell_value: Floats
+    stored_per_wh: Floats
+    """[pass, slot], both: what the cell and a Wh in the battery are worth, as they are and once switching is fixed."""
     sources: Floats
     """[source, column]: one slot's merit order."""
     pieces: Ints
     """[slot + 1]"""
     value: Floats
-    """[slot + 1, piece, column]: one battery's value function, from empty to full."""
+    """[slot + 1, piece, column]: the battery's value function, from empty to full."""
+    labels: Labels
 
 
 def dispatcher_of(instance: Instance) -> tuple[Dispatcher, Supply]:
     """Both are yet to be filled in."""
-    power, meter, shape = instance.power, meter_of(instance), (instance.slots, instance.sites)
-    value = np.zeros((instance.slots + 1, SEARCH.value_pieces + 2 * _SOURCES, 2))
-    dispatch = np.tile(power.start_wh, (instance.slots + 1, 1)), np.zeros(shape), np.zeros(shape)
-    room = np.zeros((_SOURCES, 4)), np.zeros(instance.slots + 1, np.int64), value
-    supply = Supply(np.zeros(shape, np.int64), np.zeros((*shape, _SOURCES)), np.zeros((*shape, _SOURCES)), meter.convex)
-    return Dispatcher(power, np.ascontiguousarray(meter.envelope_per_wh), *dispatch, *room), supply
+    power, slots, shape = instance.power, instance.slots, (instance.slots, instance.sites)
+    prices = np.zeros((*shape, 3)), np.zeros((*shape, 3)), np.zeros(shape), np.zeros(instance.sites)
+    dispatch = np.tile(power.start_wh, (slots + 1, 1)), np.zeros(shape), np.zeros(shape)
+    by_slot = np.zeros(slots), np.zeros(slots, bool), np.zeros((2, slots)), np.zeros((2, slots))
+    value = np.zeros((slots + 1, SEARCH.value_pieces + 2 * _SOURCES, 2))
+    room = np.zeros((_SOURCES, 4)), np.zeros(slots + 1, np.int64), value, labels_of(instance)
+    sites = Dispatcher._make([power, *prices, *dispatch, *by_slot, *room])
+    steps = np.zeros(shape, np.int64), np.zeros((*shape, _SOURCES)), np.zeros((*shape, _SOURCES))
+    set_prices(instance, sites, supply := Supply(*steps, np.zeros(shape, bool)))
+    return sites, supply
+
+
+def set_prices(
+    instance: Instance, sites: Dispatcher, supply: Supply, bought: Floats | float = 0.0, made: Floats | float = 0.0
+) -> None:
+    """The instance's prices, with surcharges on each Wh that is bought and made."""
+    meter = meter_of(instance, bought)
+    sites.price_per_wh[:], sites.envelope_per_wh[:], supply.convex[:] = (
+        meter.price_per_wh,
+        meter.envelope_per_wh,
+        meter.convex,
+    )
+    sites.fuel_per_wh[:] = instance.power.fuel_per_wh + made
 
 
 @subroutine
@@ -67,25 +98,26 @@ def _add(sources: Floats, count: int, rank: float, price: float, width_wh: float
 
 
 @subroutine
-def _merit_order(sites: Dispatcher, slot: int, site: int, shortage_per_wh: float, pads_wh: float) -> int:
+def _merit_order(
+    sites: Dispatcher, slot: int, site: int, shortage_per_wh: float, pads_wh: float, tank_per_wh: float
+) -> int:
     """List the meter's segments, the generator, and leaving the pads short. It starts from selling all that can be."""
     power, sources, rank = sites.power, sites.sources, sites.envelope_per_wh[slot, site]
     count = 0
     for segment in range(3):
-        price = (0.0, power.sell_per_wh[slot], power.buy_per_wh[slot])[segment]
+        price = sites.price_per_wh[slot, site, segment]
         width_wh = (power.solar_wh[slot, site], power.export_wh[slot, site], power.import_wh[slot, site])[segment]
         count = _add(sources, count, rank[segment] + segment * _TINY_PER_WH, price, width_wh, 0.0)
-    fuel = power.fuel_per_wh[site]
-    count = _add(sources, count, fuel + 3 * _TINY_PER_WH, fuel, power.generator_wh[site], 1.0)
+    fuel = sites.fuel_per_wh[slot, site] + tank_per_wh
+    count = _add(sources, count, fuel + 3 * _TINY_PER_WH, fuel, sites.most_made_wh[slot], 1.0)
     shortage_per_wh = max(shortage_per_wh, 2 * sources[count - 1, RANK] if count else 0.0)
     return _add(sources, count, shortage_per_wh, shortage_per_wh, pads_wh, 0.0)
 
 
 @subroutine
-def _value_battery(
-    sites: Dispatcher, site: int, pads_wh: Floats, cell_value: Floats, shortage_per_wh: Floats, first: int
-) -> None:
+def _value_battery(sites: Dispatcher, site: int, demand: Demand, first: int) -> None:
     """The backward pass. A slot's costs and the next slot's value function combine by merging their slopes."""
+    cell_value, pads_wh, shortage_per_wh = demand
     power, sources, value, slots = sites.power, sites.sources, sites.value, len(pads_wh)
     size_wh, rate_wh, efficiency = power.battery_wh[site], power.rate_wh[site], power.efficiency[site]
     sites.pieces[slots] = 1
@@ -94,7 +126,7 @@ def _value_battery(
         now, pieces, load_wh = value[slot], sites.pieces[slot + 1], power.load_wh[slot, site]
         for piece in range(pieces):
             now[piece, SLOPE], now[piece, LENGTH] = value[slot + 1, piece, SLOPE], value[slot + 1, piece, LENGTH]
-        count = _merit_order(sites, slot, site, shortage_per_wh[slot], pads_wh[slot])
+        count = _merit_order(sites, slot, site, shortage_per_wh[slot], pads_wh[slot], 0.0)
         if power.switchable[slot, site]:
             count = _add(sources, count, cell_value[slot] / load_wh, 0.0, load_wh, 0.0)
         low_wh = -power.export_wh[slot, site] - load_wh - pads_wh[slot]
@@ -188,7 +220,7 @@ def _best_setting(sites: Dispatcher, slot: int, site: int, count: int, demand_wh
                 max(low_wh, 0.0 if storing else least_wh),
                 min(low_wh + width_wh, most_wh if storing else 0.0),
             )
-            if from_wh > to_wh + 1e-7:
+            if from_wh > to_wh + 1e-7 + 0.999 * TOLERANCE_WH * (source == count - 1):
                 continue
             lowest_wh, highest_wh = level_wh + from_wh / per_level, level_wh + max(to_wh, from_wh) / per_level
             function, pieces = sites.value[slot + 1], sites.pieces[slot + 1] * (rate_wh > 0)
@@ -203,27 +235,67 @@ def _best_setting(sites: Dispatcher, slot: int, site: int, count: int, demand_wh
 
 
 @subroutine
-def dispatch_site(
-    sites: Dispatcher,
-    site: int,
-    pads_wh: Floats,
-    cell_value: Floats,
-    shortage_per_wh: Floats,
-    first: int,
-    dark: Bools,
-    stored_per_wh: Floats,
-) -> None:
-    """Dispatch a site from slot `first` on. Fills in `dark`, and what a Wh in its battery is worth.
+def dispatch_site(sites: Dispatcher, site: int, demand: Demand, first: int, is_fixed: bool) -> None:
+    """Dispatch a site from slot `first` on. Fills in `dark`, `stored_per_wh`, and the fuel that pads may have.
 
     The pads may be left short, at a price. A cell is never on without the power for it.
     """
-    power = sites.power
+    power, dark, slots = sites.power, sites.dark, len(sites.dark)
+    fuel_wh = power.tank_wh[site] - _total(sites.generator_wh, site, 0, first)
+    for slot in range(first, slots):
+        sites.most_made_wh[slot] = power.generator_wh[site]
+    _dispatch(sites, site, demand, first, sites.stored_per_wh[0])
+    was_on = is_on = not (dark[first - 1] or power.down[first - 1, site] if first else power.was_off[site])
+    may_save_restart, most_value = False, 0.0
+    for slot in range(first, slots):
+        may_save_restart |= power.restart_cost[site] > 0 and (
+            dark[slot] or (power.switchable[slot, site] and not is_on)
+        )
+        is_on = not (dark[slot] or power.down[slot, site])
+        most_value = max(most_value, abs(demand.cell_value[slot]) * power.switchable[slot, site])
+    if may_save_restart or _total(sites.generator_wh, site, first, slots) > fuel_wh + 1e-6:
+        start = was_on, sites.level_wh[first, site], max(fuel_wh, 0.0)
+        switch(power, sites.labels, site, first, start, demand, sites.stored_per_wh[0], dark, sites.most_made_wh)
+        left_wh, fixed_value = max(fuel_wh, 0.0), 2 * (most_value + power.restart_cost[site])
+        for slot in range(first, slots):
+            left_wh -= sites.most_made_wh[slot]
+        for slot in range(first, slots):
+            sites.most_made_wh[slot] = min(
+                sites.most_made_wh[slot] + left_wh / (slots - first), power.generator_wh[site]
+            )
+            sites.cell_value[1, slot] = -fixed_value if dark[slot] else fixed_value
+        _dispatch(
+            sites,
+            site,
+            Demand(sites.cell_value[1], demand.pads_wh, demand.shortage_per_wh),
+            first,
+            sites.stored_per_wh[1],
+        )
+    # Until the dispatch is fixed, pads may have what is left in the tank in any one slot.
+    left_wh = max(fuel_wh - _total(sites.generator_wh, site, first, slots), 0.0) / ((slots - first) if is_fixed else 1)
+    if power.tank_wh[site] < power.generator_wh[site] * slots:
+        for slot in range(first, slots):
+            sites.most_made_wh[slot] = min(sites.generator_wh[slot, site] + left_wh, power.generator_wh[site])
+
+
+@subroutine
+def _total(by_slot: Floats, site: int, first: int, end: int) -> float:
+    total = 0.0
+    for slot in range(first, end):
+        total += by_slot[slot, site]
+    return total
+
+
+@subroutine
+def _dispatch(sites: Dispatcher, site: int, demand: Demand, first: int, stored_per_wh: Floats) -> None:
+    """Both passes, with no regard to restarts or to a tank. Fills in what a Wh in the battery is worth."""
+    power, dark, (cell_value, pads_wh, shortage_per_wh) = sites.power, sites.dark, demand
     if power.rate_wh[site] > 0:
-        _value_battery(sites, site, pads_wh, cell_value, shortage_per_wh, first)
+        _value_battery(sites, site, demand, first)
     worth = stored_per_wh[first]
     for slot in range(first, len(pads_wh)):
         count, level_wh = (
-            _merit_order(sites, slot, site, shortage_per_wh[slot], pads_wh[slot]),
+            _merit_order(sites, slot, site, shortage_per_wh[slot], pads_wh[slot], 0.0),
             sites.level_wh[slot, site],
         )
         demand_wh, load_wh = power.export_wh[slot, site] + pads_wh[slot], power.load_wh[slot, site]
@@ -233,7 +305,8 @@ def dispatch_site(
             off = _best_setting(sites, slot, site, count, demand_wh)
             if off[0] > gain + cell_value[slot] * (1 + 1e-9):
                 dark[slot], battery_wh, generator_wh = True, off[1], off[2]
-        sites.battery_wh[slot, site], sites.generator_wh[slot, site] = battery_wh, generator_wh
+        sites.battery_wh[slot, site] = battery_wh
+        sites.generator_wh[slot, site] = min(generator_wh, sites.most_made_wh[slot])
         change_wh = battery_wh * power.efficiency[site] if battery_wh > 0 else battery_wh / power.efficiency[site]
         sites.level_wh[slot + 1, site] = min(max(level_wh + change_wh, 0.0), power.battery_wh[site])
         start_wh = 0.0
@@ -259,22 +332,15 @@ def _cost_between(sources: Floats, count: int, from_wh: float, to_wh: float) -> 
 
 @subroutine
 def list_supply(
-    sites: Dispatcher,
-    supply: Supply,
-    slot: int,
-    site: int,
-    cell_value: float,
-    dark: bool,
-    stored_per_wh: float,
-    pads_wh: float,
-    is_fixed: bool,
+    sites: Dispatcher, supply: Supply, slot: int, site: int, demand: Demand, stored_per_wh: float, is_fixed: bool
 ) -> float:
     """List a site's supply curve for its pads, and return what its cell costs to keep on: infinity if it is off.
 
     Unless the dispatch `is_fixed`, the battery and the cell give way at their worth.
     """
     power, sources = sites.power, sites.sources
-    count = _merit_order(sites, slot, site, np.inf, _UNLIMITED_WH)
+    cell_value, pads_wh, dark = demand.cell_value[slot], demand.pads_wh[slot], sites.dark[slot]
+    count = _merit_order(sites, slot, site, np.inf, _UNLIMITED_WH, sites.tank_per_wh[site] * (not is_fixed))
     load_wh, efficiency = power.load_wh[slot, site], power.efficiency[site]
     on_cost = np.inf if dark or not power.switchable[slot, site] else 0.0
     start_wh = -power.export_wh[slot, site] - load_wh * (not dark) - sites.battery_wh[slot, site]

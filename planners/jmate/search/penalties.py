@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64 as at
 
-from planners.jmate.jit import subroutine
+from planners.jmate.jit import compiled, inlined, subroutine
 from planners.jmate.model.instance import Radio
 from planners.jmate.search.shortest_path import Quotes
 from planners.jmate.search.usage import Usage, marginal_value
@@ -17,11 +17,10 @@ from radio.network import Bools, Floats, Ints
 
 
 class Multipliers(NamedTuple):
-    """Prices by slot, and then by area or site."""
+    """Prices by slot, and then by resource or site."""
 
-    cover: Floats
-    airborne: Floats
-    pad: Floats
+    capacity: Floats
+    """What a UAV is paid for using a resource."""
     energy_per_wh: Floats
     stored_per_wh: Floats
     """What a Wh in a site's battery is worth."""
@@ -39,15 +38,6 @@ class Penalties(NamedTuple):
     least_step_per_wh: float
 
 
-class Limits(NamedTuple):
-    """What UAVs share besides the areas."""
-
-    max_airborne: Ints
-    pads: Ints
-    level_draw_wh: float
-    """What a site gives for one battery level."""
-
-
 class Supply(NamedTuple):
     """Each site's supply curve for its pads, by [slot, site, step]. The last step is a shortage, and has no price."""
 
@@ -59,42 +49,42 @@ class Supply(NamedTuple):
     """[slot, site]"""
 
 
-@subroutine
-def _limit_price(price: float, penalty: float, is_full: bool) -> float:
-    return price + penalty if is_full else max(price - penalty, 0.0)
+class State(NamedTuple):
+    """All that UAVs and sites see of each other."""
+
+    usage: Usage
+    radio: Radio
+    limit: Ints
+    """[slot, resource]: the table of capacities."""
+    level_draw_wh: float
+    """What a site gives for one battery level."""
+    supply: Supply
+    prices: Multipliers
+
+
+@inlined
+def _excess_value(usage: Usage, prices: Multipliers, penalty: float, slot: int, resource: int) -> float:
+    """How far using a resource is worth more than its price, up to the penalty either way."""
+    return min(max(marginal_value(usage, slot, resource) - prices.capacity[slot, resource], -penalty), penalty)
+
+
+@inlined
+def _quote(state: State, penalty: float, slot: int, resource: int) -> float:
+    """Using a resource earns its true worth, but no further than the penalty from its price; if full, the least."""
+    is_full = state.usage.used[slot, resource] >= state.limit[slot, resource]
+    beyond = -penalty if is_full else _excess_value(state.usage, state.prices, penalty, slot, resource)
+    return state.prices.capacity[slot, resource] + beyond
 
 
 @subroutine
-def _excess_value(usage: Usage, prices: Multipliers, penalty: float, slot: int, area: int) -> float:
-    """How far covering an area is worth more than its price, up to the penalty either way."""
-    return min(max(marginal_value(usage, slot, area) - prices.cover[slot, area], -penalty), penalty)
-
-
-@subroutine
-def quote_flying(
-    quotes: Quotes,
-    usage: Usage,
-    prices: Multipliers,
-    penalties: Penalties,
-    limits: Limits,
-    areas: Bools,
-    first: int,
-    end: int,
-) -> None:
-    """Covering earns its true worth, but no further than the penalty from its price. A second UAV earns the least."""
-    for area in range(at(len(areas))):
-        if areas[area]:
-            total = quotes.cover[area, first] = 0.0
+def quote_flying(quotes: Quotes, state: State, penalties: Penalties, areas: Bools, first: int, end: int) -> None:
+    """Running totals of the quotes for these areas, and for a pilot."""
+    for resource in range(at(len(areas) + 1)):
+        if resource == len(areas) or areas[resource]:
+            total = quotes.flying[resource, first] = 0.0
             for slot in range(at(first), at(end)):
-                penalty = penalties.conflict[slot]
-                beyond = -penalty if usage.covering[slot, area] else _excess_value(usage, prices, penalty, slot, area)
-                total += prices.cover[slot, area] + beyond
-                quotes.cover[area, slot + at(1)] = total
-    quotes.airborne[first] = 0.0
-    for slot in range(first, end):
-        is_full = usage.airborne[slot] >= limits.max_airborne[slot]
-        price = _limit_price(prices.airborne[slot], penalties.conflict[slot], is_full)
-        quotes.airborne[slot + 1] = quotes.airborne[slot] + price
+                total += _quote(state, penalties.conflict[slot], slot, resource)
+                quotes.flying[resource, slot + at(1)] = total
 
 
 @subroutine
@@ -119,43 +109,35 @@ def _energy_price(
 
 
 @subroutine
-def quote_charging(
-    quotes: Quotes,
-    usage: Usage,
-    prices: Multipliers,
-    penalties: Penalties,
-    limits: Limits,
-    supply: Supply,
-    allowed: Bools,
-    first: int,
-    end: int,
-) -> None:
+def quote_charging(quotes: Quotes, state: State, penalties: Penalties, allowed: Bools, first: int, end: int) -> None:
     """What it costs to take a pad and gain so many levels, where that has changed."""
-    (_, sites, charges), half_wh = quotes.charge.shape, limits.level_draw_wh / 2
+    usage, supply, prices = state.usage, state.supply, state.prices
+    (_, sites, charges), half_wh = quotes.charge.shape, state.level_draw_wh / 2
     for slot in range(first, end):
         for site in range(sites):
             if not (usage.stale_quote[slot, site] and allowed[site]):
                 continue
             usage.stale_quote[slot, site] = False
-            penalty, is_full = penalties.conflict[slot], usage.on_pads[slot, site] >= limits.pads[site]
-            total = _limit_price(prices.pad[slot, site], penalty, is_full) if limits.pads[site] else 1e30
+            penalty, pads = penalties.conflict[slot], usage.pilots + 1 + site
+            total = -_quote(state, penalty, slot, pads) if state.limit[slot, pads] else 1e30
             most_wh = supply.start_wh[slot, site, supply.steps[slot, site] - 1] + 1e-6
             for gained in range(1, charges):
-                drawn_wh = (usage.charged[slot, site] + gained) * limits.level_draw_wh
+                drawn_wh = (usage.charged[slot, site] + gained) * state.level_draw_wh
                 price = _energy_price(
                     supply, prices, penalties, slot, site, drawn_wh - half_wh, (2 * gained - 1) * half_wh
                 )
-                total += limits.level_draw_wh * price + penalty / charges * (drawn_wh > most_wh)
+                total += state.level_draw_wh * price + penalty / charges * (drawn_wh > most_wh)
                 quotes.charge[slot, site, gained] = -total
 
 
 @subroutine
-def quote_cell(usage: Usage, radio: Radio, prices: Multipliers, penalty: float, slot: int, site: int) -> float:
+def quote_cell(state: State, penalty: float, slot: int, site: int) -> float:
     """What a switchable cell earns by being on: its throughput, and each area's price for the service that it gives."""
-    total = released_mhz = best_per_mhz = 0.0
+    usage, radio, prices = state.usage, state.radio, state.prices
+    total, released_mhz, best_per_mhz = usage.cell_bonus[slot, site], 0.0, 0.0
     for link in range(radio.cell_start[site], radio.cell_start[site + 1]):
         area = radio.area[link]
-        covered = usage.covering[slot, area] > 0
+        covered = usage.used[slot, area] > 0
         if covered:
             released_mhz += radio.bandwidth_mhz[link]
         else:
@@ -163,37 +145,26 @@ def quote_cell(usage: Usage, radio: Radio, prices: Multipliers, penalty: float, 
             best_per_mhz = max(best_per_mhz, radio.value_per_mhz[slot, link])
         if radio.serves[link]:
             is_needed = not covered and usage.serving[slot, area] + usage.dark[slot, site] == 1
-            price = prices.cover[slot, area] - usage.throughput[slot, area] + (penalty if is_needed else -penalty)
+            price = prices.capacity[slot, area] - usage.throughput[slot, area] - usage.bonus[slot, area]
+            price += penalty if is_needed else -penalty
             total += min(max(price, 0.0), usage.at_stake[slot, area])
     return total + released_mhz * best_per_mhz
 
 
-@subroutine
-def update_multipliers(
-    usage: Usage,
-    prices: Multipliers,
-    penalties: Penalties,
-    limits: Limits,
-    supply: Supply,
-    rates: tuple[float, float],
-    first: int,
-    end: int,
-) -> None:
-    """Move each price towards what would clear its market, at one of the `rates`: for conflicts, and for energy."""
-    rate, energy_rate = rates
+@compiled
+def update_multipliers(state: State, penalties: Penalties, rates: tuple[float, float], first: int, end: int) -> None:
+    """Move each price towards where use meets its limit, at one of the `rates`: for capacities, and for energy."""
+    usage, prices, (rate, energy_rate) = state.usage, state.prices, rates
     for slot in range(first, end):
         penalty = penalties.conflict[slot]
-        for area in range(usage.covering.shape[1]):
-            excess, covering = _excess_value(usage, prices, penalty, slot, area), usage.covering[slot, area]
-            if covering > 1:
-                prices.cover[slot, area] -= rate * penalty
-            elif (excess > 0) == (covering == 0) or (excess < 0 and usage.serving[slot, area] > 1):
-                prices.cover[slot, area] += rate * excess
-        over = min(max(usage.airborne[slot] - limits.max_airborne[slot], -1), 1)
-        prices.airborne[slot] = max(prices.airborne[slot] + rate * penalty * over, 0.0)
-        for site in range(len(limits.pads)):
-            over = min(max(usage.on_pads[slot, site] - limits.pads[site], -1), 1)
-            prices.pad[slot, site] = max(prices.pad[slot, site] + rate * penalty * over, 0.0)
-            drawn_wh = usage.charged[slot, site] * limits.level_draw_wh
-            price = _energy_price(supply, prices, penalties, slot, site, drawn_wh, 0.0)
+        for resource in range(state.limit.shape[1]):
+            excess = _excess_value(usage, prices, penalty, slot, resource)
+            room = state.limit[slot, resource] - usage.used[slot, resource]
+            if room < 0:
+                prices.capacity[slot, resource] -= rate * penalty
+            elif (excess > 0) == (room > 0) or (excess < 0 and usage.serving[slot, resource] > 1):
+                prices.capacity[slot, resource] += rate * excess
+        for site in range(state.limit.shape[1] - usage.pilots - 1):
+            drawn_wh = usage.charged[slot, site] * state.level_draw_wh
+            price = _energy_price(state.supply, prices, penalties, slot, site, drawn_wh, 0.0)
             prices.energy_per_wh[slot, site] += energy_rate * (price - prices.energy_per_wh[slot, site])

@@ -5,18 +5,21 @@ from collections.abc import Callable
 import numpy as np
 
 from planners.jmate.bound.duals import Duals, with_flights
+from planners.jmate.model import capacities
 from planners.jmate.model.instance import NONE, Instance
-from planners.jmate.model.radio import most_cover_gain
 from planners.jmate.model.schedule import Schedule, pad_draw_wh
+from planners.jmate.model.sites import has_tank
+from planners.jmate.model.throughput import most_cover_value
 from planners.jmate.params import SEARCH
 from planners.jmate.search.candidates import CandidatePool
 from planners.jmate.search.dispatch import dispatcher_of
-from planners.jmate.search.penalties import Limits, Multipliers, Penalties
+from planners.jmate.search.penalties import Multipliers, Penalties, State, update_multipliers
+from planners.jmate.search.pricing import Pricing
 from planners.jmate.search.shortest_path import Paths, Quotes, graph_of
-from planners.jmate.search.sweep import Turns, Window, book_fleet, dispatch_sites, route_fleet
+from planners.jmate.search.sweep import Draws, Turns, Window, book_fleet, dispatch_sites, route_fleet
 from planners.jmate.search.turns import TurnTaking
 from planners.jmate.search.usage import Usage, empty_usage
-from radio.network import Floats, Ints
+from radio.network import Bools, Floats, Ints
 
 _HARD = 1e6
 """A penalty, as a multiple of its scale, that nothing outweighs."""
@@ -35,30 +38,31 @@ class PriceDirected:
         self.instance, self.random, self._pause = instance, random, pause
         flights, power, slots = instance.flights, instance.power, instance.slots
         self.graph = graph = graph_of(instance)
-        self.limits = Limits(instance.max_airborne, instance.pads, graph.level_wh / instance.charge_efficiency)
+        self._limit, self._level_draw_wh = capacities.limits(instance), graph.level_wh / instance.charge_efficiency
         self.dispatcher, self.supply = dispatcher_of(instance)
         charges = min(int(instance.slot_charge_wh / graph.level_wh + 1e-9), graph.full) + 1
-        charge = np.zeros((slots, instance.sites, charges), np.float32)
-        self.quotes = Quotes(np.zeros((instance.areas, slots + 1)), np.zeros(slots + 1), charge)
+        charge = np.zeros((slots, instance.bases, charges), np.float32)
+        self.quotes = Quotes(np.zeros((instance.areas + 1, slots + 1)), charge)
         self.longest_slots = int(flights.slots.max(initial=1))
         self.whole = Window(0, slots, slots)
         self.swept_slots = 0
         """The work done so far."""
         self._no_usage: Usage | None = None
         self._turns = TurnTaking(instance, random)
-        self._deciding = np.flatnonzero(power.switchable.any(axis=0) | (power.rate_wh > 0))
-        self.has_dispatch = bool(len(self._deciding) or power.generator_wh.any())
-        """Whether any site has something to decide."""
-        self._most_cover_gain = most_cover_gain(instance, ~power.down & ~power.switchable)
         self._slot_wh = float(np.median(flights.energy_wh / flights.slots)) if len(flights.area) else 0.0
         self._spread_per_wh = float(np.abs(power.buy_per_wh - power.sell_per_wh).mean())
+        self.pricing = Pricing(instance, self.dispatcher, self._slot_wh, random)
+        decides = power.switchable.any(axis=0) | (power.rate_wh > 0) | has_tank(power)
+        self._deciding = np.flatnonzero(decides | self.pricing.is_metered)
+        self.has_dispatch = bool(decides.any() or power.generator_wh.any())
+        """Whether any site has something to decide."""
 
     def window(self, first: int, end: int, is_pinned: bool = False) -> Window:
         """The part of these slots that lies within the horizon."""
         slots = self.instance.slots
         return Window(max(first, 0), min(end, slots), min(end + self.longest_slots, slots), is_pinned)
 
-    def start(self, duals: Duals, paths: Paths | None = None, share: float = 0.0) -> None:
+    def start(self, duals: Duals, paths: Paths | None = None, share: float = 0.0, dark: Bools | None = None) -> None:
         """Take the relaxation's prices, and these paths or none. Their flights gain this `share` in the guide."""
         instance = self.instance
         if paths is None:
@@ -71,19 +75,32 @@ class PriceDirected:
             duals = with_flights(duals, paths.flight[uav, slot], slot, share, 1 - share)
         self.duals, self._pool = duals, CandidatePool(instance, self.graph, duals, self.random)
         self.scale, self._no_usage = self.scale_of(duals), empty_usage(instance)
-        self.restart(paths)
+        self.dispatcher.tank_per_wh[:] = duals.tank_per_wh
+        self._first_prices = duals.capacity.copy()
+        if not self.pricing.rules:
+            areas = self._first_prices[:, instance.resources.areas]
+            np.minimum(
+                areas, most_cover_value(instance) + self._no_usage.at_stake[:, instance.resources.areas], out=areas
+            )
+        self.restart(paths, dark=dark)
 
     def scale_of(self, duals: Duals) -> float:
         """The duals' scale, unless that is tiny beside what a slot aloft costs."""
         return max(duals.scale, float(np.abs(self.instance.power.buy_per_wh).mean()) * self._slot_wh / 10) or 1e-9
 
-    def restart(self, paths: Paths, window: Window | None = None) -> None:
+    def restart(self, paths: Paths, window: Window | None = None, dark: Bools | None = None) -> None:
         """Go back to these paths and the relaxation's prices. Without a `window`, the paths are yet to be filled in."""
         assert self._no_usage
-        self.paths, self.usage = paths.copy(), Usage._make(array.copy() for array in self._no_usage)
+        self.paths, self.usage = paths.copy(), self._no_usage.copy()
         book_fleet(self.usage, self.graph, self.paths)
-        prices = np.minimum(self.duals.cover, self._most_cover_gain), *self.duals[1:5]
+        prices = self._first_prices, self.duals.energy_per_wh, self.duals.stored_per_wh
         self.prices = Multipliers._make(np.array(price, order="C") for price in prices)
+        self._state = State(self.usage, self.instance.radio, self._limit, self._level_draw_wh, self.supply, self.prices)
+        if dark is not None and not self.instance.service.is_by_links:
+            # Each cell is priced beside the others as they now are, so it matters how they start.
+            self.usage.dark[:] = dark
+        duals = self.duals._replace(scale=self.scale)
+        self.pricing.start(self._state, duals, self._penalties(0.0, 0.0, self.whole), self.whole)
         if window is None:
             self._dispatch(self._penalties(0.0, 0.0, self.whole), self.whole, self.duals.pads_wh, everywhere=True)
         else:
@@ -104,13 +121,11 @@ class PriceDirected:
         """Give every node its value at the prices alone, which a window that is not pinned needs beyond its end."""
         paths, turns = self.paths.copy(), self._turns.everywhere(min(self.instance.uavs, 1))
         self._route(self._penalties(0.0, 0.0, self.whole), self.whole, (0.0, 0.0), bonus, turns)
-        self.restart(paths)
+        self.restart(paths, dark=self.usage.dark)
 
     def has_conflicts(self) -> bool:
         """Whether an area, a pad or a pilot is booked twice."""
-        usage, limits = self.usage, self.limits
-        over = usage.covering > 1, usage.on_pads > limits.pads, usage.airborne > limits.max_airborne
-        return any(each.any() for each in over)
+        return bool((self.usage.used > self._limit).any())
 
     def settle(self, conflict: float, stiffness: float, window: Window, growth: float) -> Schedule | None:
         """Raise the penalties from these until all see the true objective. None if a pinned window keeps a conflict."""
@@ -146,12 +161,12 @@ class PriceDirected:
             return schedule
         if self._no_usage is None:
             self.start(duals)
-        self.restart(Paths(schedule.flight, *np.zeros((3, *schedule.flight.shape), np.int64)))
+        self.restart(Paths(schedule.flight, *np.zeros((3, *schedule.flight.shape), np.int64)), dark=schedule.dark)
         return self._dispatched(*schedule[:3])
 
     def _dispatched(self, flight: Ints, site: Ints, charge_wh: Floats) -> Schedule:
         dispatch = self.dispatcher.battery_wh, self.dispatcher.generator_wh, self.usage.dark
-        schedule = Schedule(flight, site, charge_wh, *dispatch)
+        schedule = Schedule(flight, site, charge_wh, *dispatch, self.duals.own)
         hard, drawn_wh = self._penalties(_HARD, _HARD, self.whole), pad_draw_wh(self.instance, schedule)
         self._dispatch(hard, self.whole, drawn_wh, is_fixed=True, everywhere=True)
         return schedule.copy()
@@ -169,21 +184,28 @@ class PriceDirected:
     def _drawn_wh(self, window: Window) -> Floats:
         """What the pads draw, and where nothing is planned yet, what the relaxation expects them to."""
         end = self.instance.slots if window.is_pinned else window.end
-        return np.vstack([self.usage.charged[:end] * self.limits.level_draw_wh, self.duals.pads_wh[end:]])
+        return np.vstack([self.usage.charged[:end] * self._level_draw_wh, self.duals.pads_wh[end:]])
 
     def _route(
         self, penalties: Penalties, window: Window, rates: tuple[float, float], bonus: float, turns: Turns
     ) -> None:
         self._pause()
         self.swept_slots += window.end - window.first
-        usage, prices, slots = self.usage, self.prices, slice(window.first, window.last)
-        value = usage.throughput[slots] + usage.service[slots]
+        usage, slots, areas = self.usage, slice(window.first, window.last), self.instance.resources.areas
+        every_area = turns.areas.max(axis=0, initial=False)
+        self.pricing.price_resources(penalties, window, every_area)
+        price = self.prices.capacity[slots, areas]
+        value = usage.throughput[slots, areas] + usage.service[slots, areas] + usage.bonus[slots, areas]
         most = np.minimum(penalties.conflict[slots, None], 2 * self.scale)
-        offered = prices.cover[slots] + (usage.covering[slots] == 0) * np.clip(value - prices.cover[slots], -most, most)
+        offered = price + (usage.used[slots, areas] == 0) * np.clip(value - price, -most, most)
         candidates = self._pool.draw(self.paths, offered, bonus, window)
         usage.stale_quote[slots] = True
-        shared = usage, self.instance.radio, self.limits, self.supply, prices, penalties, self.quotes
-        route_fleet(self.graph, self.paths, *shared, candidates, turns, window, rates)
+        for batch in self.pricing.uav_turns(penalties, window, turns, self.paths):
+            route_fleet(self.graph, self.paths, self._state, penalties, self.quotes, candidates, batch, window)
+            self._pause()
+        self.pricing.update(penalties, window, rates[0])
+        self.pricing.price_resources(penalties, window, every_area)
+        update_multipliers(self._state, penalties, rates, window.first, window.last if window.is_pinned else window.end)
 
     def _dispatch(
         self,
@@ -206,7 +228,7 @@ class PriceDirected:
             * np.maximum(self.prices.energy_per_wh, penalties.shortage_per_wh)
             * (_HARD if is_fixed and everywhere else 1)
         )
-        drawn, shortage = np.ascontiguousarray(pads_wh.T), np.ascontiguousarray(shortage_per_wh.T)
-        room, dark = np.zeros((2, self.instance.slots)), np.zeros(self.instance.slots, bool)
-        shared = self.limits.max_airborne, self.usage, self.instance.radio, self.supply, self.prices, penalties
-        dispatch_sites(self.dispatcher, sites, drawn, shortage, *shared, window, rate, is_fixed, room, dark)
+        draws = Draws(np.ascontiguousarray(pads_wh.T), np.ascontiguousarray(shortage_per_wh.T), rate, is_fixed)
+        for batch in self.pricing.site_turns(penalties, window, sites):
+            dispatch_sites(self.dispatcher, batch, draws, self._state, penalties, window)
+            self._pause()

@@ -28,7 +28,7 @@ AREA, LEAD, COVER, DESTINATION, SLOTS, EXEMPT, LEVELS = range(7)
 
 
 class Graph(NamedTuple):
-    """The nodes and their values. The site after the last stands for being aloft as the horizon ends."""
+    """The nodes and their values. Its sites are the bases, and one more for being aloft as the horizon ends."""
 
     flights: Ints
     """[flight, column]. For one that enters the horizon, LEVELS is how far below full it lands."""
@@ -66,12 +66,10 @@ class Candidates(NamedTuple):
 
 
 class Quotes(NamedTuple):
-    """The prices that one UAV faces. The first two are running totals over the slots."""
+    """The prices that one UAV faces."""
 
-    cover: Floats
-    """[area, slot + 1]"""
-    airborne: Floats
-    """[slot + 1]"""
+    flying: Floats
+    """[area and then the pilots, slot + 1]: running totals over the slots."""
     charge: Singles
     """[slot, site, levels gained]: negative where it costs."""
 
@@ -94,7 +92,7 @@ class Paths(NamedTuple):
 
 def graph_of(instance: Instance) -> Graph:
     """The graph, with the values at the horizon's end."""
-    flights, starts, sites = instance.flights, instance.starts, instance.sites
+    flights, starts, sites = instance.flights, instance.starts, instance.bases
     lanes, steps = _levels(instance)
     level_wh, full = instance.usable_wh / steps, lanes - 1
     enters = flights.origin == ALOFT
@@ -183,8 +181,9 @@ def _gain(graph: Graph, quotes: Quotes, flight: int, slot: int) -> float:
     """What a flight's coverage earns, less the price of its time in the air."""
     table, row = graph.flights, at(flight)
     area, first = at(table[row, AREA]), at(slot + table[row, LEAD])
-    covering = quotes.cover[area, first + at(table[row, COVER])] - quotes.cover[area, first]
-    return covering - quotes.airborne[at(slot + table[row, SLOTS])] + quotes.airborne[at(slot + table[row, EXEMPT])]
+    totals, pilots = quotes.flying, at(len(quotes.flying) - 1)
+    covering = totals[area, first + at(table[row, COVER])] - totals[area, first]
+    return covering + totals[pilots, at(slot + table[row, SLOTS])] - totals[pilots, at(slot + table[row, EXEMPT])]
 
 
 @subroutine

@@ -15,7 +15,7 @@ class TurnTaking:
 
     def __init__(self, instance: Instance, random: np.random.Generator) -> None:
         self._instance, self._random = instance, random
-        flights, starts, sites = instance.flights, instance.starts, instance.sites
+        flights, starts, sites = instance.flights, instance.starts, instance.bases
         self._reaches = np.zeros((sites + 1, instance.areas), np.float32)
         self._reaches[flights.origin, flights.area] = 1
         self._neighbours = self._reaches[:sites] @ self._reaches[:sites].T
@@ -26,7 +26,7 @@ class TurnTaking:
 
     def everywhere(self, uavs: int) -> Turns:
         """So many UAVs in a random order, each looking at all sites."""
-        looks = (np.ones((uavs, count), bool) for count in (self._instance.sites + 1, self._instance.areas))
+        looks = (np.ones((uavs, count), bool) for count in (self._instance.bases + 1, self._instance.areas))
         return Turns(self._random.permutation(uavs), *looks)
 
     def first_sites(self, duals: Duals) -> Ints:
@@ -34,10 +34,10 @@ class TurnTaking:
         instance, component = self._instance, self._instance.component
         site = instance.starts.site[instance.starts.group]
         is_free = site == ANYWHERE
-        busy = np.bincount(instance.flights.origin[duals.flight], duals.share, instance.sites) + 1e-9
+        busy = np.bincount(instance.flights.origin[duals.flight], duals.share, instance.bases) + 1e-9
         counts = _apportioned(np.bincount(component, duals.based) + 1e-9 * np.bincount(component), is_free.sum())
         at_site = sum(_apportioned(busy * (component == label), counts[label]) for label in np.unique(component))
-        site[is_free] = np.repeat(np.arange(instance.sites), at_site)
+        site[is_free] = np.repeat(np.arange(instance.bases), at_site)
         return np.where(site == ALOFT, self._homes[:, :-1].argmax(axis=1), site)
 
     def draw(self, paths: Paths, window: Window, may_leave: bool = False) -> Turns:
@@ -45,7 +45,7 @@ class TurnTaking:
 
         At prices alone all components pay alike, and it would drift. So it `may_leave` its own only for a true gain.
         """
-        instance, sites = self._instance, self._instance.sites
+        instance, sites = self._instance, self._instance.bases
         turns, own = self.everywhere(instance.uavs), self._homes.copy()
         own[np.arange(instance.uavs)[:, None], paths.site[:, window.first : window.last]] = True
         own = own[:, :sites]

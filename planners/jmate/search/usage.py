@@ -1,5 +1,6 @@
 """What the missions and the dispatch use of everything that is shared, and what service is then worth."""
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -7,18 +8,19 @@ from numpy import uint64 as at
 
 from planners.jmate.jit import subroutine
 from planners.jmate.model.instance import Instance, Radio
-from planners.jmate.model.radio import serving_cells
 from planners.jmate.search.shortest_path import AREA, COVER, EXEMPT, LEAD, SLOTS, Graph, Paths
-from radio.network import Bools, Floats, Ints
+from radio.network import Bools, Floats, Ints, sum_links
 
 
 class Usage(NamedTuple):
-    """Arrays are by slot, and then by area, site or link."""
+    """Arrays are by slot, and then by resource, site or link. What is said of areas is 0 for other resources."""
 
-    covering: Ints
-    """How many UAVs cover an area. More than one is a conflict."""
-    airborne: Ints
-    on_pads: Ints
+    used: Ints
+    """How much of each capacity is used. The areas come first, then the pilots, and then each base's pads."""
+    pilots: int
+    bonus: Floats
+    cell_bonus: Floats
+    """What the priced rules add to the worth of using a resource, and of a cell's being on."""
     charged: Ints
     """The battery levels that a site's pads give."""
     dark: Bools
@@ -39,32 +41,44 @@ class Usage(NamedTuple):
     stale_cell: Bools
     """Where `by_cell` and `by_link` are out of date."""
     stale_quote: Bools
-    """Where a site's quote for charging is."""
+    """Where a base's cached charging cost is out of date."""
     area_start: Ints
     """[area + 1]: where each area's entries start in the next two."""
     area_cells: Ints
     area_links: Ints
 
+    def copy(self) -> "Usage":
+        """A twin that shares no array."""
+        return Usage._make(map(copy, self))
+
 
 def empty_usage(instance: Instance) -> Usage:
     """Nothing flies, and no cell is switched off."""
     radio, power = instance.radio, instance.power
-    by_area, by_site, order = radio.cover_value.shape, power.down.shape, np.argsort(radio.area, kind="stable")
-    at_stake = np.ascontiguousarray(
-        radio.unserved_cost * (serving_cells(instance, ~power.down & ~power.switchable) == 0)
-    )
+    by_resource, by_site = (instance.slots, instance.resources.pads.stop), power.down.shape
+    order = np.argsort(radio.area, kind="stable")
+
+    def serving(cells: Bools) -> Floats:
+        return sum_links(cells[:, radio.site] * 1.0 * radio.serves, radio.area, by_resource[1])
+
+    def widened(by_area: Floats) -> Floats:
+        return np.ascontiguousarray(np.pad(by_area, ((0, 0), (0, 1 + instance.bases))))
+
+    cost = widened(instance.service.unserved_cost * instance.service.is_by_links)
+    at_stake = cost * (serving(~power.down & ~power.switchable) == 0)
     return Usage(
-        covering=np.zeros(by_area, np.int64),
-        airborne=np.zeros(instance.slots, np.int64),
-        on_pads=np.zeros(by_site, np.int64),
+        used=np.zeros(by_resource, np.int64),
+        pilots=instance.resources.pilots,
+        bonus=np.zeros(by_resource),
+        cell_bonus=np.zeros(by_site),
         charged=np.zeros(by_site, np.int64),
         dark=np.zeros(by_site, bool),
-        serving=np.array(serving_cells(instance, power.switchable), np.int64, order="C"),
+        serving=np.array(serving(power.switchable), np.int64, order="C"),
         at_stake=at_stake,
         on_cost=np.array(np.where(power.switchable, 0.0, np.inf), order="C"),
         service=at_stake.copy(),
         by_cell=np.full(radio.value_per_mhz.shape, np.inf),
-        throughput=radio.cover_value.copy(),
+        throughput=widened(radio.cover_value),
         by_link=np.zeros(radio.value_per_mhz.shape),
         stale_cell=np.ones(by_site, bool),
         stale_quote=np.ones(by_site, bool),
@@ -82,14 +96,14 @@ def book(usage: Usage, graph: Graph, paths: Paths, uav: int, first: int, end: in
         if paths.gained[uav, slot]:
             site = paths.site[uav, slot]
             usage.charged[slot, site] += sign * paths.gained[uav, slot]
-            usage.on_pads[slot, site] += sign
+            usage.used[slot, usage.pilots + 1 + site] += sign
             usage.stale_quote[slot, site] = True
         if paths.flight[uav, slot] >= 0:
             flight = graph.flights[paths.flight[uav, slot]]
             for aloft in range(slot + flight[EXEMPT], slot + flight[SLOTS]):
-                usage.airborne[aloft] += sign
+                usage.used[aloft, usage.pilots] += sign
             for covered in range(slot + flight[LEAD], slot + flight[LEAD] + flight[COVER]):
-                usage.covering[covered, flight[AREA]] += sign
+                usage.used[covered, flight[AREA]] += sign
                 for link in range(usage.area_start[flight[AREA]], usage.area_start[flight[AREA] + 1]):
                     usage.stale_cell[covered, usage.area_cells[link]] = True
 
@@ -107,7 +121,7 @@ def switch_cell(usage: Usage, radio: Radio, slot: int, site: int, dark: bool) ->
 def _dependence(usage: Usage, radio: Radio, slot: int, cell: int, link: int) -> float:
     """What a link's area gains from the cell's being on, grants aside."""
     area = radio.area[link]
-    if usage.covering[slot, area]:
+    if usage.used[slot, area]:
         return 0.0
     is_needed = radio.serves[link] and usage.serving[slot, area] + usage.dark[slot, cell] == 1
     return radio.bandwidth_mhz[link] * radio.value_per_mhz[slot, link] + is_needed * usage.at_stake[slot, area]
@@ -132,7 +146,7 @@ def _revalue_service(usage: Usage, radio: Radio, slot: int, cell: int, granted: 
 @subroutine
 def revalue(usage: Usage, radio: Radio, first: int, end: int) -> None:
     """Bring the values up to date. A covered area gives up its baseline, which the cell's best other link gets."""
-    covering, mhz, area = usage.covering, radio.bandwidth_mhz, radio.area
+    covering, mhz, area = usage.used, radio.bandwidth_mhz, radio.area
     for slot in range(at(first), at(end)):
         for cell in range(at(usage.dark.shape[1])):
             if not usage.stale_cell[slot, cell]:
@@ -157,6 +171,6 @@ def revalue(usage: Usage, radio: Radio, first: int, end: int) -> None:
 
 
 @subroutine
-def marginal_value(usage: Usage, slot: int, area: int) -> float:
-    """What covering an area adds to the objective, given all else."""
-    return usage.throughput[slot, area] + usage.service[slot, area]
+def marginal_value(usage: Usage, slot: int, resource: int) -> float:
+    """What using a resource adds to the objective, given all else."""
+    return usage.throughput[slot, resource] + usage.service[slot, resource] + usage.bonus[slot, resource]

@@ -15,7 +15,7 @@ class Block:
         self._model, self._name = model, name
         self._counts: Counter[str] = Counter()
 
-    def variable(self, kind: str, lb: float = 0.0, ub: float = mip.INF) -> mip.Var:
+    def variable(self, kind: str, ub: float, lb: float = 0.0) -> mip.Var:
         """A new continuous column."""
         return self._model.add_var(self._next_name(kind), lb=lb, ub=ub)
 

@@ -9,15 +9,12 @@ from planners.jmate.exact.per_uav.tolerance import Tolerance
 from sim.plan import Plan
 from sim.problem import Problem
 
-MONEY_UNIT = 1e-3
-"""What 1 of the model's objective is worth. It is small because solvers' tolerances are absolute."""
-
 
 class Formulation:
     """Writes a problem into an empty model, and reads the plan back once that is solved.
 
-    The objective (Eq. 14) is throughput revenue and what the meters earn, less the costs of people without service,
-    fuel, flying and refilling batteries.
+    The objective, `earned` (Eq. 14), is throughput revenue and what the meters earn, less the costs of people
+    without service, fuel, flying and refilling batteries.
     """
 
     def __init__(self, problem: Problem, model: mip.Model) -> None:
@@ -28,10 +25,7 @@ class Formulation:
         for slot in range(problem.slots):
             covering = [fleet.count(slot, "COV", area) for area in problem.areas]
             terms.append(Radio(problem, model, slot, covering, [site.on[slot] for site in self.sites]).earnings)
-        earned = mip.xsum(terms) - mip.xsum(mission.cost() for mission in fleet.missions) - tolerance.cost()
-        # As a variable, the constant counts alike in both solvers. As an integer, it makes every model a MIP.
-        one = model.add_var("constant", lb=1, ub=1, var_type=mip.INTEGER)
-        model.objective = mip.maximize((earned - earned.const + earned.const * one) * (1 / MONEY_UNIT))
+        self.earned = mip.xsum(terms) - mip.xsum(mission.cost() for mission in fleet.missions) - tolerance.cost()
 
     def plan(self) -> Plan:
         """The missions and dispatch of the solver's best solution."""

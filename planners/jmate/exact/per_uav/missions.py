@@ -45,7 +45,9 @@ class Mission:
             for slot in range(arc.slot, arc.slot + arc.slots):
                 self.during[slot].append(arc)
         self.charge_wh = {
-            (arc.slot, arc.origin): block.variable("charge_wh") for arc in self.takes if arc.action == "REC"
+            (arc.slot, arc.origin): block.variable("charge_wh", ub=problem.battery_wh)
+            for arc in self.takes
+            if arc.action == "REC"
         }
         self.way_home = problem.way_home(start.id)
         self.opening_wh = 0.0

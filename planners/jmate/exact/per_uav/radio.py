@@ -64,10 +64,10 @@ class Radio:
         baselines = network.bandwidth_mhz.tolist()
         per_mhz = (per_mbps[network.area] * network.overhead * network.spectral_efficiency).tolist()
         for links in (links.tolist() for links in network.cell_links if len(links)):
-            grants = {link: block.variable("granted_mhz") for link in links}
+            total_mhz = sum(baselines[link] for link in links)
+            grants = {link: block.variable("granted_mhz", ub=total_mhz) for link in links}
             released_mhz = mip.xsum(baselines[link] * self.released[link] for link in links)
             block.constraint("bandwidth_budget", mip.xsum(grants.values()) <= released_mhz)
-            total_mhz = sum(baselines[link] for link in links)
             for link, grant in grants.items():
                 block.constraint("grant_limit", grant <= (total_mhz - baselines[link]) * self.carries[link])
                 terms.append(per_mhz[link] * (baselines[link] * self.carries[link] + grant))

@@ -6,15 +6,16 @@ import numpy as np
 from numpy import uint64 as at
 
 from planners.jmate.jit import compiled, inlined
-from planners.jmate.local.routes import Record, Records, records
+from planners.jmate.local.flight_index import Record, Records, records
+from planners.jmate.model import capacities
 from planners.jmate.model.instance import Instance, Radio
-from planners.jmate.model.radio import serving_cells
-from planners.jmate.model.schedule import Schedule, airborne, coverage, pad_draw_wh, pads_in_use
-from planners.jmate.model.sites import spare_wh
-from radio.network import Floats, Ints, sum_links
+from planners.jmate.model.objective import cover_service, cover_terms, user_excess
+from planners.jmate.model.schedule import Schedule, pad_draw_wh, usage
+from planners.jmate.model.sites import has_tank, spare_wh
+from radio.network import Bools, Floats, Ints, sum_links
 
 
-class Ledger(NamedTuple):
+class Accounts(NamedTuple):
     """A site's energies and their prices are on the UAVs' side of the charger."""
 
     areas: Records
@@ -22,7 +23,7 @@ class Ledger(NamedTuple):
     cells: Records
     """[site, slot]: the bandwidth that is released, and what a MHz earns on the best link that is not covered."""
     sites: Records
-    """[site, slot]: a pad costs the `price`, and each beyond the `limit` the `penalty` too. The meter's three prices
+    """[base, slot]: a pad costs the `price`, and each beyond the `limit` the `penalty` too. The meter's three prices
     hold up to `curtailed_wh`, `sun_wh` and `most_wh`. One charge pays `own_per_wh` more for its part beyond the sun."""
     pilots: Records
     """[slot], with a typical price of energy."""
@@ -31,81 +32,106 @@ class Ledger(NamedTuple):
     area_start: Ints
     """[area + 1]: where each area's links start in the next."""
     area_links: Ints
+    rows: Records
+    """A user's: each unit of `excess` costs the `price`, and above 0 the `penalty` too."""
+    terms: Records
+    """What covering adds to those rows, from each area and slot's `first_term` to the next slot's."""
 
 
-def ledger_of(instance: Instance, schedule: Schedule) -> Ledger:
+def accounts_of(instance: Instance, schedule: Schedule) -> Accounts:
     """With the schedule's use of everything, and no prices yet."""
     power, slots, efficiency = instance.power, instance.slots, instance.charge_efficiency
     radio = instance.radio._replace(value_per_mhz=instance.radio.value_per_mhz * ~schedule.dark[:, instance.radio.site])
-    areas = records((instance.areas, slots + 1), floats="gain estimate", bools="is_covered")
-    unserved = radio.unserved_cost * (serving_cells(instance, ~power.down & ~schedule.dark) == 0)
-    baseline = sum_links(radio.value_per_mhz * radio.bandwidth_mhz, radio.area, instance.areas)
-    areas["gain"][:, :-1] = (radio.cover_value + unserved - baseline).T
-    areas["is_covered"][:, :-1] = coverage(instance, schedule).T
+    areas = records((instance.areas, slots + 1), "first_term", "gain estimate", "is_covered")
+    limit, used, resources = capacities.limits(instance), usage(instance, schedule), instance.resources
+    areas["is_covered"][:, :-1] = used[:, resources.areas].T
+    rows = records(len(instance.user_rows.rhs), floats="excess price penalty")
+    rows["excess"], (place, row, value) = user_excess(instance, schedule), cover_terms(instance, schedule.dark)
+    order, terms = np.argsort(place, kind="stable"), records(len(place), "row", "value")
+    terms["row"], terms["value"] = row[order], value[order]
+    areas["first_term"] = np.searchsorted(
+        place[order], np.arange(instance.areas)[:, None] * slots + np.arange(slots + 1)
+    )
 
     meter = "drawn_wh curtailed_wh sun_wh most_wh curtailed_per_wh sun_per_wh bought_per_wh own_per_wh"
-    sites = records((instance.sites, slots), "used limit", "price penalty " + meter)
+    sites = records((instance.bases, slots), "used limit", "price penalty " + meter)
     sun_wh = spare_wh(power, np.zeros(1), schedule.battery_wh, 0.0, schedule.dark)
-    edges_wh = sun_wh - power.export_wh, sun_wh, sun_wh + power.import_wh + power.generator_wh
+    ration_wh = schedule.generator_wh + (power.tank_wh - schedule.generator_wh.sum(axis=0)) / slots
+    made_wh = np.where(has_tank(power), np.minimum(ration_wh, power.generator_wh), power.generator_wh)
+    edges_wh = sun_wh - power.export_wh, sun_wh, sun_wh + power.import_wh + made_wh
     for name, energy_wh in zip(meter.split(), (pad_draw_wh(instance, schedule), *edges_wh), strict=False):
-        sites[name] = energy_wh.T * efficiency
+        sites[name] = energy_wh.T[: instance.bases] * efficiency
     sites["most_wh"] = np.maximum(sites["most_wh"], sites["drawn_wh"])
-    sites["used"], sites["limit"] = pads_in_use(instance, schedule).T, instance.pads[:, None]
+    sites["used"], sites["limit"] = used[:, resources.pads].T, limit[:, resources.pads].T
     pilots = records(slots, "used limit", "energy_per_wh")
-    pilots["used"], pilots["limit"] = airborne(instance, schedule), instance.max_airborne
+    pilots["used"], pilots["limit"] = used[:, resources.pilots], limit[:, resources.pilots]
 
     order = np.argsort(radio.area, kind="stable")
     links = np.searchsorted(radio.area[order], np.arange(instance.areas + 1)), order
     cells = records((instance.sites, slots), floats="released_mhz best_per_mhz")
     radio = radio._replace(value_per_mhz=np.ascontiguousarray(radio.value_per_mhz))
-    ledger = Ledger(areas, cells, sites, pilots, bool((instance.max_airborne < instance.uavs).any()), radio, *links)
+    accounts = Accounts(
+        areas, cells, sites, pilots, bool((pilots["limit"] < instance.uavs).any()), radio, *links, rows, terms
+    )
     if len(radio.area):
         has_links, released = np.diff(radio.cell_start) > 0, areas["is_covered"][radio.area, :-1]
         first = radio.cell_start[:-1][has_links]
         cells["released_mhz"][has_links] = np.add.reduceat(released * radio.bandwidth_mhz[:, None], first)
         cells["best_per_mhz"][has_links] = np.maximum.reduceat(~released * radio.value_per_mhz.T, first)
-    return ledger
+    price_areas(accounts, instance, schedule.dark)
+    return accounts
+
+
+def price_areas(accounts: Accounts, instance: Instance, dark: Bools) -> None:
+    """Set each area's gain. Where cells share the service, that holds only while the others stay as they are."""
+    radio, covered = accounts.radio, accounts.areas["is_covered"][:, :-1].T
+    baseline = sum_links(radio.value_per_mhz * radio.bandwidth_mhz, radio.area, instance.areas)
+    accounts.areas["gain"][:, :-1] = (radio.cover_value + cover_service(instance, covered, dark) - baseline).T
 
 
 def meter_prices(instance: Instance) -> Floats:
-    """[site, slot, segment]: a site that has no grid pays for fuel."""
+    """[base, slot, segment]: a site that has no grid pays for fuel."""
     power = instance.power
     bought = np.where(power.import_wh > 0, power.buy_per_wh[:, None], np.maximum(power.fuel_per_wh, 0))
-    prices = np.broadcast_arrays(0.0, power.sell_per_wh, bought.T)
+    prices = np.broadcast_arrays(0.0, power.sell_per_wh, bought.T[: instance.bases])
     return np.stack(prices, axis=2) / instance.charge_efficiency
 
 
 @compiled
-def estimate_areas(ledger: Ledger) -> None:
+def estimate_areas(accounts: Accounts) -> None:
     """Note what each area earns by being covered, while the others stay as they are."""
-    areas, slots = ledger.areas.shape
+    areas, slots = accounts.areas.shape
     for area in range(areas):
         for slot in range(slots - 1):
             gain = 0.0
             for _ in range(2):
-                sign = -1 if ledger.areas[area, slot].is_covered else 1
-                gain = sign * book_cover(ledger, area, slot, sign)
-            ledger.areas[area, slot + 1].estimate = ledger.areas[area, slot].estimate + gain
+                sign = -1 if accounts.areas[area, slot].is_covered else 1
+                gain = sign * book_cover(accounts, area, slot, sign)
+            accounts.areas[area, slot + 1].estimate = accounts.areas[area, slot].estimate + gain
 
 
 @inlined
-def book_cover(ledger: Ledger, area: int, slot: int, sign: int) -> float:
+def book_cover(accounts: Accounts, area: int, slot: int, sign: int) -> float:
     """Cover an area, or if the sign is negative leave it. Returns the gain."""
-    radio, now, here = ledger.radio, at(slot), ledger.areas[at(area), at(slot)]
+    radio, now, here = accounts.radio, at(slot), accounts.areas[at(area), at(slot)]
     here.is_covered, gain = sign > 0, sign * here.gain
-    for nth in range(at(ledger.area_start[at(area)]), at(ledger.area_start[at(area + 1)])):
-        link = at(ledger.area_links[nth])
+    for nth in range(at(accounts.area_start[at(area)]), at(accounts.area_start[at(area + 1)])):
+        link = at(accounts.area_links[nth])
         site, per_mhz = at(radio.site[link]), radio.value_per_mhz[now, link]
-        cell = ledger.cells[site, now]
+        cell = accounts.cells[site, now]
         best = max(cell.best_per_mhz, per_mhz * (sign < 0))
         if sign > 0 and 0 < best <= per_mhz:
             best = 0.0
             for other in range(at(radio.cell_start[site]), at(radio.cell_start[site + at(1)])):
-                is_open = not ledger.areas[at(radio.area[other]), now].is_covered
+                is_open = not accounts.areas[at(radio.area[other]), now].is_covered
                 best = max(best, radio.value_per_mhz[now, other] * is_open)
         released_mhz = cell.released_mhz + sign * radio.bandwidth_mhz[link]
         gain += released_mhz * best - cell.released_mhz * cell.best_per_mhz
         cell.released_mhz, cell.best_per_mhz = released_mhz, best
+    for nth in range(at(here.first_term), at(accounts.areas[at(area), now + at(1)].first_term)):
+        row, change = accounts.rows[at(accounts.terms[nth].row)], sign * accounts.terms[nth].value
+        gain -= row.price * change + row.penalty * (max(row.excess + change, 0.0) - max(row.excess, 0.0))
+        row.excess += change
     return gain
 
 

@@ -20,7 +20,7 @@ def records(shape: int | tuple[int, ...], ints: str = "", floats: str = "", bool
     return np.zeros(shape, np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True))
 
 
-class Routes(NamedTuple):
+class FlightIndex(NamedTuple):
     """A flight's ends are *places*: the sites, then aloft as the horizon ends, then aloft in each start group."""
 
     flights: Records
@@ -41,18 +41,18 @@ class Routes(NamedTuple):
 
 def places_of(instance: Instance) -> tuple[Ints, Ints]:
     """Each flight's origin and destination as places."""
-    flights, sites = instance.flights, instance.sites
+    flights, sites = instance.flights, instance.bases
     origin = np.where(flights.origin == ALOFT, sites + 1 + flights.group, flights.origin)
     return origin, np.where(flights.destination == ALOFT, sites, flights.destination)
 
 
-def routes_of(instance: Instance) -> Routes:
+def flight_index_of(instance: Instance) -> FlightIndex:
     """The index of an instance's flights."""
     flights, (origin, destination) = instance.flights, places_of(instance)
     table = records(len(origin), "lead_slots slots exempt_slots first_start last_start", "energy_wh cost")
     for name in table.dtype.fields or ():
         table[name] = getattr(flights, name)
-    is_used = np.zeros((instance.areas, instance.sites + 1 + len(instance.starts.site)), bool)
+    is_used = np.zeros((instance.areas, instance.bases + 1 + len(instance.starts.site)), bool)
     is_used[flights.area, origin] = is_used[flights.area, destination] = True
     number, areas = np.where(is_used, is_used.cumsum(axis=1) - 1, NONE), records(instance.areas, "places first_route")
     areas["places"] = places = is_used.sum(axis=1)
@@ -66,11 +66,11 @@ def routes_of(instance: Instance) -> Routes:
         flights.cover_slots[first],
         count,
     )
-    in_range = np.zeros((instance.areas, instance.sites), bool)
+    in_range = np.zeros((instance.areas, instance.bases), bool)
     in_range[flights.area[flights.origin != ALOFT], flights.origin[flights.origin != ALOFT]] = True
     lists = _listed(in_range), _listed(in_range.T)
     longest = int(flights.cover_slots.max(initial=0))
-    return Routes(table, instance.sites, longest, number.astype(np.int32), areas, routes, in_range, *lists)
+    return FlightIndex(table, instance.bases, longest, number.astype(np.int32), areas, routes, in_range, *lists)
 
 
 def _listed(chosen: Bools) -> Ints:
@@ -82,15 +82,15 @@ def _listed(chosen: Bools) -> Ints:
 
 
 @inlined
-def longest_flight(routes: Routes, sortie: Record, cover_slots: int) -> tuple[int, int]:
+def longest_flight(index: FlightIndex, sortie: Record, cover_slots: int) -> tuple[int, int]:
     """The longest flight on a sortie's route that covers at most so many slots, and how many it covers; or NONE."""
-    area = routes.areas[at(sortie.area)]
+    area = index.areas[at(sortie.area)]
     origin, destination = (
-        routes.number[at(sortie.area), at(sortie.origin)],
-        routes.number[at(sortie.area), at(sortie.destination)],
+        index.number[at(sortie.area), at(sortie.origin)],
+        index.number[at(sortie.area), at(sortie.destination)],
     )
     if origin == NONE or destination == NONE:
         return NONE, 0
-    route = routes.routes[at(area.first_route + origin * area.places + destination)]
+    route = index.routes[at(area.first_route + origin * area.places + destination)]
     more = min(cover_slots - route.shortest, route.lengths - 1)
     return (route.flight + more if more >= 0 else NONE), route.shortest + more

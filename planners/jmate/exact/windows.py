@@ -1,0 +1,140 @@
+"""Solve a part of a schedule again, exactly and under every rule, with the rest fixed.
+
+With no window, the flights and the dark cells are fixed, and one linear programme sets all charging and dispatch. In a
+window, some sites also choose when their cells are on, and some UAVs choose among candidate flights.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from planners.jmate.exact.programs import solve
+from planners.jmate.exact.solvers import Effort
+from planners.jmate.model.instance import NONE, Instance
+from planners.jmate.model.missions import Missions, TakeOffs
+from planners.jmate.model.objective import quantities_of
+from planners.jmate.model.program import Program
+from planners.jmate.model.rules import ground_rules
+from planners.jmate.model.schedule import Schedule, pad_draw_wh, usage
+from planners.jmate.model.sites import spare_wh
+from planners.jmate.model.user_rows import term_numbers
+from planners.jmate.params import Solver
+from radio.network import Bools, Floats, Ints
+
+_UNIT_WH = 100.0
+"""Small enough that a solver's tolerance is well within the simulator's."""
+
+
+class Window(NamedTuple):
+    """What may change."""
+
+    slots: Bools
+    sites: Bools
+    """Their batteries and generators are free in all slots, and their cells within these."""
+    uavs: Bools
+    """Likewise their charging is free, and their flights that lie within the slots are optional."""
+    candidates: TakeOffs = TakeOffs._make(np.zeros((3, 0), np.int64))
+    """Their other flights, which lie within the slots too."""
+
+
+def no_slots(instance: Instance, sites: int) -> Window:
+    """The window that leaves only a linear programme: every UAV's charging, and the first so many sites' dispatch."""
+    return Window(np.zeros(instance.slots, bool), np.arange(instance.sites) < sites, np.ones(instance.uavs, bool))
+
+
+def solve_again(
+    instance: Instance,
+    schedule: Schedule,
+    solver: Solver,
+    effort: Effort,
+    window: Window | None = None,
+    penalty: Floats | None = None,
+) -> Schedule | None:
+    """The best schedule that the solver finds, or None. A user's rows may be passed, at a `penalty` for each unit.
+
+    Outside the window, UAVs on a pad keep it, and a meter or battery that could gain by running both ways keeps its
+    direction. So the schedule itself is always a solution.
+    """
+    window = window or no_slots(instance, instance.sites)
+    (uav, slot), flights = np.nonzero(schedule.flight != NONE), instance.flights
+    flown = TakeOffs(uav, schedule.flight[uav, slot], slot)
+    program = ground_rules(_within(instance, schedule, window.slots), _UNIT_WH, whole=True)
+    listed = TakeOffs._make(map(np.append, flown, window.candidates))
+    missions = Missions(program, instance, listed, np.maximum(schedule.site[:, 0], 0))
+    if penalty is not None and "user" in program.rows:
+        _add_excess(program, penalty)
+
+    start, is_fixed, is_wanted = np.zeros(program.width + 1), *np.zeros((2, program.width + 1), bool)
+
+    def decide(block: Ints, value: Floats | Bools | float, is_free: Bools | bool) -> None:
+        start[block], is_wanted[block], is_fixed[block] = value, is_free, ~np.asarray(is_free)
+
+    ends_within = window.slots[listed.slot + flights.slots[listed.flight] - 1]
+    decide(
+        missions.flies,
+        np.arange(len(listed.uav)) < len(uav),
+        window.uavs[listed.uav] & window.slots[listed.slot] & ends_within,
+    )
+    first_base = np.maximum(schedule.site[:, 0], np.append(flights.origin, NONE)[schedule.flight[:, 0]])
+    decide(missions.starts_at, first_base[:, None] == np.arange(instance.bases), window.uavs[:, None] & window.slots[0])
+    uav, slot, base = missions.charged
+    charge_wh, may_move = (
+        schedule.charge_wh[uav, slot] * (schedule.site[uav, slot] == base),
+        window.uavs[uav] & window.slots[slot],
+    )
+    decide(missions.charges, charge_wh / program.unit_wh, window.uavs[uav])
+    holds = _pad_holders(instance, schedule)[uav, slot] & ~window.slots[slot] & (schedule.site[uav, slot] == base)
+    decide(missions.on_pad, holds | (charge_wh > 0), may_move)
+
+    columns, may_switch = program.columns, window.slots[:, None] & window.sites
+    spare = spare_wh(instance.power, pad_draw_wh(instance, schedule), *schedule[3:6])
+    decide(columns["dark"], schedule.dark, may_switch)
+    decide(columns["overlooked"], 0.0, False)
+    for name, value in ("buying", spare < 0), ("storing", schedule.battery_wh > 0):
+        decide(columns[name], value, may_switch)
+    energies_wh = np.maximum(schedule.battery_wh, 0), np.maximum(-schedule.battery_wh, 0), schedule.generator_wh
+    for name, energy_wh in zip(("stored", "discharged", "generated"), energies_wh, strict=True):
+        decide(columns[name], energy_wh / program.unit_wh, window.sites)
+    start[columns["covered"]] = usage(instance, schedule)[:, instance.resources.areas]
+    if "own" in columns:
+        decide(columns["own"], schedule.own - instance.user_rows.lower, True)
+        start[columns["served"]] = quantities_of(instance, schedule)["served"]
+    x, _ = solve(program, solver, effort, start[:NONE], is_fixed[:NONE], is_wanted[:NONE])
+    return None if x is None else missions.schedule(x)
+
+
+def _within(instance: Instance, schedule: Schedule, slots: Bools) -> Instance:
+    """Outside these slots the radio cannot change. So it earns nothing there, and is a constant in a user's rows."""
+    rows, radio, service, kept = instance.user_rows, instance.radio, instance.service, slots[:, None]
+    if len(rows.rhs):
+        outside = term_numbers(instance.slots, instance.sites, instance.areas)["served"][~slots]
+        value = np.full(rows.term.max(initial=outside.max(initial=0)) + 1, np.nan)
+        value[outside] = quantities_of(instance, schedule)["served"][~slots]
+        stays = np.isnan(value[rows.term])
+        rhs = rows.rhs - np.bincount(rows.row, rows.value * np.nan_to_num(value[rows.term]), len(rows.rhs))
+        rows = rows._replace(row=rows.row[stays], term=rows.term[stays], value=rows.value[stays], rhs=rhs)
+    radio = radio._replace(cover_value=radio.cover_value * kept, value_per_mhz=radio.value_per_mhz * kept)
+    return replace(
+        instance, radio=radio, service=service._replace(unserved_cost=service.unserved_cost * kept), user_rows=rows
+    )
+
+
+def _add_excess(program: Program, penalty: Floats) -> None:
+    """Let each of a user's rows be passed, at a price."""
+    rows, (column, row, value) = program.rows["user"], program.entries()
+    most = np.bincount(row, np.maximum(value, 0) * program.upper[column], len(program.rhs)) - program.rhs
+    program.enter(program.add_columns("excess", -penalty, np.maximum(most[rows], 0)), rows, -1.0)
+
+
+def _pad_holders(instance: Instance, schedule: Schedule) -> Bools:
+    """[UAV, slot]: who charges now, and as many others as there are pads left, taking turns."""
+    is_low = (instance.starts.level_wh < instance.usable_wh)[instance.starts.group, None]
+    uav, slot = np.nonzero((schedule.site != NONE) & (is_low | np.maximum.accumulate(schedule.flight != NONE, axis=1)))
+    site = schedule.site[uav, slot]
+    queue = slot * instance.sites + site
+    order = np.lexsort(((uav + slot) % max(instance.uavs, 1), schedule.charge_wh[uav, slot] == 0, queue))
+    place = np.arange(len(order)) - np.searchsorted(queue[order], queue[order])
+    holds = np.zeros(schedule.site.shape, bool)
+    holds[uav[order], slot[order]] = place < instance.pads[site[order]]
+    return holds
