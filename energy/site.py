@@ -120,6 +120,12 @@ def with_fuel(site: SiteSlot, fuel_kwh: float) -> SiteSlot:
     return site if fuel_kwh >= site.generator_kwh else site._replace(generator_kwh=max(0.0, fuel_kwh))
 
 
+def with_portable(site: SiteSlot, rated_kwh: float, fuel_kwh: float, level_kwh: float, wanted: bool = True) -> SiteSlot:
+    """A site with a portable generator, which makes no more than the cell draws, and so nothing while that is off."""
+    powered = with_fuel(site._replace(generator_kwh=min(rated_kwh, site.load_kwh)), fuel_kwh)
+    return powered if cell_runs(powered, level_kwh, wanted) else site
+
+
 def most_discharged_kwh(site: SiteSlot, level_kwh: float) -> float:
     """The most that the battery can give the site in this slot."""
     return max(0.0, min(site.battery_rate_kwh, level_kwh * site.battery_efficiency))

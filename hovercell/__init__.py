@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from scenarios.errors import HovercellWarning, InputError
     from scenarios.random_town import random_town
     from scenarios.scenario import Scenario
-    from sim.plan import Dispatch, Grant, Plan, Step
+    from sim.plan import Dispatch, Grant, Job, Plan, Step
     from sim.problem import Limits, Planner, Problem
     from sim.score import Score
     from sim.sorties import Sortie, plan_from_sorties
@@ -45,6 +45,7 @@ __all__ = [
     "Grant",
     "HovercellWarning",
     "InputError",
+    "Job",
     "Limits",
     "Plan",
     "Planner",
@@ -76,7 +77,7 @@ _HOMES = {
     "scenarios.errors": ("HovercellWarning", "InputError"),
     "scenarios.random_town": ("random_town",),
     "scenarios.scenario": ("Scenario",),
-    "sim.plan": ("Dispatch", "Grant", "Plan", "Step"),
+    "sim.plan": ("Dispatch", "Grant", "Job", "Plan", "Step"),
     "sim.problem": ("Limits", "Planner", "Problem"),
     "sim.score": ("Score",),
     "sim.sorties": ("Sortie", "plan_from_sorties"),

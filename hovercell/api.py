@@ -20,6 +20,7 @@ from scenarios.errors import InputError, warn
 from scenarios.load import Overrides, Source, load
 from scenarios.reach import warn_of_flights
 from scenarios.scenario import Scenario
+from sim.job_files import read_jobs
 from sim.plan import Plan, tidy
 from sim.plan_files import PLAN_COLUMNS, DataFrame, open_table, read_dispatch, read_grants, read_missions
 from sim.problem import Limits
@@ -191,11 +192,12 @@ def validate(
     grants: DataFrame | PathLike | None = None,
     sells: bool | None = None,
     dispatch: DataFrame | PathLike | None = None,
+    jobs: DataFrame | PathLike | None = None,
 ) -> Result:
     """Execute a plan on the planned day, and list every violation.
 
     `plan` is a Plan, a run folder, or a file or DataFrame of steps (as `result.uavs`) or of sorties (as
-    `result.sorties`). `grants` and `dispatch` (files or DataFrames) and `sells` replace what the plan itself says.
+    `result.sorties`). `grants`, `dispatch` and `jobs` (files or DataFrames) and `sells` replace what the plan says.
     """
     loaded = load_scenario(scenario)
     if isinstance(plan, Plan):
@@ -208,7 +210,7 @@ def validate(
     else:
         table = open_table(_source(plan), (*PLAN_COLUMNS, *SORTIE_COLUMNS))
         stated = read_sorties(table, loaded) if holds_sorties(table) else Plan(read_missions(table, loaded))
-        if not stated.missions:
+        if not stated.missions and (loaded.fleet_size or jobs is None):
             aloft = ", once any UAV that starts aloft has flown home" if loaded.spec.fleet.start else ""
             warn(f"{table.path}: the plan is empty: it has no rows. The whole fleet is taken as parked{aloft}.")
     if grants is not None:
@@ -221,6 +223,10 @@ def validate(
         stated = replace(stated, dispatch=read_dispatch(_source(dispatch), loaded))
         if not stated.dispatch:
             warn(f"{_name(dispatch)}: is empty, so every site follows the backup rule.")
+    if jobs is not None:
+        stated = replace(stated, jobs=read_jobs(_source(jobs), loaded))
+        if not stated.jobs:
+            warn(f"{_name(jobs)}: is empty, so no crew has a job.")
     if sells is not None:
         stated = replace(stated, sells=sells)
     return execute_as_planned(loaded, Planned("plan", {}, Limits(), replace(stated, bound=None)))

@@ -15,7 +15,7 @@ OPERATIONS_KEYS = frozenset(
     (
         *("unserved_person_hours", "longest_outage_minutes", "served_fraction", "dark_hours", "sorties"),
         *("unserved_cost", "fuel_cost", "flight_cost", "refill_cost", "load_kwh", "generated_kwh", "peak_import_kw"),
-        *("restarts", "restart_cost"),
+        *("restarts", "restart_cost", "crew_cost"),
     )
 )
 """The summary's keys that the paper's model has no use for."""

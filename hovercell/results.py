@@ -12,13 +12,14 @@ from hovercell.storage import run_folder
 from hovercell.storage.atomic import file_name
 from scenarios.arguments import type_checked, user_path
 from scenarios.errors import InputError
+from scenarios.graph import shared_arcs
 from scenarios.load import load
 from scenarios.scenario import Scenario
 from sim.logs import Logs
-from sim.plan import Plan
+from sim.plan import Job, Plan
 from sim.simulation import simulate
 from sim.sortie_table import sortie_table
-from sim.tables import EVENTS, build_table
+from sim.tables import CREWS, EVENTS, build_table
 from sim.violations import Violation
 
 if TYPE_CHECKING:
@@ -31,8 +32,8 @@ PathLike = str | os.PathLike[str]
 class Result:
     """One plan and what the simulator made of it.
 
-    `summary` is a dict of its figures, and `scenario` is what was run. `uavs`, `sites`, `areas`, `cells` and `events`
-    are pandas tables of the day as flown. `plan` is as first planned. A planner that failed, or a plan that
+    `summary` is a dict of its figures, and `scenario` is what was run. `uavs`, `sites`, `areas`, `cells`, `crews` and
+    `events` are pandas tables of the day as flown. `plan` is as first planned. A planner that failed, or a plan that
     is infeasible, raises nothing: see `status`.
     """
 
@@ -107,6 +108,13 @@ class Result:
         return self._table("cells").to_pandas()
 
     @cached_property
+    def crews(self) -> "pd.DataFrame":
+        """What each crew does and where, in each slot."""
+        if self.summary.get("crew_jobs") is None and self._data():
+            return build_table(Logs(self.scenario, shared_arcs(self.scenario)), CREWS).to_pandas()
+        return self._table(CREWS).to_pandas()
+
+    @cached_property
     def events(self) -> "pd.DataFrame":
         """What did not go as planned."""
         return self._table(EVENTS).to_pandas()
@@ -125,9 +133,15 @@ class Result:
         """The rest of the day as a scenario of its own, which starts from the state at `time` of the day as flown.
 
         `time` is the start of a slot, as a time of day or a date and time. UAVs that have failed by then are left out,
-        and so are those in `without`.
+        and so are the UAVs and crews in `without`.
         """
-        return scenario_at(self, time, [without] if isinstance(without, str) else list(without))
+        return scenario_at(self, time, [without] if isinstance(without, str) else list(without), self._flown_jobs())
+
+    def _flown_jobs(self) -> Sequence[Job]:
+        if not self.scenario.crews:
+            return ()
+        source = self._data()
+        return source.jobs if isinstance(source, Logs) else run_folder.read_flown_jobs(source, self.scenario)
 
     @type_checked
     def save(self, folder: PathLike) -> None:

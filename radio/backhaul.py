@@ -34,11 +34,15 @@ class Backhaul:
             up = up[up]
         return jumps
 
-    def connected(self, cell_on: Bools, cut: Bools) -> Bools:
-        """[..., site]: its cell is on, its line is not cut, and the site that it hangs on, if any, is connected."""
-        connected = cell_on & ~cut
+    def connected(self, cell_on: Bools, cut: Bools, satellite: Bools | None = None) -> Bools:
+        """[..., site]: its cell is on, and it has a satellite kit, or a whole line to any site, itself connected."""
+        connected = cell_on & ~(cut if satellite is None else cut & ~satellite)
         for up in self._ancestors:
-            connected = connected & connected[..., up]
+            if satellite is None:
+                connected = connected & connected[..., up]
+            else:
+                # A chain ends at its first kit.
+                connected, satellite = connected & (satellite | connected[..., up]), satellite | satellite[..., up]
         return connected
 
     def uav_connected(self, covered: Bools, connected: Bools) -> Bools:

@@ -1,5 +1,7 @@
 """A scenario's cells as the arrays of `radio`: their links, whom they can serve, and what they hang on."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from radio.air_to_ground import uav_efficiency
@@ -8,6 +10,7 @@ from radio.network import Bools, Floats, Network
 from radio.service import Service, disc_share
 from scenarios.arrays import read_only
 from scenarios.errors import InputError
+from scenarios.schema.crews import Equipment
 from scenarios.schema.spec import Spec
 
 MOST_OVERLAPS = 1_000_000
@@ -31,8 +34,18 @@ def build_network(spec: Spec) -> Network:
     )
 
 
-def build_service(spec: Spec, network: Network, area_xy_m: Floats, weight: Floats, mbps_per_person: Floats) -> Service:
-    """A mast serves the areas that have it in `reach`, or else by a link. A UAV serves those within its radius."""
+def build_service(
+    spec: Spec,
+    network: Network,
+    area_xy_m: Floats,
+    weight: Floats,
+    mbps_per_person: Floats,
+    equipment: Sequence[Equipment] = (),
+) -> Service:
+    """A mast serves the areas that have it in `reach`, or else by a link. A carried cell serves those in its radius.
+
+    After the masts and the UAVs come the cells of each of `equipment` in turn, one for each area.
+    """
     index, sites, efficiency = _site_index(spec), len(spec.sites), _uav_efficiency(spec)
     by_link = network.link_serves & np.array([area.reach is None for area in spec.areas])[network.area]
     rows = [
@@ -43,23 +56,32 @@ def build_service(spec: Spec, network: Network, area_xy_m: Floats, weight: Float
             for site, each in (area.reach or {}).items()
         ),
     ]
-    radius_m, discs_m, overlaps = spec.uav.cell_radius_m, np.array([area.radius_m for area in spec.areas]), 0
-    for a in np.flatnonzero(network.uav_serves).tolist():
-        near, shares = np.array([a]), np.ones(1)
-        if radius_m is not None:
-            distances_m = np.hypot(*(area_xy_m - area_xy_m[a]).T)
-            near = np.flatnonzero(distances_m < discs_m + radius_m)
-            shares = disc_share(distances_m[near], discs_m[near], radius_m)
-        if (overlaps := overlaps + len(near)) > MOST_OVERLAPS:
-            raise InputError(
-                f"{spec.name}: uav.cell_radius_m is {radius_m:g}, which joins more than the limit of "
-                f"{MOST_OVERLAPS:,} pairs of areas. Lower it, or merge areas."
-            )
-        rows.append(np.column_stack([np.full(len(near), sites + a), near, shares, efficiency[near]]))
+    radio, areas, discs_m = spec.radio, len(spec.areas), np.array([area.radius_m for area in spec.areas])
+    bandwidths_mhz = [site.bandwidth_mhz for site in spec.sites] + [radio.uav_bandwidth_mhz] * areas
+    carried = [("uav.cell_radius_m", spec.uav.cell_radius_m, network.uav_serves, efficiency)]
+    for each in equipment:
+        if own := each.cell:
+            rate_mbps = radio.overhead * own.bandwidth_mhz * own.spectral_efficiency
+            serves, key = np.full(areas, rate_mbps > 0 and rate_mbps >= radio.min_mbps - 1e-9), f"equipment.{each.id}"
+            carried.append((f"{key}.cell.radius_m", own.radius_m, serves, np.full(areas, own.spectral_efficiency)))
+            bandwidths_mhz += [own.bandwidth_mhz] * areas
+    overlaps = 0
+    for n, (key, radius_m, serves, efficiency) in enumerate(carried):
+        for a in np.flatnonzero(serves).tolist():
+            near, shares = np.array([a]), np.ones(1)
+            if radius_m is not None:
+                distances_m = np.hypot(*(area_xy_m - area_xy_m[a]).T)
+                near = np.flatnonzero(distances_m < discs_m + radius_m)
+                shares = disc_share(distances_m[near], discs_m[near], radius_m)
+            if (overlaps := overlaps + len(near)) > MOST_OVERLAPS:
+                raise InputError(
+                    f"{spec.name}: {key} is {radius_m:g}, which joins more than the limit of "
+                    f"{MOST_OVERLAPS:,} pairs of areas. Lower it, or merge areas."
+                )
+            rows.append(np.column_stack([np.full(len(near), sites + n * areas + a), near, shares, efficiency[near]]))
     table = np.concatenate(rows)
     table = table[(table[:, 2] > 0) & (table[:, 3] > 0)]
     cell, area, share, spectral_efficiency = table[np.lexsort((table[:, 0], -table[:, 3], table[:, 1]))].T.copy()
-    bandwidths_mhz = [site.bandwidth_mhz for site in spec.sites] + [spec.radio.uav_bandwidth_mhz] * len(spec.areas)
     return Service(
         sites=sites,
         cell=read_only(cell.astype(np.int64)),

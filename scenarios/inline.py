@@ -8,6 +8,7 @@ from pydantic import BaseModel
 
 from radio.network import Floats
 from scenarios.horizon import Horizon
+from scenarios.schema.crews import Minutes
 from scenarios.schema.operations import Alarm, Wind
 from scenarios.schema.restoration import drop_defaults
 from scenarios.schema.series import Daily
@@ -22,8 +23,9 @@ def inline_document(
     kw_per_kwp: Floats,
     site_kw_per_kwp: Floats,
     alarms: tuple[Alarm, ...],
+    drive_minutes: Minutes,
 ) -> dict[str, Any]:
-    """The defaults stated, every series from a file or from pvlib as its values, and an alarm export as its rows."""
+    """The defaults stated, every series from a file or from pvlib as its values, and any other file as its rows."""
     filled = {
         "time": {"start": as_stated(horizon.time(0)), "slots": horizon.slots},
         "fleet": {"size": spec.fleet_size},
@@ -32,6 +34,8 @@ def inline_document(
     sections = {name: getattr(spec, name).model_copy(update=keys) for name, keys in filled.items()}
     if WIND in series:
         sections["wind"] = (spec.wind or Wind()).model_copy(update={"speed_m_s": ()})
+    if spec.roads and spec.roads.times is not None:
+        sections["roads"] = spec.roads.model_copy(update={"times": drive_minutes})
     document = as_tables(
         spec.model_copy(update=sections | {"sources": None, "outages": None if spec.outages is None else alarms})
     )

@@ -34,8 +34,9 @@ _DISPLACES = {
     "longitude": ("x_m", "y_m"),
 }
 _NAMED_BY = {
-    **dict.fromkeys(("sites", "areas", "start"), "id"),
-    **dict.fromkeys(("links", "outages", "cell_outages", "backhaul_outages"), "site"),
+    **dict.fromkeys(("sites", "areas", "start", "crews", "equipment"), "id"),
+    **dict.fromkeys(("links", "outages", "cell_outages", "backhaul_outages", "road_outages"), "site"),
+    "deployed": "place",
     "failures": "uav",
 }
 _PART = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)'|([^.]+?))\s*(?:\.(?!$)|$)""")

@@ -15,9 +15,11 @@ from radio.network import Bools, Floats, Network
 from radio.service import Service
 from scenarios.arrays import read_only
 from scenarios.cells import build_backhaul, build_network, build_service
+from scenarios.crews import Crews, build_crews
 from scenarios.disturbances import Cut, Disturbances
 from scenarios.horizon import Horizon
 from scenarios.inline import as_tables, inline_document
+from scenarios.schema.crews import Minutes
 from scenarios.schema.operations import WIND_SHEAR, Alarm, Generator, SiteBattery, Wind
 from scenarios.schema.restoration import any_in_use
 from scenarios.schema.spec import Spec
@@ -55,10 +57,13 @@ class Scenario:
     """The grid outages that planners know of."""
     cell_outages: tuple[Cut, ...] = ()
     backhaul_outages: tuple[Cut, ...] = ()
+    road_outages: tuple[Cut, ...] = ()
     alarms: tuple[Alarm, ...] = ()
-    """The rows of the table of outages, whole. The three above include them."""
+    """The rows of the table of outages, whole. The four above include them."""
     assumptions: tuple[str, ...] = ()
     """What was estimated or assumed: the file's `notes`, and then the file readers'."""
+    drive_minutes: Minutes = field(default_factory=dict)
+    """The table of driving times."""
 
     def __repr__(self) -> str:
         return (
@@ -194,10 +199,10 @@ class Scenario:
             fuel_start_kwh=read_only([each.first_fuel_kwh for each in generators]),
         )
 
-    def during(self, cuts: Iterable[Cut]) -> Bools:
-        """[slot, site]: whether any of these cuts holds."""
-        during = np.zeros((self.horizon.slots, len(self.sites)), dtype=bool)
-        index = {site: s for s, site in enumerate(self.sites)}
+    def during(self, cuts: Iterable[Cut], places: tuple[str, ...] = ()) -> Bools:
+        """[slot, site], or a column for each of `places`: whether any of these cuts holds."""
+        index = {place: n for n, place in enumerate(places or self.sites)}
+        during = np.zeros((self.horizon.slots, len(places or self.sites)), dtype=bool)
         for site, first_slot, end_slot in cuts:
             during[first_slot:end_slot, index[site]] = True
         return during
@@ -220,6 +225,23 @@ class Scenario:
         """Which cell can serve which area, and with how much spectrum."""
         demand = self.series["radio", "mbps_per_person"]
         return build_service(self.spec, self.network, self.area_xy_m, self.weight, demand)
+
+    @cached_property
+    def equipped_service(self) -> Service:
+        """`service`, with further cells for the equipment, in the order of `Crews.cells_at_work`."""
+        demand = self.series["radio", "mbps_per_person"]
+        return build_service(self.spec, self.network, self.area_xy_m, self.weight, demand, self.spec.equipment)
+
+    @cached_property
+    def crews(self) -> Crews | None:
+        """The crews, the equipment and the roads. None if there is no crew, and no unit is set up."""
+        if not (self.spec.crews or any(each.deployed for each in self.spec.equipment)):
+            return None
+        xy_m, closed = (
+            np.vstack([self.site_xy_m, self.area_xy_m]),
+            self.during(self.road_outages, self.sites + self.areas),
+        )
+        return build_crews(self.spec, self.horizon, self.series, xy_m, closed, self.drive_minutes)
 
     @cached_property
     def backhaul(self) -> Backhaul:
@@ -263,4 +285,6 @@ class Scenario:
 
     def inline_document(self) -> dict[str, Any]:
         """The tables of `to_toml`, without the sources and the readers' notes."""
-        return inline_document(self.spec, self.horizon, self.series, self.kw_per_kwp, self.site_kw_per_kwp, self.alarms)
+        return inline_document(
+            self.spec, self.horizon, self.series, self.kw_per_kwp, self.site_kw_per_kwp, self.alarms, self.drive_minutes
+        )

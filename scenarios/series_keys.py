@@ -8,7 +8,7 @@ from scenarios.schema.disturbances import Draw
 from scenarios.schema.spec import Spec
 
 Key = tuple[str, ...]
-"""The parts of a dotted key, in which a site or an area goes by its id."""
+"""The parts of a dotted key, in which a site, an area or a crew goes by its id."""
 
 WIND = ("wind", "speed_m_s")
 
@@ -20,6 +20,7 @@ SERIES: dict[str, dict[str, Kind]] = {
     "wind": {"speed_m_s": "wind"},
     "sites": {"load_kw": "power", "import_kw": "power", "export_kw": "power"},
     "areas": {"weight": "weight"},
+    "crews": {"on_duty": "weight"},
     "disturbances": {"solar_factor": "weight"},
 }
 """For each table, its series and their kinds."""
@@ -43,7 +44,7 @@ class Tables:
         self._document = document
         self._places = {
             (name, str(place.get("id"))): place
-            for name in ("sites", "areas")
+            for name in ("sites", "areas", "crews")
             if isinstance(document.get(name), list | tuple)
             for place in document[name]
             if isinstance(place, dict)

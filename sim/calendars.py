@@ -24,6 +24,18 @@ class ChargingCalendar:
         self._pads = dict(zip(problem.sites, problem.pads, strict=True))
         self._booked: defaultdict[str, Counter[int]] = defaultdict(Counter)
         limited = problem.power.import_kwh.min(axis=0) < math.inf
+        # A generator that crews brought or are filling changes a site's day in ways that its budget does not foresee.
+        if crews := problem.crews:
+            generators = {crews.equipment[index].id for index in crews.of_kind("generator")}
+            tended = {place for equipment, place in problem.start.units if equipment in generators}
+            tended |= {
+                crew.place
+                for crew in problem.start.crews
+                if crew.job == "refuel" or (crew.equipment in generators and crew.job == "set-up")
+            }
+            self._pads |= {
+                site: 0 for site, short in zip(problem.sites, limited, strict=True) if short and site in tended
+            }
         self._budgets = {
             site: PadBudget(problem.power, index)
             for index, site in enumerate(problem.sites)

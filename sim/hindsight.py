@@ -23,6 +23,8 @@ class UnprovableError(Exception):
 
 def relaxation(scenario: Scenario, seed: int) -> Scenario:
     """One seed's day with no disturbance left in it: each is either known beforehand, or taken at its kindest."""
+    if scenario.crews:
+        raise UnprovableError("none is proven for a scenario with crews or equipment")
     streams, forecast, spec = RandomStreams(scenario, seed), scenario.forecast(), scenario.spec
     factor, sun = _least_flight_factor(scenario, streams), streams.solar_factors
     boundary = "open" if spec.fleet.boundary == "open" else "refill"

@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from radio.network import Bools, Floats, served
+from radio.service import Service
 from scenarios.graph import Arcs
 from scenarios.scenario import Scenario
 from sim.events import Event
-from sim.plan import Step
+from sim.plan import Job, Step
 from sim.state import UavState
 from sim.violations import Violation
 
@@ -31,12 +32,13 @@ class Money(NamedTuple):
     fuel_cost: float
     flight_cost: float
     restart_cost: float
+    crew_cost: float
 
     @property
     def total(self) -> float:
         """The two earnings, less the costs."""
         earnings = self.throughput_revenue + self.energy_balance
-        return earnings - self.unserved_cost - self.fuel_cost - self.flight_cost - self.restart_cost
+        return earnings - self.unserved_cost - self.fuel_cost - self.flight_cost - self.restart_cost - self.crew_cost
 
 
 @dataclass
@@ -47,6 +49,17 @@ class UavLog:
     steps: list[Step] = field(default_factory=list)
     used_wh: list[float] = field(default_factory=list)
     battery_wh: list[float] = field(default_factory=list)
+
+
+class CrewSlot(NamedTuple):
+    """What a crew does in one slot."""
+
+    activity: str
+    """`drive`, `set-up`, `pack-up`, `refuel`, `wait` or `off-duty`."""
+    place: str
+    """While it drives, the destination."""
+    equipment: str | None
+    units_carried: int
 
 
 class Logs:
@@ -92,6 +105,15 @@ class Logs:
         self.covered_by = np.full(by_area, -1, dtype=np.int32)
         """A position in `uavs`, or -1."""
 
+        crews = scenario.crews
+        self.crews: list[list[CrewSlot]] = [[] for _ in scenario.spec.crews]
+        self.jobs: list[Job] = []
+        """Those that were started, in that order."""
+        self.units = np.zeros((slots, len(crews.equipment) if crews else 0, by_site[1] + by_area[1]), dtype=bool)
+        """[slot, equipment, place]: whether one is set up."""
+        self.tank_kwh = np.zeros(by_site if crews else 0)
+        """Kept only where crews may fill a tank."""
+
     def copy(self) -> "Logs":
         """Logs that are written to apart from these."""
         twin = copy(self)
@@ -100,24 +122,35 @@ class Logs:
             name: UavLog(log.start, list(log.steps), list(log.used_wh), list(log.battery_wh))
             for name, log in self.uavs.items()
         }
+        twin.crews = [list(log) for log in self.crews]
         return twin
+
+    def satellites(self, slots: slice | int) -> Bools | None:
+        """[..., site]: where a kit stood. None without crews."""
+        return crews.satellites(self.units[slots]) if (crews := self.scenario.crews) else None
 
     def connected(self, slots: slice = _WHOLE_DAY) -> Bools:
         """[slot, site]: whether its cell was on, and reached the network."""
-        return self.scenario.backhaul.connected(self.cell_on[slots], self.line_cut[slots])
+        return self.scenario.backhaul.connected(self.cell_on[slots], self.line_cut[slots], self.satellites(slots))
 
-    def _at_work(self, slots: slice) -> tuple[Bools, Bools]:
-        """The connected masts, and the areas over which a UAV's cell worked."""
-        connected = self.connected(slots)
-        return connected, self.scenario.backhaul.uav_connected(self.covered_by[slots] >= 0, connected)
+    def _at_work(self, slots: slice) -> tuple[Service, Bools, Bools]:
+        """The cells that there are, the connected masts, and the carried cells that worked."""
+        scenario, connected = self.scenario, self.connected(slots)
+        carried = scenario.backhaul.uav_connected(self.covered_by[slots] >= 0, connected)
+        if scenario.crews and scenario.crews.of_kind("cell"):
+            cells = scenario.crews.cells_at_work(self.units[slots], slots)
+            return scenario.equipped_service, connected, np.hstack([carried, cells])
+        return scenario.service, connected, carried
 
     def served_share(self, slots: slice = _WHOLE_DAY) -> Floats:
         """[slot, area]: the share of its people that had service."""
-        scenario, (connected, carried) = self.scenario, self._at_work(slots)
-        if scenario.serves_by_links:
-            return served(scenario.network, carried, connected).astype(float)
-        shares = map(scenario.service.served_share, range(scenario.horizon.slots)[slots], connected, carried)
-        return np.array(list(shares)).reshape(carried.shape)
+        scenario, areas = self.scenario, len(self.scenario.areas)
+        if scenario.serves_by_links and not self.units[slots, :, -areas:].any():
+            connected = self.connected(slots)
+            return served(scenario.network, self.covered_by[slots] >= 0, connected).astype(float)
+        service, connected, carried = self._at_work(slots)
+        shares = map(service.served_share, range(scenario.horizon.slots)[slots], connected, carried)
+        return np.array(list(shares)).reshape(-1, areas)
 
     def served(self, slots: slice = _WHOLE_DAY) -> Bools:
         """[slot, area]: whether all its people had service."""
@@ -125,9 +158,9 @@ class Logs:
 
     def unserved_by_cause(self) -> dict[str, Floats]:
         """[slot, area] for each cause: the people without service."""
-        at_work = np.hstack(self._at_work(_WHOLE_DAY))
-        masts = self.cell_on, self.cell_down, self.line_cut
-        return self.scenario.service.unserved_by_cause(self.served_share(), at_work, *masts)
+        (service, connected, carried), kits = self._at_work(_WHOLE_DAY), self.satellites(_WHOLE_DAY)
+        masts = self.cell_on, self.cell_down, self.line_cut if kits is None else self.line_cut & ~kits
+        return service.unserved_by_cause(self.served_share(), np.hstack([connected, carried]), *masts)
 
     def restarts(self, slots: slice = _WHOLE_DAY) -> int:
         """How often a cell was on after a slot off or down."""
@@ -137,6 +170,8 @@ class Logs:
 
     def fuel_kwh(self) -> Floats:
         """[slot, site]: what the fuel left at the slot's end makes; inf for no limit."""
+        if self.scenario.crews:
+            return np.maximum(self.tank_kwh, 0.0)
         return np.maximum(self.scenario.power.fuel_start_kwh - self.generated_kwh.cumsum(axis=0), 0.0)
 
     def money(self, slots: slice = _WHOLE_DAY) -> Money:
@@ -148,13 +183,24 @@ class Logs:
         if at_stake.any():
             unserved = 1 - self.served_share(slots)
             unserved_cost = float((at_stake * unserved)[unserved > 0].sum())
+        fuel_cost, crew_cost = float((self.generated_kwh[slots] * scenario.power.fuel_per_kwh).sum()), 0.0
+        if crews := scenario.crews:
+            for index, each in enumerate(crews.equipment):
+                standing = self.units[slots, index]
+                crew_cost += each.cost_per_slot * int(standing.sum())
+                if each.kind == "generator":
+                    made_kwh = self.generated_kwh[slots] * standing[:, : crews.sites]
+                    fuel_cost += float((made_kwh * (each.fuel_per_kwh - scenario.power.fuel_per_kwh)).sum())
+            for cost, log in zip(crews.cost_per_slot.tolist(), self.crews, strict=True):
+                crew_cost += cost * sum(each.activity not in ("wait", "off-duty") for each in log[slots])
         return Money(
             throughput_revenue=float((self.rate_mbps[slots] * scenario.worth_per_mbps[slots]).sum()),
             energy_balance=float(self.energy_balance[slots].sum()),
             unserved_cost=unserved_cost,
-            fuel_cost=float((self.generated_kwh[slots] * scenario.power.fuel_per_kwh).sum()),
+            fuel_cost=fuel_cost,
             flight_cost=prices.sortie * sum(self.takeoffs[slots]) + prices.wear * used_wh / 1000,
             restart_cost=prices.restart and prices.restart * self.restarts(slots),
+            crew_cost=crew_cost,
         )
 
     @property

@@ -32,6 +32,7 @@ class Metrics:
     fuel_cost: float
     flight_cost: float
     restart_cost: float
+    crew_cost: float
     refill_cost: float
     aborted_sorties: int
     cancelled_sorties: int
@@ -103,6 +104,12 @@ def fixed_cost(scenario: Scenario, most_pads_used: list[int]) -> float | None:
     per_day = costs.per_uav_day * scenario.fleet_size + costs.per_kwp_day * kwp + costs.per_pad_day * pads
     per_day += costs.per_battery_kwh_day * sum(site.battery.kwh for site in sites if site.battery)
     per_day += costs.per_generator_kw_day * sum(site.generator.kw for site in sites if site.generator)
+    if crews := scenario.crews:
+        per_day += costs.per_crew_day * int(crews.on_duty.any(axis=0).sum())
+    carried = Counter(unit for crew in scenario.spec.crews if crew.start for unit in crew.start.carrying)
+    for each in scenario.spec.equipment:
+        units = sum(each.stock.values()) + len(each.deployed) + carried[each.id]
+        per_day += (costs.per_unit_day or {}).get(each.id, 0.0) * units
     return per_day * scenario.horizon.days
 
 

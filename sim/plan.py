@@ -42,9 +42,20 @@ class Dispatch(NamedTuple):
     cell_on: bool
 
 
+class Job(NamedTuple):
+    """A crew sets off in `slot` from where it is, drives to `place` and works there: a row of a jobs file."""
+
+    crew: str
+    slot: int
+    job: str
+    """`drive`, `load`, `unload`, `set-up`, `pack-up` or `refuel`."""
+    place: str
+    equipment: str | None = None
+
+
 @dataclass(frozen=True, repr=False)
 class Plan:
-    """Every UAV's mission, and what the sites and cells are to do."""
+    """Every UAV's mission, and what the sites, cells and crews are to do."""
 
     missions: Mapping[str, Sequence[Step]]
     """A step for each slot, by UAV. One that is left out goes home if it is aloft, and stays parked."""
@@ -58,6 +69,8 @@ class Plan:
     """Set by a planner that caught Ctrl-C and returned its best plan so far."""
     dispatch: Sequence[Dispatch] | None = None
     """For each site, all slots or none. A site with none follows the backup rule."""
+    jobs: Sequence[Job] | None = None
+    """Those of one crew and slot are done as listed."""
 
     def __repr__(self) -> str:
         return f"<Plan for {len(self.missions)} UAVs>"
@@ -81,8 +94,13 @@ def tidy(plan: object) -> Plan:
         dispatch = [
             Dispatch(index(t), str(s), _finite(kwh), _finite(made), _flag(on)) for t, s, kwh, made, on in dispatch
         ]
+    jobs = plan.jobs
+    if jobs is not None:
+        jobs = [Job(str(c), index(t), str(job).lower(), str(at), str(e) if e else None) for c, t, job, at, e in jobs]
     bound = None if plan.bound in (None, math.inf) else _finite(plan.bound)
-    return replace(plan, missions=missions, grants=grants, bound=bound, sells=bool(plan.sells), dispatch=dispatch)
+    return replace(
+        plan, missions=missions, grants=grants, bound=bound, sells=bool(plan.sells), dispatch=dispatch, jobs=jobs
+    )
 
 
 def _flag(value: object) -> bool:

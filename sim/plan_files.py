@@ -150,7 +150,7 @@ def _loose(name: str) -> str:
 
 
 class Sheet:
-    """The checked columns of a table of steps, sorties, grants or dispatch. It must have those in `names`."""
+    """The checked columns of a table of steps, sorties, grants, dispatch or jobs. It must have those in `names`."""
 
     def __init__(self, source: "Path | DataFrame | Table", names: Sequence[str], kind: str, scenario: Scenario) -> None:
         self.table = open_table(source, names)
@@ -185,11 +185,15 @@ class Sheet:
 
     def places(self, name: str, may_be_blank: bool = False) -> list[str]:
         """A column of sites and areas."""
-        return self.words(name, self._speller(self._ids, str), may_be_blank)
+        return self.ids(name, self._ids, may_be_blank)
 
     def uavs(self, ids: Sequence[str]) -> list[str]:
         """The column of UAVs, of which the scenario names `ids`."""
         return self.words("uav", self._speller(ids, _from_spreadsheet))
+
+    def ids(self, name: str, ids: Sequence[str], may_be_blank: bool = False) -> list[str]:
+        """A column that should hold some of `ids`."""
+        return self.words(name, self._speller(ids, str), may_be_blank)
 
     @staticmethod
     def _speller(ids: Sequence[str], unknown: Callable[[str], str]) -> Callable[[str], str]:

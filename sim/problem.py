@@ -16,6 +16,7 @@ from radio.network import Floats, Ints, Network
 from radio.service import Service
 from scenarios.arguments import type_checked
 from scenarios.arrays import read_only
+from scenarios.crews import Crews
 from scenarios.graph import Action, Arcs, expand, shared_arcs, slot_graph
 from scenarios.load import Source, load
 from scenarios.scenario import Scenario
@@ -37,7 +38,10 @@ class Problem:
     """The sites at which a UAV may take off, land, park or charge. The others have no arcs, and no pads."""
     uavs: tuple[str, ...]
     start: State
-    """Where each UAV starts, and with what, in the order of `uavs`; each site's battery and fuel; the dark cells."""
+    """Where each UAV starts, and with what, in the order of `uavs`; each site's battery and fuel; the dark cells.
+
+    Also where the crews, the stocks and the units are.
+    """
     boundary: str
     """`closed`, `refill` or `open`."""
     closed: bool
@@ -73,6 +77,8 @@ class Problem:
     network: Network
     backhaul: Backhaul
     """What each mast and each UAV's cell hangs on, and when lines are cut."""
+    crews: Crews | None
+    """The crews, their equipment and the roads; None if there is no crew and no unit is set up."""
     graph: nx.MultiDiGraph
     """The actions that can start in a slot, with their energy and length."""
 
@@ -114,6 +120,7 @@ class Problem:
             people=scenario.people,
             network=scenario.network,
             backhaul=scenario.backhaul,
+            crews=scenario.crews,
             graph=graph,
             _scenario=scenario,
             _arcs=arcs,

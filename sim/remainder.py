@@ -50,8 +50,14 @@ def remainder(scenario: Scenario, state: State) -> Scenario:
         table["starts_dark"] = site.id in state.dark
         if battery := table.get("battery"):
             battery["start_kwh"] = min(max(state.site_battery_kwh[index], 0.0), battery["kwh"])
-        if site.generator and site.generator.first_fuel_kwh < math.inf:
-            table["generator"]["start_kwh"] = min(max(state.site_fuel_kwh[index], 0.0), site.generator.first_fuel_kwh)
+        if site.generator and site.generator.kw and site.generator.first_fuel_kwh < math.inf:
+            table["generator"].pop("start_kwh", None)
+            if state.site_fuel_kwh[index] < math.inf:
+                table["generator"]["start_kwh"] = min(max(state.site_fuel_kwh[index], 0.0), site.generator.full_kwh)
+    for place, table in zip((*spec.sites, *spec.areas), document["sites"] + document["areas"], strict=True):
+        table["road_outages"] = not_over(place.road_outages)
+    if scenario.crews:
+        _carry_crews_over(scenario, state, document)
 
     if real := scenario.disturbances:
         names = {uav["id"] for uav in uavs}
@@ -62,6 +68,27 @@ def remainder(scenario: Scenario, state: State) -> Scenario:
             if slot >= first and uav in names
         ]
     return resolve(document, f"{scenario.name} from {horizon.clock(first)}", scenario.folder)
+
+
+def _carry_crews_over(scenario: Scenario, state: State, document: dict[str, Any]) -> None:
+    """A crew that the state lacks is left out, with what it carries. Its depot can still hold stock."""
+    starts = {crew.id: crew._asdict() | {"carrying": list(crew.carrying)} for crew in state.crews}
+    document["crews"] = [
+        table | {"start": {key: value for key, value in starts[table["id"]].items() if value and key != "id"}}
+        for table in document.get("crews", ())
+        if table["id"] in starts
+    ]
+    document["sources"] = [
+        each for each in document["sources"] if each["key"][0] != "crews" or each["key"][1] in starts
+    ]
+    fuel_kwh = dict(zip(scenario.sites, state.site_fuel_kwh, strict=True))
+    depots = {crew.depot: 0 for crew in scenario.spec.crews if crew.id not in starts}
+    for table in document.get("equipment", ()):
+        table["stock"] = depots | {site: count for name, site, count in state.stock if name == table["id"]}
+        table["deployed"] = [{"place": place} for name, place in state.units if name == table["id"]]
+        for unit in table["deployed"] if "generator" in table else ():
+            if fuel_kwh[unit["place"]] < math.inf:
+                unit["fuel_kwh"] = min(max(fuel_kwh[unit["place"]], 0.0), table["generator"].get("tank_kwh", math.inf))
 
 
 def _start(uav: UavState, scenario: Scenario) -> dict[str, Any]:

@@ -10,12 +10,12 @@ from scenarios.errors import HovercellWarning
 from sim.events import OUTAGES, Event, Kind
 from sim.logs import Logs
 from sim.metrics import EQUAL_WITHIN
-from sim.plan import Dispatch, Grant, Plan, Step
+from sim.plan import Dispatch, Grant, Job, Plan, Step
 from sim.problem import Problem
 from sim.remainder import remainder
 from sim.simulation import Simulation, as_executed, simulate
 
-Row = TypeVar("Row", Step, Grant, Dispatch)
+Row = TypeVar("Row", Step, Grant, Dispatch, Job)
 
 TAKES_OVER = "The new plan takes over"
 """In the message of each replan whose plan was kept."""
@@ -166,6 +166,7 @@ def _delayed(plan: Plan, slots: int) -> Plan:
         missions={uav: later(steps) for uav, steps in plan.missions.items()},
         grants=plan.grants and later(plan.grants),
         dispatch=plan.dispatch and later(plan.dispatch),
+        jobs=plan.jobs and later(plan.jobs),
     )
 
 

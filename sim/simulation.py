@@ -22,7 +22,9 @@ from sim.processes.backhaul import connect
 from sim.processes.cautious_uav import CautiousUav
 from sim.processes.cell import Cell
 from sim.processes.clock import Phase
+from sim.processes.crew import Crew, jobs_by_crew
 from sim.processes.disturbances import disturb
+from sim.processes.equipment import Inventory
 from sim.processes.pads import PadQueue
 from sim.processes.site import GridConnection, Site
 from sim.processes.uav import Uav
@@ -67,6 +69,8 @@ class Simulation:
             for index, kwh in enumerate(zip(start.site_battery_kwh, start.site_fuel_kwh, strict=True))
         ]
         self._cells = [Cell(world, index) for index in range(len(self._sites))]
+        self._first_stock = start.stock
+        self._muster(start)
         pads = PadQueue(world, self._sites)
         self._uavs: dict[str, Uav] = {
             uav.id: CautiousUav(world, uav, streams, pads) if streams else Uav(world, uav)
@@ -80,6 +84,12 @@ class Simulation:
             self.follow(plan)
         self._start(pads, streams)
 
+    def _muster(self, state: State) -> None:
+        """Put the crews and the equipment where this state has them."""
+        world, crews = self._world, self._world.scenario.crews
+        self._inventory = inventory = Inventory(world, crews, self._sites, state) if crews else None
+        self._crews = [Crew(world, inventory, *each) for each in enumerate(state.crews)] if inventory else []
+
     def _start(self, pads: PadQueue, streams: RandomStreams | None) -> None:
         """Set the processes going, with the disturbances of `streams`, and pause as `slot` begins."""
         world, begin = self._world, self._world.clock.start
@@ -90,6 +100,7 @@ class Simulation:
         processes += [connect(world)] if world.scenario.backhaul.can_fail or (real and real.backhaul_cuts) else []
         processes += [pads.share()] if world.flown else []
         processes += [*(site.power() for site in self._sites), *(cell.serve() for cell in self._cells), audit(world)]
+        processes += [*(crew.work() for crew in self._crews), self._inventory.keep()] if self._inventory else []
         for process in processes:
             begin(process)
         world.clock.run_to(self.slot, Phase.ACT)
@@ -106,6 +117,8 @@ class Simulation:
         twin._world, twin.logs = world, world.logs
         twin._sites = [Site(world, site.index, site.level_kwh, site.fuel_kwh) for site in self._sites]
         twin._cells = [Cell(world, cell.index) for cell in self._cells]
+        if self._inventory:
+            twin._muster(self.state)
         twin._take_site_plans(self)
         pads = PadQueue(world, twin._sites)
         twin._uavs = {uav.name: uav.fork(world, streams, pads) for uav in self._cautious_uavs()}
@@ -121,6 +134,8 @@ class Simulation:
     def _take_site_plans(self, other: "Simulation") -> None:
         for site, cell in zip(self._sites, self._cells, strict=True):
             site.stated, cell.stated = other._sites[site.index].stated, other._cells[cell.index].stated
+        for crew, same in zip(self._crews, other._crews, strict=True):
+            crew.assign(same.jobs, self.slot)
         self.logs.sells = other.logs.sells
 
     def _cautious_uavs(self) -> list[CautiousUav]:
@@ -157,6 +172,9 @@ class Simulation:
             frozenset(site.name for site in self._sites if not world.cell_on[site.index]),
             world.out_of("damage", self.slot),
             world.out_of("backhaul", self.slot),
+            tuple(crew.state() for crew in self._crews),
+            self._inventory.stock if self._inventory else self._first_stock,
+            self._inventory.units if self._inventory else (),
         )
 
     @property
@@ -177,6 +195,9 @@ class Simulation:
             cell.stated = grants
         for site, settings in zip(self._sites, dispatch_by_site(world, plan, self.slot), strict=True):
             site.stated = settings
+        jobs = jobs_by_crew(world, plan)
+        for crew in self._crews:
+            crew.assign(jobs[crew.name], self.slot)
         self.logs.sells = plan.sells
 
     def step(self, steps: Mapping[str, Step]) -> None:

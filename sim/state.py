@@ -1,5 +1,6 @@
 """Where everything stands as a slot begins."""
 
+import math
 from typing import NamedTuple
 
 from scenarios.graph import Action, Arcs
@@ -18,6 +19,20 @@ class UavState(NamedTuple):
     """Where its unfinished flight began."""
     slots_left: int = 0
     """The slots that its unfinished flight still takes."""
+
+
+class CrewState(NamedTuple):
+    """A crew's place and load, and any job that it has under way."""
+
+    id: str
+    place: str
+    """While it drives, the destination."""
+    carrying: tuple[str, ...] = ()
+    job: str | None = None
+    equipment: str | None = None
+    drive_slots: int = 0
+    """The slots that its drive still takes."""
+    worked_slots: int = 0
 
 
 class State(NamedTuple):
@@ -39,6 +54,11 @@ class State(NamedTuple):
     """The sites that are in an unforeseen outage of the cell."""
     cut_off: frozenset[str] = frozenset()
     """The sites that are in an unforeseen outage of the backhaul."""
+    crews: tuple[CrewState, ...] = ()
+    stock: tuple[tuple[str, str, int], ...] = ()
+    """Equipment, site and units."""
+    units: tuple[tuple[str, str], ...] = ()
+    """The equipment and place of each that is set up. A generator's fuel is its site's."""
 
     @property
     def unforeseen(self) -> dict[str, frozenset[str]]:
@@ -58,12 +78,21 @@ def initial_state(scenario: Scenario) -> State:
             )
             for uav in stated
         ]
+    spec, fuel_kwh = scenario.spec, dict(zip(scenario.sites, scenario.power.fuel_start_kwh.tolist(), strict=True))
+    units = [(each, unit) for each in spec.equipment for unit in each.deployed]
+    for each, unit in units:
+        if each.generator:
+            known = (kwh for kwh in (unit.fuel_kwh, each.generator.tank_kwh) if kwh is not None)
+            fuel_kwh[unit.place] = next(known, math.inf)
     return State(
         0,
         tuple(uavs),
         tuple(scenario.power.battery_start_kwh.tolist()),
-        site_fuel_kwh=tuple(scenario.power.fuel_start_kwh.tolist()),
+        site_fuel_kwh=tuple(fuel_kwh.values()),
         dark=frozenset(site.id for site in scenario.spec.sites if site.starts_dark),
+        crews=tuple(CrewState(crew.id, **dict(crew.start or {"place": crew.depot})) for crew in spec.crews),
+        stock=tuple((each.id, site, count) for each in spec.equipment for site, count in each.stock.items()),
+        units=tuple((each.id, unit.place) for each, unit in units),
     )
 
 

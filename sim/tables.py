@@ -9,16 +9,18 @@ import pyarrow as pa
 from radio.network import sum_links
 from scenarios.horizon import Horizon
 from sim.events import Event
-from sim.logs import Logs
+from sim.logs import CrewSlot, Logs
 from sim.plan import Dispatch, Grant
 
 TABLES = ("uavs", "sites", "areas", "cells")
 EVENTS = "events"
+CREWS = "crews"
 
 
 def build_table(logs: Logs, name: str) -> pa.Table:
-    """One of TABLES, or EVENTS."""
-    return {"uavs": _uavs, "sites": _sites, "areas": _areas, "cells": _cells, EVENTS: _events}[name](logs)
+    """One of TABLES, EVENTS or CREWS."""
+    builders = {"uavs": _uavs, "sites": _sites, "areas": _areas, "cells": _cells, EVENTS: _events, CREWS: _crews}
+    return builders[name](logs)
 
 
 def executed_grants(logs: Logs) -> list[Grant]:
@@ -85,6 +87,15 @@ def _uavs(logs: Logs) -> pa.Table:
         used_wh=pa.array(list(chain.from_iterable(log.used_wh for log in uavs)), pa.float64()),
         battery_wh=pa.array(list(chain.from_iterable(log.battery_wh for log in uavs)), pa.float64()),
     )
+
+
+def _crews(logs: Logs) -> pa.Table:
+    rows = list(chain.from_iterable(logs.crews))
+    columns = {
+        key: pa.array([getattr(row, key) for row in rows], pa.int32() if key == "units_carried" else pa.string())
+        for key in CrewSlot._fields
+    }
+    return _table(logs, "crew", [crew.id for crew in logs.scenario.spec.crews], **columns)
 
 
 def _sites(logs: Logs) -> pa.Table:

@@ -20,6 +20,9 @@ Rule = Literal[
     "airborne",
     "power",
     "short-cover",
+    "crew",
+    "road",
+    "equipment",
     "energy-balance",
 ]
 
@@ -57,15 +60,16 @@ class Ledger:
         uav: str | None = None,
         place: str | None = None,
         fault: Hashable = None,
+        crew: str | None = None,
     ) -> None:
         """Record a breach. `fault` tells the same fault from another; by default, the same text is the same fault."""
-        key = (rule, uav, text if fault is None else fault)
+        key = (rule, uav or crew, text if fault is None else fault)
         known = self._open.get(key)
         if known is not None and slot is not None and self._last_slots[known] in (slot - 1, slot):
             self._last_slots[known] = slot
             return
         where = [] if slot is None else [self._horizon.label(slot)]
-        where += [name] if (name := uav or place) else []
+        where += [name] if (name := uav or crew or place) else []
         self._open[key] = len(self._found)
         self._found.append(Violation(rule, uav, place, slot, f"{', '.join(where)}: {text}" if where else text))
         self._last_slots.append(slot)

@@ -53,6 +53,7 @@ _ROWS = (
     ("fuel_cost", "Fuel cost{money}", "{:z,.4f}"),
     ("flight_cost", "Flight cost{money}", "{:z,.4f}"),
     ("restart_cost", "Restart cost{money}", "{:z,.4f}"),
+    ("crew_cost", "Crew cost{money}", "{:z,.4f}"),
     ("refill_cost", "Refill cost{money}", "{:z,.4f}"),
     ("restarts", "Restarts of cells", "{:,}"),
     ("sorties", "Sorties", "{:,}"),

@@ -25,6 +25,9 @@ def command(
             metavar="FILE", help="Site batteries, generators and cells. Default: the folder's, or the backup rule."
         ),
     ] = None,
+    jobs: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The crews' jobs. Default: the folder's, or none.")
+    ] = None,
     no_sell: Annotated[bool, typer.Option("--no-sell", help="Curtail surplus energy instead of selling it.")] = False,
     sets: flags.Sets = None,
     json: flags.Json = False,
@@ -45,7 +48,7 @@ def command(
         from sim.problem import Problem
 
         stated = read_solution(Problem(loaded), solution)
-    result = validate(loaded, plan or stated, grants=grants, dispatch=dispatch, sells=False if no_sell else None)
+    result = validate(loaded, plan or stated, grants=grants, dispatch=dispatch, jobs=jobs, sells=False if no_sell else None)
     if json:
         keys = ("objective", "violations", *METRICS, "notes")
         print(to_json({"feasible": result.feasible} | {key: result.summary[key] for key in keys}), end="")

@@ -26,6 +26,7 @@ _MONEY = {
     "flight_cost": "Flight cost",
     "refill_cost": "Refill cost",
     "restart_cost": "Restart cost",
+    "crew_cost": "Crew cost",
 }
 _SERVICE = {
     "unserved_person_hours": "Person-hours without service",

@@ -14,7 +14,13 @@ from hovercell.runs.time_limit import cut_short_advice
 from hovercell.savings import planned_objective, proven_share, share_text, tightest_bound
 from sim.metrics import EQUAL_WITHIN, relative_gap
 
-_COSTS = {"unserved_cost": "lost service", "flight_cost": "flying", "fuel_cost": "fuel", "restart_cost": "restarts"}
+_COSTS = {
+    "unserved_cost": "lost service",
+    "flight_cost": "flying",
+    "fuel_cost": "fuel",
+    "restart_cost": "restarts",
+    "crew_cost": "crews",
+}
 
 
 def answer(summaries: Sequence[Summary], disturbed: bool) -> tuple[str, str]:

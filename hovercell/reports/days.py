@@ -40,6 +40,7 @@ _MONEY = (
     "fuel_cost",
     "flight_cost",
     "restart_cost",
+    "crew_cost",
     "refill_cost",
 )
 _COMPARED_WITH_PLAN = (*_SERVICE, *_MONEY, "covered_fraction", "solar_kwh", "charged_kwh", "min_battery_wh", *SETBACKS)

@@ -51,6 +51,7 @@ GROUPS = {
         Metric("fuel_cost", "Fuel cost", MONEY),
         Metric("flight_cost", "Flight cost", MONEY),
         Metric("restart_cost", "Restart cost", MONEY),
+        Metric("crew_cost", "Crew cost", MONEY),
         Metric("refill_cost", "Refilling batteries at the end", MONEY),
         Metric("fixed_cost", "Fixed cost", MONEY),
         Metric("net", "Net", MONEY),

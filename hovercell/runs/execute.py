@@ -156,6 +156,7 @@ def _judge(scenario: Scenario, planned: Planned) -> tuple[dict[str, Any], Logs |
         "plan_seconds": planned.seconds,
         "sells": plan.sells if plan else None,
         "has_dispatch": bool(scenario.power.dispatchable.any()),
+        "crew_jobs": len(plan.jobs or ()) if plan and scenario.spec.crews else None,
         "currency": scenario.spec.prices.currency,
         "interrupted": bool(plan and plan.interrupted),
         "error": planned.error,

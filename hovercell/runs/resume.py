@@ -16,8 +16,9 @@ from scenarios.schema.operations import SPAN_KEYS
 from scenarios.schema.times import moment_or_time
 from sim.events import OUTAGES
 from sim.logs import Logs, UavLog
-from sim.plan import Step
+from sim.plan import Job, Plan, Step
 from sim.remainder import remainder
+from sim.simulation import Simulation
 from sim.state import State, UavState, initial_state
 from sim.violations import Violation
 
@@ -42,8 +43,8 @@ class Run(Protocol):
     def events(self) -> "pd.DataFrame": ...
 
 
-def scenario_at(result: Run, when: str | datetime | time, without: Sequence[str]) -> Scenario:
-    """`Result.scenario_at`."""
+def scenario_at(result: Run, when: str | datetime | time, without: Sequence[str], jobs: Sequence[Job]) -> Scenario:
+    """`Result.scenario_at`, given the jobs of the day as flown."""
     scenario = result.scenario
     if result.violations:
         raise InputError(
@@ -51,13 +52,18 @@ def scenario_at(result: Run, when: str | datetime | time, without: Sequence[str]
             "Start from a feasible run."
         )
     state = _state(result, _slot(when, scenario.horizon))
-    names = [uav.id for uav in state.uavs]
+    if scenario.crews:
+        # Nothing that happens to UAVs or sites moves a crew or a unit.
+        (day := Simulation(scenario, Plan({}, jobs=jobs))).run_to(state.slot)
+        state = state._replace(crews=day.state.crews, stock=day.state.stock, units=day.state.units)
+    names = [uav.id for uav in state.uavs] + [crew.id for crew in state.crews]
     lookup, out = id_lookup(names), set(state.failed)
     for typed in without:
         # A name with a comma in it is seldom one UAV's.
         for part in [typed] if find_id(typed, lookup) else typed.split(","):
             if not (uav := find_id(part, lookup)):
-                raise InputError(f"--without is {show(part)}, which is no UAV of this run. {which_uav(part, names)}")
+                what = "UAV or crew" if state.crews else "UAV"
+                raise InputError(f"--without is {show(part)}, which is no {what} of this run. {which_uav(part, names)}")
             out.add(uav)
     arcs = shared_arcs(scenario)
     uavs = tuple(_with_way_home(uav, scenario, arcs, state.slot) for uav in state.uavs if uav.id not in out)
@@ -68,7 +74,9 @@ def scenario_at(result: Run, when: str | datetime | time, without: Sequence[str]
                 f"{site} {lack} at {scenario.horizon.clock(state.slot)}, and is taken to stay so. To say for how "
                 f"long, set sites.{site}.{SPAN_KEYS[cause]}."
             )
-    return remainder(scenario, state._replace(uavs=uavs))
+    return remainder(
+        scenario, state._replace(uavs=uavs, crews=tuple(each for each in state.crews if each.id not in out))
+    )
 
 
 def flown_missions(result: Run) -> Logs:

@@ -22,6 +22,7 @@ FIELDS: dict[str, Any] = {
     "nc_planned_objective": float,
     "sells": bool,
     "has_dispatch": bool,
+    "crew_jobs": int,
     "currency": str,
     "interrupted": bool,
     "error": str,

@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING, Any
 from hovercell.storage.atomic import check_writable, whole_file, whole_folder
 from scenarios.errors import InputError, show
 from scenarios.scenario import Scenario
+from sim.job_files import read_jobs, write_jobs
 from sim.logs import Logs
-from sim.plan import Plan
+from sim.plan import Job, Plan
 from sim.plan_files import read_dispatch, read_grants, read_missions, write_dispatch, write_grants, write_missions
 from sim.sortie_table import write_sorties
-from sim.tables import EVENTS, TABLES, build_table, executed_dispatch, executed_grants
+from sim.tables import CREWS, EVENTS, TABLES, build_table, executed_dispatch, executed_grants
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -28,6 +29,9 @@ DISPATCH = "dispatch.csv"
 PLANNED_DISPATCH = "planned_dispatch.csv"
 GRANTS = "grants.csv"
 PLANNED_GRANTS = "planned_grants.csv"
+JOBS = "jobs.csv"
+FLOWN_JOBS = "flown_jobs.csv"
+CREW_TABLE = f"{CREWS}.parquet"
 REPORT = "report.html"
 REPORT_MARK = '<meta name="generator" content="hovercell">'
 """In the first 2 kB of a report, this shows that it is ours, and so may be removed when it is out of date."""
@@ -40,12 +44,15 @@ Writer = Callable[[Path], object]
 
 def files_of(summary: Mapping[str, Any]) -> list[str]:
     """What a run with this summary writes. One from release 0.1.0 has no sorties or dispatch."""
-    redispatched = summary.get("changed_dispatch_slots")
+    redispatched, has_crews = summary.get("changed_dispatch_slots"), summary.get("crew_jobs") is not None
     optional = {
         SORTIES: "sorties" in summary,
         PLANNED_GRANTS: redispatched or any(map(summary.get, ("lost_area_slots", "gained_area_slots", "replans_kept"))),
         DISPATCH: summary.get("has_dispatch"),
         PLANNED_DISPATCH: redispatched,
+        JOBS: summary.get("crew_jobs"),
+        FLOWN_JOBS: has_crews and summary.get("replans_kept"),
+        CREW_TABLE: has_crews,
     }
     return [*_ALWAYS, *(name for name, written in optional.items() if written)]
 
@@ -93,7 +100,8 @@ def check_run_folder(folder: Path, scenario: Scenario) -> None:
     """Refuse a folder in which a run of this scenario might replace somebody else's file."""
     check_writable(folder)
     ours, dispatch = _earlier_files(folder), (DISPATCH, PLANNED_DISPATCH) if scenario.power.dispatchable.any() else ()
-    for name in (*_ALWAYS, SORTIES, PLANNED_GRANTS, *dispatch):
+    crews = (JOBS, FLOWN_JOBS, CREW_TABLE) if scenario.spec.crews else ()
+    for name in (*_ALWAYS, SORTIES, PLANNED_GRANTS, *dispatch, *crews):
         if (folder / name).exists() and not (name in ours and (folder / name).is_file()):
             raise InputError(f"{folder / name}: is not from a hovercell run. Move it, or choose another --out.")
 
@@ -126,7 +134,9 @@ def _from_logs(logs: Logs, plan: Plan) -> dict[str, Writer]:
         PLANNED_GRANTS: lambda path: write_grants(executed_grants(planned), path),
         DISPATCH: lambda path: write_dispatch(executed_dispatch(logs), path),
         PLANNED_DISPATCH: lambda path: write_dispatch(executed_dispatch(planned), path),
-        **{f"{name}.parquet": partial(_write_table, logs, name) for name in (*TABLES, EVENTS)},
+        JOBS: partial(write_jobs, plan.jobs or ()),
+        FLOWN_JOBS: partial(write_jobs, logs.jobs),
+        **{f"{name}.parquet": partial(_write_table, logs, name) for name in (*TABLES, EVENTS, CREWS)},
     }
 
 
@@ -163,7 +173,14 @@ def read_plan(folder: Path, scenario: Scenario) -> Plan:
     dispatch = None
     if DISPATCH in files:
         dispatch = read_dispatch(folder / (PLANNED_DISPATCH if PLANNED_DISPATCH in files else DISPATCH), scenario)
-    return Plan(missions, sells=summary.get("sells") is not False, grants=grants, dispatch=dispatch)
+    jobs = read_jobs(folder / JOBS, scenario) if JOBS in files else None
+    return Plan(missions, sells=summary.get("sells") is not False, grants=grants, dispatch=dispatch, jobs=jobs)
+
+
+def read_flown_jobs(folder: Path, scenario: Scenario) -> list[Job]:
+    """The jobs of the day as flown, which are the plan's unless a new plan took over."""
+    files = files_of(read_json(folder / SUMMARY))
+    return next((read_jobs(folder / name, scenario) for name in (FLOWN_JOBS, JOBS) if name in files), [])
 
 
 def read_stored_table(folder: Path, name: str) -> "pa.Table":

@@ -69,6 +69,10 @@ def _spans(document: dict[str, Any]) -> Iterator[tuple[str, Span]]:
         for site in entries(document, "sites"):
             known = enumerate(entries(site, name)[:MOST_OUTAGES])
             tables += [(f"sites.{site.get('id')}.{name}[{n}]", span) for n, span in known]
+    for kind in ("sites", "areas"):
+        for place in entries(document, kind):
+            closures = enumerate(entries(place, "road_outages")[:MOST_OUTAGES])
+            tables += [(f"{kind}.{place.get('id')}.road_outages[{n}]", span) for n, span in closures]
     for key, table in tables:
         for names in (Span.model_fields, ["start"]):
             try:
@@ -99,11 +103,11 @@ def resolve_alarms(spec: Spec, context: Context) -> tuple[Alarm, ...]:
 
 
 def known_cuts(spec: Spec, alarms: Iterable[Alarm], horizon: Horizon, source: str) -> dict[str, tuple[Cut, ...]]:
-    """Under each of `SPAN_KEYS`' keys, the sites' own spans and the alarms of that cause."""
+    """Under `road_outages` and each of `SPAN_KEYS`' keys, the places' own spans and the alarms of that cause."""
     spans = {key: [(site.id, span) for site in spec.sites for span in getattr(site, key)] for key in SPAN_KEYS.values()}
+    spans["road_outages"] = [(place.id, span) for place in (*spec.sites, *spec.areas) for span in place.road_outages]
     for alarm in alarms:
-        if alarm.cause in SPAN_KEYS:
-            spans[SPAN_KEYS[alarm.cause]].append((alarm.site, alarm))
+        spans[SPAN_KEYS.get(alarm.cause, "road_outages")].append((alarm.site, alarm))
     return {key: cuts(each, horizon, source) for key, each in spans.items()}
 
 

@@ -14,6 +14,7 @@ from scenarios.geo import to_metres
 from scenarios.horizon import Horizon, build_horizon
 from scenarios.overrides import put
 from scenarios.reach import flight_problems
+from scenarios.resolve.crews import crew_problems, resolve_drive_minutes, unlikely_drives
 from scenarios.resolve.mistakes import likely_mistakes
 from scenarios.resolve.outages import cuts, failures, known_cuts, outage_problems, resolve_alarms
 from scenarios.resolve.series import Context, Floats, resolve_series, weather_wind_m_s
@@ -43,7 +44,7 @@ def resolve(document: dict[str, Any], source: str, folder: Path) -> Scenario:
         _check_size(spec, horizon)
     except InputError as error:
         raise InputError.listing(source, [*problems, str(error)]) from None
-    problems += outage_problems(document, horizon, source)
+    problems += [*outage_problems(document, horizon, source), *crew_problems(spec)]
     wind, uav = spec.wind or Wind(), spec.uav
     limit_m_s = uav.max_wind_m_s and uav.max_wind_m_s * (wind.height_m / max(uav.altitude_m, 1e-9)) ** WIND_SHEAR
     states_height = "height_m" in wind.model_fields_set
@@ -60,6 +61,10 @@ def resolve(document: dict[str, Any], source: str, folder: Path) -> Scenario:
         alarms = resolve_alarms(spec, context)
     except InputError as error:
         problems.append(str(error))
+    try:
+        drive_minutes = resolve_drive_minutes(spec, context)
+    except InputError as error:
+        problems.append(str(error))
     sun = read_only(attempt(resolve_solar, spec.solar, "solar"))
     site_sun = [
         attempt(_site_solar, spec.solar, site.solar, f"sites.{site.id}.solar") if site.solar else sun
@@ -74,11 +79,14 @@ def resolve(document: dict[str, Any], source: str, folder: Path) -> Scenario:
     if WIND not in series and not problems:
         if (wind_m_s := weather_wind_m_s(spec.solar, context)) is not None:
             series[WIND] = read_only(wind_m_s)
-        elif spec.uav.max_wind_m_s is not None:
-            problems.append(
-                f"uav.max_wind_m_s is {show(spec.uav.max_wind_m_s)}, but the scenario has no wind. Give "
+        else:
+            limits = {f"equipment.{each.id}.cell": each.cell.max_wind_m_s for each in spec.equipment if each.cell}
+            problems += [
+                f"{table}.max_wind_m_s is {show(limit)}, but the scenario has no wind. Give "
                 "wind.speed_m_s, or a solar.weather file with a column of wind speed, or remove the limit."
-            )
+                for table, limit in ({"uav": spec.uav.max_wind_m_s} | limits).items()
+                if limit is not None
+            ]
     if problems:
         raise InputError.listing(source, problems)
     disturbances = None
@@ -116,12 +124,13 @@ def resolve(document: dict[str, Any], source: str, folder: Path) -> Scenario:
         disturbances=disturbances,
         series=series,
         alarms=alarms,
+        drive_minutes=drive_minutes,
         assumptions=tuple(dict.fromkeys([*spec.notes, *context.assumptions])),
         **known_cuts(spec, alarms, horizon, source),
     )
     if problems := list(flight_problems(scenario)):
         raise InputError.listing(source, problems)
-    for text in likely_mistakes(scenario):
+    for text in (*likely_mistakes(scenario), *unlikely_drives(scenario)):
         warn(f"{source}: {text}")
     return scenario
 
@@ -130,6 +139,7 @@ def _check_size(spec: Spec, horizon: Horizon) -> None:
     things = (
         spec.fleet_size + len(spec.sites) + sum(1 + max(len(area.links), len(area.reach or ())) for area in spec.areas)
     )
+    things += len(spec.crews) + len(spec.equipment) * (len(spec.sites) + len(spec.areas)) // 8
     if horizon.slots * things > MOST_RECORDS:
         raise InputError(
             f"{horizon.slots:,} slots × {things:,} UAVs, sites, areas and links is past the limit of "
@@ -150,7 +160,7 @@ def _misfits(document: dict[str, Any], source: str) -> list[str]:
 
 def _wrong_lengths(document: dict[str, Any], horizon: Horizon) -> list[str]:
     holders = [(name, document.get(name), keys) for name, keys in SERIES.items()]
-    for name in ("sites", "areas"):
+    for name in ("sites", "areas", "crews"):
         holders += [(f"{name}.{place.get('id')}", place, SERIES[name]) for place in entries(document, name)]
     suns = [(f"sites.{site.get('id')}.solar", site.get("solar")) for site in entries(document, "sites")]
     holders += [(name, table, {"kw_per_kwp": "solar"}) for name, table in (("solar", document.get("solar")), *suns)]

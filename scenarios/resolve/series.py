@@ -15,6 +15,7 @@ Floats = NDArray[np.float64]
 DAY_S = 86_400
 _WITHIN_SLOT: dict[str, WithinSlot] = {
     "max_airborne": "least",
+    "on_duty": "least",
     "import_kw": "least",
     "export_kw": "least",
     "speed_m_s": "most",

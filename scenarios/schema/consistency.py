@@ -37,16 +37,19 @@ def respell_sites(document: dict[str, Any]) -> None:
         entries(document, "sites") + entries(document, "outages") + entries(section(document, "fleet"), "start")
     )
     references += [span for key in SPAN_KEYS.values() for span in entries(section(document, "disturbances"), key)]
+    references += [table for crew in entries(document, "crews") for table in (crew, section(crew, "start"))]
+    references += [unit for each in entries(document, "equipment") for unit in entries(each, "deployed")]
 
     def respelt(name: Any) -> Any:
         return ids.get(id_key(name), name) if isinstance(name, str) else name
 
     for reference in references:
-        for key in reference.keys() & {"site", "place", "origin", "backhaul"}:
+        for key in reference.keys() & {"site", "place", "origin", "backhaul", "depot"}:
             reference[key] = respelt(reference[key])
-    for area in entries(document, "areas"):
-        if reach := section(area, "reach"):
-            area["reach"] = {respelt(site): efficiency for site, efficiency in reach.items()}
+    for tables, key in (("areas", "reach"), ("equipment", "stock")):
+        for table in entries(document, tables):
+            if by_site := section(table, key):
+                table[key] = {respelt(site): value for site, value in by_site.items()}
     if isinstance(bases := section(document, "uav").get("bases"), list):
         document["uav"]["bases"] = list(map(respelt, bases))
 

@@ -123,7 +123,9 @@ def _way_to(location: tuple[int | str, ...]) -> str:
         if section != "sources" and any(
             typed in model.model_fields and model not in models for model in _models(field.annotation)
         ):
-            return f"Did you mean {section}{'.*' if section in ('sites', 'areas') else ''}.{typed}?"
+            return (
+                f"Did you mean {section}{'.*' if section in ('sites', 'areas', 'crews', 'equipment') else ''}.{typed}?"
+            )
     known = [name for model in models for name in model.model_fields]
     if typed in known:
         return "It belongs to another form of this table, so remove it or the keys beside it."

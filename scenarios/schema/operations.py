@@ -43,7 +43,7 @@ class Outage(Span):
 
 
 class Alarm(Outage):
-    """A row of an alarm export. A closed road changes nothing, since no crew drives."""
+    """A row of an alarm export."""
 
     cause: Annotated[Cause, AnyCase]
 
@@ -99,9 +99,14 @@ class Generator(Section):
         return self
 
     @property
+    def full_kwh(self) -> float:
+        """The tank; inf for no limit."""
+        return math.inf if self.tank_kwh is None else self.tank_kwh
+
+    @property
     def first_fuel_kwh(self) -> float:
         """As stated, or else a full tank; inf for no limit."""
-        return next((kwh for kwh in (self.start_kwh, self.tank_kwh) if kwh is not None), math.inf)
+        return self.full_kwh if self.start_kwh is None else self.start_kwh
 
 
 class Wind(Section):

@@ -1,4 +1,4 @@
-"""The keys for restoring a region: takeover, backhaul, fuel, restarts, bases and tables of outages."""
+"""The keys for restoring a region: takeover, backhaul, fuel, restarts, bases, tables of outages and crews."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -7,12 +7,13 @@ from scenarios.schema.operations import SPAN_KEYS
 from scenarios.schema.spec import Spec
 
 KEYS = {
-    "": ("notes", "outages"),
+    "": ("notes", "outages", "roads", "crews", "equipment"),
+    "costs": ("per_crew_day", "per_unit_day"),
     "radio": ("mbps_per_person",),
     "uav": ("bases", "min_cover_minutes", "takeoff_s", "max_airspeed_m_s", "cell_radius_m", "backhaul_m"),
     "prices": ("restart",),
-    "sites": ("backhaul", "backhaul_outages", "starts_dark"),
-    "areas": ("reach",),
+    "sites": ("backhaul", "backhaul_outages", "starts_dark", "road_outages"),
+    "areas": ("reach", "road_outages"),
     "disturbances": ("cell_outages", "backhaul_outages"),
 }
 """By table. The empty name is the top of the file."""

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, Field, model_validator
 from energy.flight import efficiency_from_endurance
 from scenarios.errors import show
 from scenarios.schema.channel import Channel
+from scenarios.schema.crews import MOST_CREWS, MOST_EQUIPMENT, Crew, Equipment, Roads
 from scenarios.schema.disturbances import DisturbanceSpec
 from scenarios.schema.fields import (
     AnyCase,
@@ -146,16 +147,19 @@ class Costs(Section):
     per_pad_day: NonNegative = 0.0
     per_battery_kwh_day: NonNegative = 0.0
     per_generator_kw_day: NonNegative = 0.0
+    per_crew_day: NonNegative = 0.0
+    per_unit_day: dict[str, NonNegative] | None = None
 
 
 class Place(Section):
-    """An id and a position."""
+    """An id, a position, and when its road is closed."""
 
     id: Id
     x_m: Number | None = None
     y_m: Number | None = None
     latitude: Latitude | None = None
     longitude: Longitude | None = None
+    road_outages: Spans = ()
 
     @model_validator(mode="after")
     def _one_position(self) -> "Place":
@@ -231,6 +235,9 @@ class Spec(Section):
     wind: Wind | None = None
     costs: Costs | None = None
     disturbances: DisturbanceSpec | None = None
+    roads: Roads | None = None
+    crews: Annotated[tuple[Crew, ...], Listed, Field(max_length=MOST_CREWS)] = ()
+    equipment: Annotated[tuple[Equipment, ...], Listed, Field(max_length=MOST_EQUIPMENT)] = ()
     sites: Annotated[tuple[Site, ...], Listed, Field(min_length=1, max_length=MOST_SITES)]
     areas: Annotated[tuple[Area, ...], Listed, Field(min_length=1, max_length=MOST_AREAS)]
     sources: Annotated[tuple[Source, ...], Listed] | None = None

@@ -12,7 +12,7 @@ def connect(world: World) -> Process:
     for slot in world.slots_to_run:
         yield world.clock.phase(Phase.CONNECT)
         line_cut[slot] |= slot < np.array(world.back_slot["backhaul"])
-        connected = backhaul.connected(np.array(world.cell_on), line_cut[slot])
+        connected = backhaul.connected(np.array(world.cell_on), line_cut[slot], world.logs.satellites(slot))
         covered = np.zeros(len(world.area_index), dtype=bool)
         covered[list(world.covering)] = True
         world.connected = connected.tolist()

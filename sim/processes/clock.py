@@ -17,18 +17,20 @@ class Phase(IntEnum):
     DISTURB = 1
     """UAVs fail, and sites lose their grid, cell or line."""
     ACT = 2
-    """UAVs fly, cover, charge or wait. A simulation pauses just before this."""
-    QUEUE = 3
+    """UAVs fly, cover, charge or wait, and crews drive or work. A simulation pauses just before this."""
+    EQUIP = 3
+    """Units are loaded, set up, packed up and refuelled."""
+    QUEUE = 4
     """UAVs that had to ask for a pad or for power get their answer."""
-    POWER = 4
+    POWER = 5
     """Sites run their batteries, generators and cells."""
-    TRADE = 5
+    TRADE = 6
     """Grid connections buy and sell."""
-    CONNECT = 6
+    CONNECT = 7
     """Cells find their way to the rest of the network."""
-    SERVE = 7
+    SERVE = 8
     """Macro cells grant bandwidth and carry traffic."""
-    AUDIT = 8
+    AUDIT = 9
     """Invariants are checked, and the slot is closed."""
 
 

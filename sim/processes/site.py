@@ -17,7 +17,9 @@ from energy.site import (
     past_import_limit,
     settle,
     with_fuel,
+    with_portable,
 )
+from scenarios.crews import EquipmentType
 from sim.logs import fast_view
 from sim.processes.clock import Phase, Process
 from sim.processes.world import World
@@ -36,6 +38,8 @@ class Site:
         self.name = world.scenario.sites[index]
         self.level_kwh = level_kwh
         self.fuel_kwh = fuel_kwh
+        self.portable: EquipmentType | None = None
+        """The portable generator that stands here."""
         self._grid_back, self._cell_back = world.back_slot["power"], world.back_slot["damage"]
         self.stated: Mapping[int, Setting] = {}
         """The plan's dispatch by slot. Without one, the site follows the backup rule."""
@@ -66,6 +70,9 @@ class Site:
             now = now._replace(import_kwh=0.0, export_kwh=0.0)
         if slot < self._cell_back[self.index]:
             now = now._replace(cell_down=True)
+        if self.portable:
+            wanted = self.stated.get(slot, _IDLE).cell_on
+            return with_portable(now, self.portable.generator_kwh, self.fuel_kwh, self.level_kwh, wanted)
         return with_fuel(now, self.fuel_kwh) if now.generator_kwh else now
 
     def pad_limit_kwh(self, slot: int) -> float:
@@ -158,6 +165,8 @@ class Site:
             limit = (
                 f"its generator makes 0 to {_wh(now.generator_kwh)} a slot" if now.generator_kwh else "has no generator"
             )
+            if self.portable:
+                limit = f"its {self.portable.id} feeds only a running cell, with 0 to {_wh(now.generator_kwh)} now"
             yield "generator", f"generates {_wh(generator_kwh)}, but {limit}."
         bought_kwh, _, curtailed_kwh = settle(now, setting, charged_kwh, self.sells(slot))
         if past_import_limit(now, bought_kwh):
