@@ -1,9 +1,11 @@
 """Triage: the rule of thumb of an operator's dispatcher, and the quick planner for storms."""
 
 import heapq
+import math
 import time
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 from itertools import count, takewhile
 
@@ -11,26 +13,48 @@ import numpy as np
 
 from energy.battery import charge_slots, cover_slots
 from planners.appraisal import LEAST_GAIN, Appraisal
+from planners.crew_dispatch import CrewDispatcher
 from planners.fleet import Fleet, RoamingFleet
+from planners.ground import Ground
 from planners.prospects import Prospects
 from planners.rota import Trip
 from planners.sortie_rates import Choice, Outlook, Routes, best_sortie, routes_from
 from planners.stations import apportioned, first_sites, restationed
 from sim.plan import Plan
 from sim.problem import Limits, Problem
+from sim.sorties import plan_from_sorties
 
 _SHARES_MOVED = (1 / 4, 1 / 8)
 """Of the fleet, in each further try."""
+_CREWS_SHARE = 0.7
+"""Of the time limit, where there are UAVs too."""
 _MOST_TAKEOFFS = 24
 """How many times of take-off are tried."""
 
 
 class Triage:
-    """Masts follow the backup rule, and each free UAV takes the sortie that gains most for its time."""
+    """Masts follow the backup rule, and each free crew or UAV takes the job or sortie that gains most for its time."""
 
     def plan(self, problem: Problem, limits: Limits) -> Plan:
-        """Each sortie is kept only if it raises the objective, so the plan is never worse than NC's."""
-        return self.book(Appraisal(problem), limits).plan()
+        """Each job and sortie is kept only if it raises the objective, so the plan is never worse than NC's."""
+        if problem.crews is None:
+            return self.book(Appraisal(problem), limits).plan()
+        start, ground = time.monotonic(), Ground(problem, problem.crews)
+        jobs = CrewDispatcher(ground).jobs(start + limits.time_limit_s * (_CREWS_SHARE if problem.uavs else 1)) or None
+
+        def flights(seen: Problem) -> Plan:
+            left = replace(limits, time_limit_s=start + limits.time_limit_s - time.monotonic())
+            return self.book(Appraisal(seen), left).plan()
+
+        def worth(plan: Plan) -> float:
+            score = problem.score(plan)
+            return score.objective if score.feasible else -math.inf
+
+        # Jobs and sorties were valued apart, and at some slots only, so the simulator has the last word.
+        plans = [plan_from_sorties(problem, [])]
+        plans += [replace(plans[0], jobs=jobs)] if jobs else []
+        plans += [replace(flights(ground.as_seen_from_the_air()), jobs=jobs)] if problem.uavs else []
+        return max(plans, key=worth)
 
     def book(self, day: Appraisal, limits: Limits) -> Fleet:
         """Add the sorties to a day that has none. Past the time limit no more are added.

@@ -98,6 +98,17 @@ def _crews(logs: Logs) -> pa.Table:
     return _table(logs, "crew", [crew.id for crew in logs.scenario.spec.crews], **columns)
 
 
+def _equipment(logs: Logs, places: slice) -> dict[str, pa.Array]:
+    """The column that lists the units set up at some places, in a scenario with crews."""
+    if not (crews := logs.scenario.crews):
+        return {}
+    standing = logs.units[:, :, places].transpose(2, 0, 1)
+    names = pa.array([each.id for each in crews.equipment], pa.string()).take(np.nonzero(standing)[2])
+    return {
+        "equipment": pa.ListArray.from_arrays(pa.array(np.append(0, standing.sum(axis=2).cumsum()), pa.int32()), names)
+    }
+
+
 def _sites(logs: Logs) -> pa.Table:
     scenario, fuel_kwh = logs.scenario, logs.fuel_kwh().T.ravel()
     return _table(
@@ -121,6 +132,7 @@ def _sites(logs: Logs) -> pa.Table:
         cell_on=logs.cell_on,
         connected=logs.connected(),
         fuel_kwh=pa.array(fuel_kwh, mask=np.isinf(fuel_kwh)),
+        **_equipment(logs, slice(len(scenario.sites))),
     )
 
 
@@ -141,6 +153,7 @@ def _areas(logs: Logs) -> pa.Table:
         people=scenario.people,
         people_served=logs.served_share() * scenario.people,
         **{f"unserved_{cause}": people for cause, people in logs.unserved_by_cause().items()},
+        **_equipment(logs, slice(len(scenario.sites), None)),
     )
 
 

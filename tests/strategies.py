@@ -24,7 +24,9 @@ def _series(low, high, slots):
 
 
 @st.composite
-def scenario_tables(draw, most_slots=30, most_sites=3, most_areas=5, most_uavs=9, operations=False, restoration=False):
+def scenario_tables(
+    draw, most_slots=30, most_sites=3, most_areas=5, most_uavs=9, operations=False, restoration=False, crews=False
+):
     """What a scenario file holds, as a dict for `load_scenario`.
 
     Among them are few pads, slow chargers, odd and empty fleets, unreachable areas, negative prices, selling above
@@ -36,6 +38,8 @@ def scenario_tables(draw, most_slots=30, most_sites=3, most_areas=5, most_uavs=9
 
     With `restoration` they have those, and also reach, demand and a cell's radius; backhaul, tanks and restarts; spans
     of every form, and a table of them; and bases, a shortest cover, take-offs and a limit on airspeed.
+
+    With `crews` they have those, and also crews with shifts, equipment of each kind, and closed roads.
     """
 
     def pick(*choices):
@@ -91,11 +95,13 @@ def scenario_tables(draw, most_slots=30, most_sites=3, most_areas=5, most_uavs=9
         "sites": sites,
         "areas": areas,
     }
-    if operations or restoration:
+    if operations or restoration or crews:
         with warnings.catch_warnings(action="ignore"):
             _add_operations(draw, tables)
-            if restoration:
+            if restoration or crews:
                 _add_restoration(draw, tables)
+            if crews:
+                _add_crews(draw, tables)
             _add_start(draw, tables)
     return tables
 
@@ -208,6 +214,36 @@ def _add_restoration(draw, tables):
         area |= some(reach=reach | st.none(), radius_m=one(None, 600))
     alarm = st.builds(lambda times, site, cause: times | {"site": site, "cause": cause}, span, one(*ids), one(*CAUSES))
     tables |= some(outages=st.none() | st.lists(alarm, max_size=3), notes=one(None, ["Loads are guessed."]))
+
+
+def _add_crews(draw, tables):
+    """Give a scenario's tables crews and equipment, and a price on service that makes them worth sending."""
+
+    def pick(*choices):
+        return draw(st.sampled_from(choices))
+
+    ids, slots = [site["id"] for site in tables["sites"]], tables["time"]["slots"]
+    shifts = st.integers(0, slots).map(lambda end: [int(slot != end) for slot in range(slots)])
+    tables["prices"]["unserved"] = pick(1, 0.05)
+    tables["roads"] = {"speed_km_h": pick(40, 8)} | pick({}, {"times": {ids[0]: {"a0": 25}}})
+    tables["crews"] = [
+        {"id": f"c{n}", "depot": pick(*ids), "on_duty": draw(shifts), "carries": pick(1, 2, 0)}
+        | {"refuel_minutes": pick(10, 0, 30), "cost_per_hour": pick(1, 0, 30)}
+        for n in range(pick(2, 1, 3))
+    ]
+    cell = {"radius_m": 900, "bandwidth_mhz": 5, "spectral_efficiency": 2}
+    kinds = {
+        "generator": {"kw": pick(3, 0.5), "cost_per_kwh": 0.5} | pick({"tank_kwh": 0.6}, {}),
+        "satellite": True,
+        "cell": cell | ({"max_wind_m_s": 9, "altitude_m": 60} if "wind" in tables else {}),
+    }
+    tables["equipment"] = [
+        {"id": kind, kind: value, "stock": {pick(*ids): pick(1, 2, 0)}}
+        | {"setup_minutes": pick(10, 0, 25), "cost_per_hour": pick(0, 2)}
+        for kind, value in kinds.items()
+    ]
+    for place in tables["sites"] + tables["areas"]:
+        place["road_outages"] = [draw(spans(tables))] if pick(False, False, False, True) else []
 
 
 def _add_start(draw, tables):

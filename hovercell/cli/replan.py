@@ -12,7 +12,7 @@ def command(
     folder: Annotated[Path, typer.Argument(metavar="RUN", help="A run folder.")],
     at: Annotated[str, typer.Option("--at", metavar="TIME", help="The start of a slot: 14:00, or 2025-07-16T14:00.")],
     without: Annotated[
-        list[str] | None, typer.Option("--without", metavar="UAV", help="Leave a UAV out of the fleet. Repeatable.")
+        list[str] | None, typer.Option("--without", metavar="ID", help="Leave out a UAV or a crew. Repeatable.")
     ] = None,
     planners: Annotated[
         list[str] | None,

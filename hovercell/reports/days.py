@@ -19,6 +19,7 @@ from hovercell.plot.town import depots, serving
 from hovercell.relevance import has_operations, leads_with_people
 from hovercell.reports import metrics, people
 from hovercell.reports.answer import answer, people_answer
+from hovercell.reports.crews import crews_section
 from hovercell.reports.drawing import HALF_IN, MOST_ROWS, NARROW_IN, WIDE_IN, SvgRenderer, groups
 from hovercell.reports.replay import MOST_UAVS, clock, replay_data
 from hovercell.results import Comparison, Result
@@ -104,6 +105,7 @@ def _day(renderer: SvgRenderer, result: Result, index: int, nc: Result | None, m
         "causes": nc and people.causes_section(renderer, result, nc),
         "service": nc and people.service_section(renderer, result, nc, in_full=index == 0),
         "masts": nc and _masts(renderer, result),
+        "crews": crews_section(renderer, result),
         "sorties": people.sortie_list(result) if result.feasible and drawn and has_operations(scenario) else None,
         "map": renderer.svg(partial(plot.flight_map, result), HALF_IN, 4.5),
         "fleet": len(fleet),

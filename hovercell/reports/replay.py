@@ -12,6 +12,7 @@ from hovercell.plot import grids
 from hovercell.plot.style import ACTION_WORDS, CAUSE_COLOURS
 from hovercell.plot.town import depots, ends, flight_progress, paths_flown
 from hovercell.relevance import has_operations
+from hovercell.reports.crews import crews_on_the_map
 from hovercell.results import Result
 from scenarios.horizon import Horizon
 
@@ -81,6 +82,7 @@ def _day(result: Result, stride: int) -> dict[str, Any]:
         "covered": [spells(row) for row in grids.grid(result, "areas", "covered")[:, ::stride].astype(bool)],
         "rate_mbps": grids.grid(result, "areas", "rate_mbps")[:, ::stride].sum(axis=0).round(1).tolist(),
         "paths": paths_flown(result).tolist(),
+        **crews_on_the_map(result, stride),
     }
 
 

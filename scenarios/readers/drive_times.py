@@ -40,7 +40,9 @@ def read_drive_times(spec: TimesFile, places: Sequence[str], context: Context) -
     expect = ("from", "to", "origin", "destination", "minutes", "duration")
     path = find_file(spec.file, context.folder)
     table = max(named_sheets(read_sheets(path, expect=expect), spec.sheet), key=len)
-    if not any(_DESTINATION.search(words(name)) for name in table.columns[1:]):
+    of_places = sum(2 * sum(map(bool, map(named, cells))) > len(cells) for cells in table.sample.values())
+    if of_places < 2 and not any(_DESTINATION.search(words(name)) for name in table.columns[1:]):
+        # A matrix's header is told by its places.
         table = max(named_sheets(read_sheets(path, expect=places), spec.sheet), key=len)
     if (overfull := table.overfull()).any():
         raise InputError(

@@ -192,7 +192,7 @@ class TownMap {
     this.coveringSize = tight ? radius / 12.5 : 1;
     this.svg.style.setProperty("--below", `${radius > 25 ? 19 : radius + 7}px`);
     const [discs, paths, legs, names, sites, uavs] = Array.from({ length: 6 }, () => add(this.svg, "g", {}));
-    Object.assign(this, { legs, uavs });
+    Object.assign(this, { legs, uavs, ground: add(this.svg, "g", {}) });
     const mostPeople = (data.people ?? []).reduce((most, people) => Math.max(most, people), 1e-9);
     this.areas = data.areas.map((name, index) => {
       const [x, y] = this.at[data.sites.length + index], disc = this.mark(discs, "area", name, [x, y]);
@@ -235,6 +235,29 @@ class TownMap {
     bar.textContent = metres >= 1000 ? `${metres / 1000} km` : `${+metres.toPrecision(1)} m`;
   }
 
+  /** The units that are set up, beside their places, and the crews that are on duty. */
+  showGround(slot) {
+    const { add, during } = TownMap, { data, day } = this, beside = new Map(), names = [...data.sites, ...data.areas];
+    const rank = (key) => beside.set(key, (beside.get(key) ?? 0) + 1).get(key);
+    this.ground.replaceChildren();
+    for (const [place, name, kind, spells] of day.units ?? []) {
+      if (!during(spells, slot)) continue;
+      const [x, y] = this.at[place], at = [x + 13 * rank(place) - 3, y - 9];
+      const group = this.mark(this.ground, "unit", `${name} at ${names[place]}`, at);
+      add(group, "rect", { x: -6, y: -6, width: 12, height: 12, rx: 2 });
+      add(group, "text", { class: "large" }, kind?.[0].toUpperCase() ?? "");
+    }
+    for (const [name, legs] of day.crews ?? []) {
+      const leg = legs.findLastIndex(([first]) => first <= slot), [first, from, to, words] = legs[leg];
+      if (words === "off duty") continue;
+      const along = Math.min(1, (slot + 0.5 - first) / ((legs[leg + 1]?.[0] ?? data.times.length) - first));
+      const [x, y] = [0, 1].map((axis) => (1 - along) * this.at[from][axis] + along * this.at[to][axis]);
+      const at = from === to ? [x - 9 * rank(`crews ${to}`), y + 8] : [x, y];
+      const group = this.mark(this.ground, "crew", `${name}: ${words} ${from === to ? "at" : "to"} ${names[to]}`, at);
+      add(group, "path", { d: "M0-7 7 0 0 7-7 0z" });
+    }
+  }
+
   /** What changes from slot to slot: each area's service, dark cells, and UAVs in the air and on the ground. */
   show(slot) {
     const { add, during, short } = TownMap, { data, day } = this;
@@ -251,6 +274,7 @@ class TownMap {
       mark.classList.toggle("dark", during(day.dark?.[site], slot));
       mark.classList.toggle("cut-off", during(day.cut_off?.[site], slot));
     });
+    this.showGround(slot);
     this.legs.replaceChildren();
     this.uavs.replaceChildren();
     day.uavs.forEach((name, index) => {
