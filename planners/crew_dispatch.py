@@ -16,7 +16,7 @@ from radio.network import Floats, Ints
 from sim.plan import Job
 from sim.state import CrewState
 
-_FORESIGHT_MINUTES = 720
+_FORESIGHT_MINUTES = 360
 """In ranking errands, a saving that is this far off counts for 1 ÷ e of one now."""
 _WAIT_MINUTES = 30
 """How long a crew with nothing to do waits before it looks again."""
@@ -225,7 +225,7 @@ class CrewDispatcher:
                 for leg in legs:
                     slots += int(crews.slots_from(place)[leg.place]) + self._work_slots(crew, leg)
                     place = leg.place
-                saving = unit.cost_per_slot * (weights @ ground.widths) - loss
+                saving = unit.cost_per_slot * float(weights @ ground.widths) - loss
                 if legs and legs[-1].job == "pack-up" and saving > 0:
                     yield saving / max(slots, 1), legs
                 ready = now + slots + crews.slots_from(place) + unit.setup_slots
@@ -254,7 +254,10 @@ class CrewDispatcher:
                 yield [*(Leg("unload", store, x) for x in crew.carrying[:full]), Leg("load", store, e)], 0.0
         for place in np.flatnonzero(ground.now.units[-1, e]).tolist():
             since = ground.samples - crew.free_slot - crews.slots_from(crew.place)[place]
-            if kind != "cell" and ground.values.needed[kind][(since >= 0) & (since < self._foresight), place].any():
+            soon = (since >= 0) & (since < self._foresight)
+            # A generator that has been left to run dry may do more good elsewhere.
+            in_use = kind == "satellite" or (kind == "generator" and ground.now.cell_on[soon, place].any())
+            if in_use and ground.values.needed[kind][soon, place].any():
                 continue
             via = int(stores[(crews.slots_from(crew.place) + crews.slots_from(place))[stores].argmin()])
             legs = [*(Leg("unload", via, x) for x in crew.carrying[:full]), Leg("pack-up", place, e)]

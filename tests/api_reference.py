@@ -19,7 +19,19 @@ These names are the whole public API. Other submodules, and the packages beside 
 """  # noqa: E501
 RUNNING = ["load_scenario", "random_town", "run", "compare", "validate", "sweep", "load_result", "report"]
 RETURNED = ["Scenario", "Result", "Comparison", "Violation", "InputError", "HovercellWarning"]
-PLANNING = ["Planner", "Problem", "Limits", "Score", "Plan", "Step", "Grant", "Dispatch", "Sortie", "plan_from_sorties"]
+PLANNING = [
+    "Planner",
+    "Problem",
+    "Limits",
+    "Score",
+    "Plan",
+    "Step",
+    "Grant",
+    "Dispatch",
+    "Job",
+    "Sortie",
+    "plan_from_sorties",
+]
 SECTIONS = [
     ("Running", "", hovercell, RUNNING),
     (

@@ -89,9 +89,11 @@ def tanks(result: Result, sites: list[int], *, ax: Axes | None = None) -> Axes:
     """A row for each of these sites, filled as high as its tank is. The row's label has the most that it holds."""
     horizon, levels_kwh = result.scenario.horizon, fuel_kwh(result)[sites]
     ax, times = canvas.axes(ax, canvas.rows_height_in(len(sites))), canvas.step_times(horizon)
-    most_kwh, firsts = np.nanmax(levels_kwh, axis=1), grids.step_edges(horizon.slots)[:-1]
+    most_kwh = np.nanmax(levels_kwh + grids.grid(result, "sites", "generated_kwh")[sites], axis=1)
+    firsts, load_kwh = grids.step_edges(horizon.slots)[:-1], result.scenario.power.load_kwh.min(axis=0)[sites]
     for row, kwh in enumerate(np.fmin.reduceat(levels_kwh, firsts, axis=1)):
-        dry, floor = kwh <= 1e-6, np.full(len(kwh), row + 0.42)
+        # The backup rule leaves in the tank what cannot carry the cell for a slot.
+        dry, floor = kwh < max(load_kwh[row], 1e-6), np.full(len(kwh), row + 0.42)
         heights = {PALE: ~np.isnan(kwh), GREEN: np.nan_to_num(kwh) / max(most_kwh[row], 1e-9), VERMILION: 0.3 * dry}
         for colour, height in heights.items():
             ax.fill(*canvas.band(times, floor, floor - 0.84 * height).T, color=colour, linewidth=0)

@@ -34,7 +34,7 @@ def crew_problems(spec: Spec) -> Iterator[str]:
             )
     taken = {("generator", site.id) for site in spec.sites if site.generator and site.generator.kw}
     for each in spec.equipment:
-        key, tank_kwh = f"equipment.{each.id}.deployed", each.generator and each.generator.tank_kwh
+        key, tank_kwh = f"equipment.{each.id}.deployed", each.generator.tank_kwh if each.generator else None
         for unit in each.deployed:
             if (spot := ("generator" if each.generator else f"unit of {each.id}", unit.place)) in taken:
                 yield f"{key} names {show(unit.place)}, which has a {spot[0]} already. Remove one."
