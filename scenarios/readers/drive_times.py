@@ -1,5 +1,6 @@
 """Read a table of driving times: a row for each pair of places, or a matrix with the origins down its side."""
 
+import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -72,6 +73,11 @@ def read_drive_times(spec: TimesFile, places: Sequence[str], context: Context) -
             f"{table.path}: names {counted(len(strangers), 'place')} that the scenario lacks, whose times were left "
             f"out: {listed(strangers, 20)}."
         )
+    pairs, possible = len({frozenset((a, b)) for a, row in minutes.items() for b in row}), math.comb(len(places), 2)
+    if pairs < possible:
+        context.assumptions.append(
+            f"roads.times: has {pairs:,} of the {possible:,} pairs of places. The others take the straight line."
+        )
     return dict(minutes)
 
 
@@ -96,10 +102,10 @@ def _pairs(table: Table, spec: TimesFile, named: Namer, context: Context) -> Ite
         rows = zip(table.text(origin), table.text(destination), _minutes(table, column, unit), strict=True)
         yield from ((row, ends, value) for row, (*ends, value) in enumerate(rows) if value is not None)
         return
-    side, *columns = table.columns[table.columns.index(max(known, key=known.__getitem__)) :]
+    side = max(known, key=lambda name: (not named(name), known[name]))
     unit, origins = spec.unit or _unit_in(side) or "minutes", table.text(side).tolist()
     context.notes.append(f"roads.times: {table.path}: a matrix in {unit}, from each row's place to each column's.")
-    for column in columns:
+    for column in filter(side.__ne__, table.columns):
         # The cells under a name that is no place's may hold anything.
         values = _minutes(table, column, unit) if named(column) else [0.0] * min(1, len(table))
         yield from ((row, [origins[row], column], value) for row, value in enumerate(values) if value is not None)

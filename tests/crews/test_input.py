@@ -70,6 +70,7 @@ def with_times(tmp_path, text, **keys):
         "source_id,target_id,travel time\ndepot,m1,0:25:00\nm2,depot,1 hour 5 mins\ndepot,m3,\n",
         "a,b,minutes\ndepot,m1,25\nm2,depot,65\n",
         ",depot,m1,m2\ndepot,0,25,65\nm1,25,0,-\nm2,65,,0\n",
+        "m2,place,m1\n65,depot,25\n",
         "From / to (min)\tm1\tm2\ndepot\t25\t65\n",
     ],
 )
