@@ -48,7 +48,9 @@ def command(
         from sim.problem import Problem
 
         stated = read_solution(Problem(loaded), solution)
-    result = validate(loaded, plan or stated, grants=grants, dispatch=dispatch, jobs=jobs, sells=False if no_sell else None)
+    result = validate(
+        loaded, plan or stated, grants=grants, dispatch=dispatch, jobs=jobs, sells=False if no_sell else None
+    )
     if json:
         keys = ("objective", "violations", *METRICS, "notes")
         print(to_json({"feasible": result.feasible} | {key: result.summary[key] for key in keys}), end="")

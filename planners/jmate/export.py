@@ -14,7 +14,7 @@ from planners.jmate.exact.programs import matrix_of
 from planners.jmate.extension import Extension, extension_of
 from planners.jmate.model.instance import ALOFT, NONE, Instance
 from planners.jmate.model.missions import Missions, exact_missions
-from planners.jmate.model.program import Program
+from planners.jmate.model.program import Program, spans
 from planners.jmate.model.size import most_flights
 from planners.jmate.model.translate import instance_of, plan_of, site_order
 from radio.network import Ints
@@ -89,6 +89,13 @@ def read_solution(problem: Problem, path: Path) -> Plan:
             raise InputError(
                 f"{path}: {name} is {show(value)}, which is no {kind} number. Give a solution with whole flights."
             )
+    uav, flight, slot = (each[x[missions.flies] > 0.5] for each in missions.listed)
+    nth, aloft = spans(slot, missions.instance.flights.slots[flight])
+    if (twice := np.flatnonzero(np.bincount(uav[nth] * problem.slots + aloft) > 1)).size:
+        who, when = divmod(int(twice[0]), problem.slots)
+        raise InputError(
+            f"{path}: {problem.uavs[who]} makes two flights at once in slot {when}. Give a feasible solution."
+        )
     return plan_of(problem, missions.instance, missions.schedule(x))
 
 
@@ -100,6 +107,10 @@ def _number(text: str) -> float:
 
 
 def _missions(problem: Problem, extension: Extension | None) -> Missions:
+    if problem.crews is not None:
+        raise InputError(
+            "The exact programme has no rows for crews or their equipment. Leave those out of the scenario."
+        )
     if (size := len(problem.uavs) * most_flights(problem)) <= 20 * MOST_FLIGHT_BINARIES:
         instance = instance_of(problem)
         size = instance.uavs * int(instance.may_take_off().sum())

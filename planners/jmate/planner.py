@@ -67,6 +67,9 @@ class JMate:
         problem, limits = best.problem, best.limits
         threads = self.threads or min(limits.threads or cores(), _MOST_USEFUL_THREADS)
         ends = time.time() + deadline - time.monotonic()
+        if problem.crews is not None:
+            warn("J-MATE does not plan crews' jobs. It returns the best of the other planners' plans, with no bound.")
+            return False
         if reason := too_large(problem, self.formulation):
             warn(f"J-MATE does not search, and returns the best of the other planners' plans: {reason}")
         if self.formulation == "paper":

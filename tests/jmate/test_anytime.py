@@ -112,6 +112,15 @@ def test_past_its_size_it_says_so_and_falls_back():
     assert result.summary["bound"] is None and result.objective >= run(scenario, "bbsr").objective
 
 
+def test_past_its_size_it_loses_to_no_other_planner_even_with_no_time(monkeypatch):
+    monkeypatch.setattr(size, "MOST_VARIABLES", 10)
+    scenario = load_scenario("rotorua-frozen", MIDDAY | {"prices.throughput": 0.05, "fleet.size": 27})
+    with pytest.warns(HovercellWarning, match="the best of the other planners' plans"):
+        result = run(scenario, "jmate", time_limit_s=0)
+    others = [run(scenario, name, time_limit_s=0).objective for name in ("mc-nes", "bbsr", "triage")]
+    assert result.objective >= max(others) > others[1]
+
+
 @pytest.mark.parametrize(("option", "value"), [("solver", "cplex"), ("threads", 0), ("seed", -1), ("formulation", "x")])
 def test_a_wrong_option_is_refused(option, value):
     with pytest.raises(InputError, match=f"jmate.{option}"):

@@ -12,19 +12,20 @@ from hovercell import Problem, load_scenario, run
 from planners.jmate.bound.duals import duals_of
 from planners.jmate.bound.lagrangian import LagrangianBound, falling_weights
 from planners.jmate.local import metropolis
+from planners.jmate.local.accounts import accounts_of, estimate_areas, meter_prices
 from planners.jmate.local.convert import chains_of, schedule_of
 from planners.jmate.local.cooling import Cooling
-from planners.jmate.local.accounts import estimate_areas, accounts_of, meter_prices
 from planners.jmate.local.flight_index import flight_index_of
 from planners.jmate.local.softening import Meters
 from planners.jmate.local.stays import scratch_of
 from planners.jmate.model.moves import breakpoints_of
+from planners.jmate.model.objective import objective
 from planners.jmate.model.resume import resumed
-from planners.jmate.model.schedule import coverage, objective
+from planners.jmate.model.schedule import coverage
 from planners.jmate.model.translate import instance_of, plan_of
-from planners.jmate.search.annealing import Temper, anneal
 from planners.jmate.search.price_directed import PriceDirected
-from tests.jmate.test_optima import scored
+from planners.jmate.search.ramps import PenaltySchedule, ramp
+from tests.jmate.parts import scored
 from tests.strategies import scenario_tables
 from tests.support import MIDDAY
 
@@ -43,7 +44,7 @@ class Searched:
             self.relaxation.improve(40, weight)
         self.search = PriceDirected(instance, np.random.default_rng(0))
         self.search.start(duals := duals_of(self.relaxation.master))
-        self.duals, self.schedule = duals._replace(scale=self.search.scale), anneal(self.search, [0.5], Temper())
+        self.duals, self.schedule = duals._replace(scale=self.search.scale), ramp(self.search, [0.5], PenaltySchedule())
 
     def plan(self, problem, limits):
         return plan_of(self.problem, self.instance, self.schedule)

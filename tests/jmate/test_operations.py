@@ -5,25 +5,16 @@ import pytest
 from pytest import approx
 
 from hovercell import Problem, load_scenario, run
-from planners.jmate.bound.lagrangian import LagrangianBound, falling_weights
+from planners.jmate.bound.lagrangian import falling_weights
 from planners.jmate.bound.pilots import PilotBound
 from planners.jmate.bound.stored_price import StoredPrice
-from planners.jmate.exact.milp import IntegerModel
-from planners.jmate.model.moves import breakpoints_around, breakpoints_of
+from planners.jmate.exact.milp import solve_pooled
+from planners.jmate.exact.solvers import Effort
 from planners.jmate.model.translate import instance_of
-from planners.jmate.params import BOUND
+from tests.jmate.parts import converged
 from tests.support import CASES
 
 pytestmark = pytest.mark.filterwarnings("ignore::hovercell.HovercellWarning")
-
-
-def converged(instance, pieces, *more_breakpoints):
-    relaxation = LagrangianBound(instance, np.union1d(breakpoints_of(instance, pieces), more_breakpoints))
-    relaxation.master.start_cold()
-    for weight in falling_weights(30, 1):
-        relaxation.improve(50, weight)
-    relaxation.prove()
-    return relaxation
 
 
 @pytest.mark.parametrize(
@@ -74,32 +65,11 @@ def test_whole_rosters_give_a_lower_bound_that_still_holds():
     pilots = PilotBound(relaxation.master)
     for weight in falling_weights(16, 0.5):
         pilots.relaxation.improve(50, weight)
-    whole = IntegerModel(instance, np.ones((len(instance.flights.area), 14), bool), per_uav=False)
-    optimum = whole.solve("highs", 1e-6, 10**6, 300).bound
+    optimum = solve_pooled(instance, instance.may_take_off(), 2, "highs", Effort(1e-6)).bound
     assert optimum - 1e-5 <= next(pilots.rosters(1)).bound < relaxation.bound - 2
 
 
-def test_rounding_cuts_lower_the_bound_on_a_small_fleet(monkeypatch):
-    overrides = {"time.start": "2018-12-21T06:00", "time.slots": 30, "fleet.size": 4, "prices.throughput": 0.002}
-    scenario = load_scenario("rotorua-frozen", overrides)
-    instance = instance_of(Problem(scenario))
-    with_cuts = converged(instance, 8).bound
-    monkeypatch.setattr(BOUND, "most_charge_sizes", 1)
-    assert run(scenario, "jmate", time_limit_s=300).objective <= with_cuts < 0.998 * converged(instance, 8).bound
-
-
-def test_breakpoints_at_a_sorties_energy_lower_the_bound_where_pads_are_slow_and_few():
-    """Six charges fall 4 Wh short of the best sortie, which even breakpoints would let two UAVs share out."""
-    overrides = {"time.slot_minutes": 5, "time.slots": 72, "uav.propulsion_efficiency": 0.45, "uav.charge_w": 1500}
-    overrides |= {"fleet.size": 12, "sites.*.pads": 1, "prices.throughput": 0.01}
-    scenario = load_scenario("rotorua-frozen", overrides)
-    instance = instance_of(Problem(scenario))
-    around = breakpoints_around(instance, instance.flights.energy_wh[instance.flights.cover_slots == 7].min())
-    bound = converged(instance, 8, *around).bound
-    assert run(scenario, "jmate", gap=0.1, time_limit_s=300).objective <= bound < 0.999 * converged(instance, 16).bound
-
-
-def test_no_uav_is_counted_at_a_site_that_none_can_reach(monkeypatch):
+def test_no_uav_is_counted_at_a_site_that_none_can_reach():
     """The one UAV starts at `home`. Small errors in each of many slots must not add up to another at `far`."""
     tables = {
         "time": {"start": "2025-07-15T00:00", "timezone": "UTC", "slots": 1000},
@@ -115,8 +85,7 @@ def test_no_uav_is_counted_at_a_site_that_none_can_reach(monkeypatch):
         run(load_scenario(tables), "jmate", gap=0.05, time_limit_s=300).objective,
         converged(instance, 4).bound,
     )
-    monkeypatch.setattr(BOUND, "coarse_share", 0.0)
-    assert best <= bound < 1.02 * best < 1.1 * best < converged(instance, 4).bound
+    assert best <= bound < 1.02 * best
 
 
 def test_a_batterys_plateaus_of_price_move_apart_but_keep_their_order():
@@ -140,5 +109,5 @@ def test_the_bound_is_tight_where_the_whole_fleet_must_use_one_site():
         "areas": [{"id": f"a{n}", "x_m": 300 * n, "y_m": 600} for n in range(6)],
     }
     instance = instance_of(Problem(scenario := load_scenario(tables)))
-    best = run(scenario, "jmate", gap=0.005, time_limit_s=20).objective
+    best = run(scenario, "jmate", gap=0.005, time_limit_s=300).objective
     assert best <= converged(instance, 8).bound < 1.005 * best

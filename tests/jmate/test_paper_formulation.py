@@ -2,15 +2,15 @@
 
 import csv
 
-import mip
 import pytest
 from hypothesis import given, settings
 from pytest import approx
 
 from hovercell import Limits, Problem, load_scenario
 from planners.bbsr import Bbsr
-from planners.jmate.exact.per_uav.formulation import MONEY_UNIT, Formulation
-from planners.jmate.exact.solvers import new_model
+from planners.jmate.exact.paper import objective_of
+from planners.jmate.exact.per_uav.formulation import Formulation
+from planners.jmate.exact.solvers import Effort, new_model
 from planners.mc_nes import MaxCoverage
 from tests.core.towns import town
 from tests.strategies import scenario_tables
@@ -26,11 +26,10 @@ def solved(problem, solver="highs"):
     """The optimal plan and its score, which must be what the model says."""
     model = new_model(solver)
     formulation = Formulation(problem, model)
-    model.max_mip_gap, model.max_mip_gap_abs = 0, 1e-7 / MONEY_UNIT
-    assert model.optimize() == mip.OptimizationStatus.OPTIMAL
+    assert (outcome := objective_of(model, formulation.earned).solve(Effort(1e-7))).finished
     score = problem.score(plan := formulation.plan())
     assert score.violations == ()
-    assert score.objective == approx(model.objective_value * MONEY_UNIT, abs=1e-5)
+    assert score.objective == approx(outcome.objective, abs=1e-5)
     return plan, score.objective
 
 

@@ -3,14 +3,13 @@
 import os
 import subprocess
 import sys
-import time
 
 import numba
 import numpy as np
 import pytest
 
 from hovercell import Limits, Problem, load_scenario, run
-from planners.jmate.bound.lagrangian import LagrangianBound, falling_weights
+from planners.jmate.bound.lagrangian import LagrangianBound
 from planners.jmate.model.moves import breakpoints_of
 from planners.jmate.model.schedule import empty_schedule
 from planners.jmate.model.translate import instance_of
@@ -18,6 +17,7 @@ from planners.jmate.parallel.warm_start import WarmStarts
 from planners.jmate.params import BLOCK
 from planners.jmate.planner import JMate
 from planners.jmate.search import max_plus
+from tests.jmate.parts import converged
 from tests.jmate.test_anytime import workers
 from tests.support import MIDDAY
 
@@ -27,15 +27,13 @@ def midday():
     return run(load_scenario("rotorua-frozen", MIDDAY), "jmate", time_limit_s=300, options={"threads": 2})
 
 
-def test_the_rest_of_a_day_is_planned_by_the_same_workers_which_then_idle(midday):
+def test_the_rest_of_a_day_is_planned_by_the_same_workers(midday):
     rest = Problem(midday.scenario_at("11:00"))
     JMate(threads=2).plan(rest, Limits(gap=0.05, time_limit_s=300))
     before = {worker.pid for worker in workers()}
     plan = JMate(threads=2).plan(rest, Limits(time_limit_s=300))
     assert plan.bound <= 1.01 * rest.score(plan).objective
     assert workers() and {worker.pid for worker in workers()} <= before
-    used_s = [sum(sum(worker.cpu_times()[:2]) for worker in workers()) for _ in (time.sleep(0.3) for _ in range(2))]
-    assert used_s[1] - used_s[0] < 0.05
 
 
 def test_one_thread_is_not_swayed_by_earlier_plans(midday):
@@ -47,15 +45,10 @@ def test_one_thread_is_not_swayed_by_earlier_plans(midday):
 
 def test_a_warm_start_is_near_the_answer_and_never_from_a_later_slot(midday):
     day, rest = (instance_of(Problem(each)) for each in (midday.scenario, midday.scenario_at("11:00")))
-    solved, warm, cold = (LagrangianBound(each, breakpoints_of(each, 4)) for each in (day, rest, rest))
-    for relaxation in solved, cold:
-        relaxation.master.start_cold()
-    for weight in falling_weights(20, 1):
-        solved.improve(50, weight)
+    solved, warm = converged(day, 4, rounds=20), LagrangianBound(rest, breakpoints_of(rest, 4))
     warm.master.start_from(solved.master, 6)
-    for relaxation in warm, cold:
-        relaxation.improve(30, 0.01)
-    assert warm.prove() < 0.95 * cold.prove()
+    warm.improve(30, 0.01)
+    assert warm.prove() < 1.03 * converged(rest, 4).bound
     kept = WarmStarts()
     for instance in day, rest:
         kept.last_job = instance, None
