@@ -37,6 +37,4 @@ def command(
     with whole_file(out) as draft, tempfile.TemporaryDirectory() as folder:
         rows, columns = write_model(problem, written := Path(folder, f"model{suffix}"), jmate.given.get("extend"))
         shutil.move(written, draft)
-    tell(
-        f"Wrote {out}: {rows:,} rows and {columns:,} columns, to be maximised. Score an answer with validate --solution."
-    )
+    tell(f"Wrote {out}: {rows:,} rows and {columns:,} columns, to be maximised. Score it with validate --solution.")

@@ -8,7 +8,7 @@ from copy import deepcopy
 from dataclasses import asdict, dataclass, field, replace
 from functools import cache
 from importlib.metadata import version
-from itertools import tee
+from itertools import dropwhile, tee
 from pathlib import Path
 from typing import Any
 
@@ -208,6 +208,8 @@ def _explain(error: BaseException) -> str:
     ours = (Path(__file__).parent, root / "sim", root / "sim" / "processes", root / "planners")
     frames = traceback.extract_tb(error.__traceback__)
     theirs = [f for f in frames if Path(f.filename).parent not in ours]
+    # A built-in planner may call a user's function.
+    theirs = [*dropwhile(lambda frame: Path(frame.filename).parent == root / "planners" / "jmate", theirs)] or theirs
     last = next((f for f in reversed(theirs) if f.filename == theirs[0].filename), None)
     place = f" ({Path(last.filename).name}, line {last.lineno})" if last else ""
     return f"{type(error).__name__}: {' '.join(str(error).split())[:500]}{place}"

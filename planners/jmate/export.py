@@ -119,7 +119,7 @@ def _missions(problem: Problem, extension: Extension | None) -> Missions:
             f"The exact programme would have about {size:,} binaries, one for each UAV, flight and take-off slot, past "
             f"its limit of {MOST_FLIGHT_BINARIES:,}. Lower time.slots, fleet.size or uav.range_m."
         )
-    return exact_missions(replace(instance, user_rows=extension.rows) if extension else instance)
+    return exact_missions(replace(instance, user_rows=extension.rows) if extension else instance, unit_wh=1000.0)
 
 
 class _Names:

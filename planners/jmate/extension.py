@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import mip
 import numpy as np
 
-from planners.jmate.exact.solvers import new_model
+from planners.jmate.exact.solvers import SOLVER_NAMES
 from planners.jmate.model.instance import UserRows
 from planners.jmate.model.translate import site_order
 from planners.jmate.model.user_rows import QUANTITIES, excess, term_numbers
@@ -65,6 +65,23 @@ class _Variables(Mapping[Any, mip.Var]):
         return slot, self._places[parts[1]]
 
 
+class _CheckedModel(mip.Model):
+    """A python-mip model that checks each row as it is added, since a solver drops what is not a number."""
+
+    def __init__(self, solver: Solver) -> None:
+        super().__init__(solver_name=SOLVER_NAMES[solver])
+        self.verbose = 0
+
+    def add_constr(self, lin_expr: mip.LinExpr, name: str = "", priority: Any = None) -> mip.Constr:
+        """As python-mip's."""
+        if isinstance(lin_expr, mip.LinExpr) and (
+            np.isnan(lin_expr.const) or not np.isfinite([*lin_expr.expr.values()]).all()
+        ):
+            row = name or f"number {self.num_rows}"
+            raise InputError(f"extend: the row {row} holds a number that is not finite. Check the data that it uses.")
+        return super().add_constr(lin_expr, name, priority)
+
+
 class Model:
     """What `extend` is given: a python-mip model, and variables for what the simulator's tables will hold."""
 
@@ -76,7 +93,7 @@ class Model:
     airborne: _Variables
 
     def __init__(self, problem: Problem, solver: Solver) -> None:
-        self.mip, self.problem = new_model(solver), problem
+        self.mip, self.problem = _CheckedModel(solver), problem
         self.slots, self.sites, self.areas = problem.slots, problem.sites, problem.areas
         power, terms = problem.power, term_numbers(problem.slots, len(problem.sites), len(problem.areas))
         pads_kwh = len(problem.uavs) * problem.battery_wh / 1000 / problem.charge_efficiency
@@ -132,8 +149,6 @@ def extension_of(problem: Problem, extend: Callable[[Model], object], solver: So
     entries = [np.empty((3, 0))]
 
     def add(name: str, columns: list[int], values: list[float], limit: float, sense: str) -> None:
-        if not np.isfinite(values).all() or np.isnan(limit):
-            raise InputError(f"extend: the row {name} holds a number that is not finite. Check the data that it uses.")
         for sign in {mip.LESS_OR_EQUAL: [1], mip.GREATER_OR_EQUAL: [-1], mip.EQUAL: [1, -1]}[sense]:
             if sign * limit < 1e19:
                 size = sign * (np.abs(values).max(initial=0.0) or 1.0)

@@ -123,7 +123,7 @@ class SearchParams:
     energy_steps: int = 768
     """The most steps of energy that switching tells apart."""
     row_width: float = 0.2
-    energy_row_width: float = 10.0
+    energy_row_width: float = 2.0
     """For each whole term, and each of energy: by how many UAV slots a user's row is passed at its full penalty."""
     row_stiffness: float = 1.0
     """Ramps are compared as if a user's row, passed by its width, cost so much more for each UAV slot."""

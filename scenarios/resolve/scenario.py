@@ -143,7 +143,7 @@ def _check_size(spec: Spec, horizon: Horizon) -> None:
     if horizon.slots * things > MOST_RECORDS:
         raise InputError(
             f"{horizon.slots:,} slots × {things:,} UAVs, sites, areas and links is past the limit of "
-            f"{MOST_RECORDS:,}. Lower time.slots or fleet.size, or sweep over days."
+            f"{MOST_RECORDS:,}. Lower time.slots or fleet.size."
         )
 
 

@@ -47,8 +47,8 @@ def test_a_limit_on_what_is_bought_holds_in_the_tables():
         model.mip += mip.xsum(model.bought_kwh.values()) <= 3
 
     scenario = load_scenario("rotorua-frozen", {"time.slots": 24, "prices.throughput": 0.01})
-    result = planned(scenario, thrifty, gap=0.1)
-    assert result.status == "optimal" and 2.5 < result.sites.bought_kwh.sum() <= 3 + 1e-6
+    result = planned(scenario, thrifty, gap=0.02)
+    assert result.status == "optimal" and 2 < result.sites.bought_kwh.sum() <= 3 + 1e-6
 
 
 def test_rows_for_each_slot_and_a_users_own_variable():

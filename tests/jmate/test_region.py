@@ -85,7 +85,7 @@ def test_on_larger_regions_plans_can_be_flown_and_stay_under_the_bound(tables, m
 
 
 def test_the_compiled_simplex_serves_as_many_as_the_simulator():
-    problem = Problem(load_scenario("island", {"time.slots": 40, "radio.mbps_per_person": 0.002}))
+    problem = Problem(load_scenario("island", {"time.slots": 40, "wind.speed_m_s": 3, "radio.mbps_per_person": 0.002}))
     instance, random = instance_of(problem), np.random.default_rng(0)
     cells = random.random((40, instance.sites + instance.areas)) < np.linspace(0.05, 0.7, 40)[:, None]
     cells[:, instance.sites :] &= np.isin(range(instance.areas), instance.flights.area)
@@ -120,14 +120,14 @@ def test_a_tank_is_kept_for_the_hours_that_count_most():
 
 
 def test_on_the_island_it_beats_triage_and_flies_no_sortie_that_gains_nothing():
-    scenario = load_scenario("island", {"time.slots": 180})
+    scenario = load_scenario("island", {"time.slots": 180, "wind.speed_m_s": 3})
     result = run(scenario, "jmate", gap=0.1, time_limit_s=300)
     assert run(scenario, "triage").objective < result.objective < result.summary["bound"]
     service, problem, sorties = scenario.service, Problem(scenario), result.sorties
     masts_on, covered = (
         table.to_numpy().reshape(-1, 180).T for table in (result.sites.connected, result.areas.covered)
     )
-    for sortie in sorties[sorties.origin == sorties.destination].itertuples():
+    for sortie in sorties[sorties.from_site == sorties.to_site].itertuples():
         slots = [slot for slot, time in enumerate(problem.times) if sortie.on_station <= time < sortie.off_station]
         without = covered & (np.array(problem.areas) != sortie.area)
         added = [

@@ -81,13 +81,6 @@ class LagrangianBound:
         self.bound = min(self.bound, self._latest)
         return self.bound
 
-    def least_objective(self) -> float:
-        """No plan earns less. So a bound under this proves that none meets a user's rows."""
-        master, instance = self.master, self.instance
-        fixed = np.minimum(master.objective * master.upper, 0)[: master.fixed].sum()
-        moves = instance.uavs * (instance.slots + 2) * master.objective[master.fixed :].min(initial=0.0)
-        return -bounding_sum(-master.program.constant, -fixed, -moves, 1e-9)
-
     def _renew_columns(self, of_working_set: Floats, of_groups: Floats, best_move: Ints) -> None:
         """Drop the worst unused columns, and bring in the best of those with a positive reduced cost."""
         master, area_slots = self.master, self.instance.areas * self.instance.slots

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.jmate.exact.programs import solve
+from planners.jmate.exact.programs import UNIT_WH, solve
 from planners.jmate.exact.solvers import Effort
 from planners.jmate.model.instance import NONE, Instance
 from planners.jmate.model.missions import exact_missions
@@ -29,7 +29,7 @@ class Outcome(NamedTuple):
 
 def solve_exactly(instance: Instance, allowed: Bools, solver: Solver, effort: Effort) -> Outcome:
     """Over the plans that make only the `allowed` [flight, start slot], and ways home."""
-    missions = exact_missions(instance, allowed)
+    missions = exact_missions(instance, UNIT_WH, allowed)
     x, solved = solve(missions.program, solver, effort)
     return Outcome(solved.bound, solved.finished, schedule=None if x is None else missions.schedule(x))
 

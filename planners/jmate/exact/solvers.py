@@ -9,6 +9,7 @@ from planners.jmate.model.program import rounding_allowance
 from planners.jmate.params import Solver
 from radio.network import Floats
 
+SOLVER_NAMES = {"highs": mip.HIGHS, "cbc": mip.CBC}
 _DUAL_TOLERANCE = {mip.HIGHS.upper(): 1e-7, mip.CBC: 1e-6}
 _PRUNING_TOLERANCE = 1e-5
 _LARGEST_COEFFICIENT = 1e2, 1e8
@@ -37,7 +38,7 @@ class Solved(NamedTuple):
 
 def new_model(solver: Solver) -> mip.Model:
     """A silent model that maximises, on one thread."""
-    model = mip.Model(sense=mip.MAXIMIZE, solver_name={"highs": mip.HIGHS, "cbc": mip.CBC}[solver])
+    model = mip.Model(sense=mip.MAXIMIZE, solver_name=SOLVER_NAMES[solver])
     model.verbose = 0
     model.threads = 1
     return model

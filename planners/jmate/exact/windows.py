@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.jmate.exact.programs import solve
+from planners.jmate.exact.programs import UNIT_WH, solve
 from planners.jmate.exact.solvers import Effort
 from planners.jmate.model.instance import NONE, Instance
 from planners.jmate.model.missions import Missions, TakeOffs
@@ -21,9 +21,6 @@ from planners.jmate.model.sites import spare_wh
 from planners.jmate.model.user_rows import term_numbers
 from planners.jmate.params import Solver
 from radio.network import Bools, Floats, Ints
-
-_UNIT_WH = 100.0
-"""Small enough that a solver's tolerance is well within the simulator's."""
 
 
 class Window(NamedTuple):
@@ -59,7 +56,7 @@ def solve_again(
     window = window or no_slots(instance, instance.sites)
     (uav, slot), flights = np.nonzero(schedule.flight != NONE), instance.flights
     flown = TakeOffs(uav, schedule.flight[uav, slot], slot)
-    program = ground_rules(_within(instance, schedule, window.slots), _UNIT_WH, whole=True)
+    program = ground_rules(_within(instance, schedule, window.slots), UNIT_WH, whole=True)
     listed = TakeOffs._make(map(np.append, flown, window.candidates))
     missions = Missions(program, instance, listed, np.maximum(schedule.site[:, 0], 0))
     if penalty is not None and "user" in program.rows:
@@ -90,7 +87,10 @@ def solve_again(
     columns, may_switch = program.columns, window.slots[:, None] & window.sites
     spare = spare_wh(instance.power, pad_draw_wh(instance, schedule), *schedule[3:6])
     decide(columns["dark"], schedule.dark, may_switch)
-    decide(columns["overlooked"], 0.0, False)
+    # What the simulator overlooks is for a cell that cannot do without it, and a search would take it by chance.
+    if window.slots.any() or len(instance.user_rows.rhs):
+        decide(columns["overlooked"], 0.0, False)
+    program.upper[columns["overlooked"][columns["overlooked"] != NONE]] = 0.9
     for name, value in ("buying", spare < 0), ("storing", schedule.battery_wh > 0):
         decide(columns[name], value, may_switch)
     energies_wh = np.maximum(schedule.battery_wh, 0), np.maximum(-schedule.battery_wh, 0), schedule.generator_wh

@@ -26,13 +26,13 @@ class TakeOffs(NamedTuple):
     slot: Ints
 
 
-def exact_missions(instance: Instance, allowed: Bools | bool = True) -> "Missions":
-    """The whole problem, in kWh. Each UAV may make the `allowed` [flight, start slot], and fly its way home."""
+def exact_missions(instance: Instance, unit_wh: float, allowed: Bools | bool = True) -> "Missions":
+    """The whole problem. Each UAV may make the `allowed` [flight, start slot], and fly its way home."""
     flights = instance.flights
     flight, slot = np.nonzero(instance.may_take_off() & (allowed | (flights.counted_slots == 0)[:, None]))
     uav, nth = np.nonzero((flights.origin[flight] != ALOFT) | (flights.group[flight] == instance.starts.group[:, None]))
     listed = TakeOffs(uav, flight[nth], slot[nth])
-    return Missions(ground_rules(instance, 1000.0, whole=True), instance, listed, np.zeros(instance.uavs, np.int64))
+    return Missions(ground_rules(instance, unit_wh, whole=True), instance, listed, np.zeros(instance.uavs, np.int64))
 
 
 class Missions:

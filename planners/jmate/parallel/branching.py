@@ -41,7 +41,7 @@ class Brancher:
         shared = self._shared
         shared.listen()
         while (
-            (shared.schedule or shared.nearest)
+            (shared.schedule or len(shared.instance.user_rows.rhs))
             and self._models
             and self._nodes(0, sweeps)
             and shared.bound > shared.best + self._within / EXACT.gap_share

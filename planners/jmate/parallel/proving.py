@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from planners.jmate.bound.duals import Duals, duals_of, with_flights
+from planners.jmate.bound.infeasibility import without_objective
 from planners.jmate.bound.lagrangian import LagrangianBound, falling_weights
 from planners.jmate.bound.pilots import PilotBound, Roster
 from planners.jmate.bound.service_cuts import with_service_cuts
@@ -51,8 +52,19 @@ class Prover:
             self._tighten(stage)
         if stage == BOUND.guiding_stage:
             self._bound_by_pilots()
-        if self._shared.bound < self.relaxation.least_objective():
+
+    def seek_infeasibility(self) -> None:
+        """Work on a proof that no plan meets the user's rows."""
+        _, rounds, steps, weight, _ = BOUND.stages[BOUND.guiding_stage]
+        for each in falling_weights(rounds, weight):
+            self._shared.listen()
+            self._without_objective.improve(steps, each)
+        if self._without_objective.prove() < -1e-6 * self._without_objective.master.scale:
             self._shared.prove(-np.inf)
+
+    @cached_property
+    def _without_objective(self) -> LagrangianBound:
+        return without_objective(self.coarse.master)
 
     def _tighten(self, stage: int) -> None:
         relaxation, is_early = self.relaxation, stage < BOUND.guiding_stage

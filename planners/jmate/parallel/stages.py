@@ -36,6 +36,8 @@ def work(job: Job, link: Link) -> None:
             prover.lower_bound(stage)
             if stage <= BOUND.guiding_stage or stage % 2 == 0:
                 shared.publish(prover.guiding_duals(stage))
+            if len(job.instance.user_rows.rhs) and stage >= BOUND.guiding_stage and not shared.schedule:
+                prover.seek_infeasibility()
             if job.role == "alone" or stage >= len(BOUND.stages):
                 _search(shared, searcher())
             if stage > 1 or not job.instance.uavs:
