@@ -13,7 +13,8 @@ from typing import Any
 
 import hovercell
 from planners.jmate.bound.lagrangian import LagrangianBound, falling_weights
-from planners.jmate.exact.milp import IntegerModel
+from planners.jmate.exact.milp import solve_pooled
+from planners.jmate.exact.solvers import Effort
 from planners.jmate.model.moves import breakpoints_of
 from planners.jmate.model.translate import instance_of
 
@@ -49,8 +50,8 @@ def compare(case: tuple[int, int, int, int, dict[str, Any]]) -> str:
     for weight in falling_weights(100, 1):
         relaxation.improve(100, weight)
     bound = relaxation.prove()
-    model = IntegerModel(instance, relaxation.flights_that_may_earn(plan - 1e-6), per_uav=False)
-    solved = model.solve("highs", 1e-4, 2**30, float(sys.argv[1]) if sys.argv[1:] else 120)
+    effort = Effort(1e-4, seconds=float(sys.argv[1]) if sys.argv[1:] else 120)
+    solved = solve_pooled(instance, relaxation.flights_that_may_earn(plan - 1e-6), 2, "highs", effort)
     gaps = f"{bound / plan - 1:.3%} by the relaxation, {min(solved.bound, bound) / plan - 1:.3%} with whole flights"
     return f"{case}: plan {plan:.4f}, gap {gaps} ({'solved' if solved.finished else 'cut off'})"
 

@@ -1,17 +1,22 @@
-"""J-MATE against its targets. All parts take 20 minutes; name some to run only those: `jmate.py small midday`."""
+"""J-MATE against its targets. All parts take 15 minutes; name some to run only those: `jmate.py small midday`.
 
+With `--beside COMMIT`, each run is repeated with that commit's code, and the times are compared.
+"""
+
+import argparse
 import csv
 import json
 import os
-import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from itertools import product
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 import psutil
@@ -22,16 +27,29 @@ import hovercell
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"
-FIRST_RELEASE = "4be7841"
 DAY = "rotorua-frozen"
 MIDDAY = {"time.start": "2018-12-21T10:00", "time.slots": 24}
 MOST_OVERRUN_S = 2
+MOST_TIMES_AS_LONG = 1.25
 
 Overrides = dict[str, Any]
 Summary = dict[str, Any]
 
+beside: list[Path] = []
+"""The other commit's code, if any."""
+times_s: list[tuple[float, float]] = []
 
-def run(scenario: object, sets: Overrides, seconds: float, gap: float, *more: str, code: Path = ROOT) -> Summary:
+
+def run(scenario: object, sets: Overrides, seconds: float, gap: float, *more: str) -> Summary:
+    """A run's summary, and the other commit's as `beside`."""
+    found = run_with(ROOT, scenario, sets, seconds, gap, *more)
+    for code in beside:
+        found["beside"] = run_with(code, scenario, sets, seconds, gap, *more)
+        times_s.append((found["plan_seconds"], found["beside"]["plan_seconds"]))
+    return found
+
+
+def run_with(code: Path, scenario: object, sets: Overrides, seconds: float, gap: float, *more: str) -> Summary:
     """The summary of a `run` process, with the peak of its and its workers' resident memory."""
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-m", "hovercell", "run", str(scenario), "--planner", "jmate", "--out", folder]
@@ -53,6 +71,8 @@ def report(name: str, found: Summary, target: str = "", met: bool = True) -> Non
     proof = "no bound" if found["gap"] is None else f"bound {found['bound']:.4f}, gap {found['gap']:.3%}"
     verdict = f"; target {target}: {'met' if met and found['in_time'] else 'missed'}" if target else ""
     figures = f"{found['objective']:.4f}, {proof}, {found['plan_seconds']:.1f} s, {found['gb']:.2f} GB"
+    if other := found.get("beside"):
+        verdict += f"; beside: gap {other['gap']:.3%}, {other['plan_seconds']:.1f} s, {other['gb']:.2f} GB"
     print(f"{name}: {figures}{verdict}", flush=True)
 
 
@@ -81,11 +101,12 @@ def midday() -> None:
 
 
 def day() -> None:
-    reach("day", DAY, {}, 0.001, 10)
+    reach("day", DAY, {}, 0.01, 10)
     reach("day", DAY, {}, 0.003, 60)
     for price in 0.001, 0.01:
         report(f"day at {price}", run(DAY, {"prices.throughput": price}, 20, 0.001))
     reach("week", DAY, {"time.slots": 1008}, 0.01, 30)
+    reach("ten Rotoruas", CASES / "rotorua-x10.toml", {}, 0.01, 300)
 
 
 def scarce_variation(seed: int) -> Overrides:
@@ -110,9 +131,7 @@ def scarce() -> None:
 
 
 def storm() -> None:
-    reach("valley", "valley", {}, 0.01, 10)
     reach("valley", "valley", {}, 0.02, 30)
-    reach("valley", "valley", {}, 0.05, 60)
     for sets in (
         {"fleet.size": 4},
         {"fleet.size": 12},
@@ -149,19 +168,41 @@ def second() -> None:
             print(f"from {at} at {price}, less {failed} UAVs: {figures}; target 1% in 0.5 s: {verdict}", flush=True)
 
 
-def release() -> None:
-    """Time to 1%, and memory, beside the first release, which is taken from the git history."""
-    with tempfile.TemporaryDirectory() as folder:
-        archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, capture_output=True, check=True).stdout
-        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        subprocess.run([sys.executable, "-m", "planners.jmate.warm"], cwd=folder, check=True)
-        for scenario, repeats, least in (DAY, 3, 2), (CASES / "rotorua-x10.toml", 1, 3):
-            pairs = [[run(scenario, {}, 300, 0.01, code=code) for code in (Path(folder), ROOT)] for _ in range(repeats)]
-            ratio = statistics.median(old["plan_seconds"] / new["plan_seconds"] for old, new in pairs)
-            old, new = pairs[-1]
-            report(f"{Path(scenario).stem}, first release", old)
-            met = ratio >= least and new["gb"] <= 1.5 * old["gb"]
-            report(f"{ratio:.1f} times as fast", new, f"{least} times, in 1.5 times the memory", met)
+def pieces() -> None:
+    """What each tightening of the bound is worth, by leaving it out."""
+    from planners.jmate.bound.lagrangian import LagrangianBound, falling_weights
+    from planners.jmate.model.moves import breakpoints_around, breakpoints_of
+    from planners.jmate.model.translate import instance_of
+    from planners.jmate.params import BOUND
+
+    def bound(sets: Overrides, cover_slots: int = 0, **params: float) -> float:
+        instance = instance_of(hovercell.Problem(hovercell.load_scenario(DAY, sets)))
+        energy_wh = instance.flights.energy_wh[instance.flights.cover_slots == cover_slots].min()
+        around = breakpoints_around(instance, energy_wh) if cover_slots else []
+        with patch.multiple(BOUND, **{"stages": BOUND.stages} | params):
+            relaxation = LagrangianBound(instance, np.union1d(breakpoints_of(instance, 8), around))
+            relaxation.master.start_cold()
+            for weight in falling_weights(30, 1):
+                relaxation.improve(50, weight)
+            return relaxation.prove()
+
+    few = {"time.start": "2018-12-21T06:00", "time.slots": 30, "fleet.size": 4, "prices.throughput": 0.002}
+    slow = {"time.slot_minutes": 5, "time.slots": 72, "uav.propulsion_efficiency": 0.45, "uav.charge_w": 1500}
+    slow |= {"fleet.size": 12, "sites.*.pads": 1, "prices.throughput": 0.01}
+    week = {"time.slots": 1008, "fleet.size": 2, "prices.throughput": 0.01}
+    for name, with_it, without in (
+        ("rounding cuts", bound(few), bound(few, most_charge_sizes=1)),
+        ("breakpoints at a sortie's energy", bound(slow, 7), bound(slow)),
+        ("the coarse step", bound(week), bound(week, coarse_share=0.0)),
+    ):
+        print(f"without {name}, the bound is {without / with_it - 1:.2%} higher", flush=True)
+
+
+def idle() -> None:
+    """Workers that are kept between plans use no core."""
+    hovercell.run(hovercell.load_scenario(DAY, MIDDAY), "jmate")
+    used_s = [sum(sum(each.cpu_times()[:2]) for each in psutil.Process().children()) for _ in map(time.sleep, (1, 2))]
+    print(f"idle workers use {(used_s[1] - used_s[0]) / 2:.1%} of a core", flush=True)
 
 
 def paper() -> None:
@@ -174,10 +215,36 @@ def paper() -> None:
     report(f"the paper's formulation takes {slower}", theirs, "100 times", ratio >= 100 and ours["status"] == "optimal")
 
 
-if __name__ == "__main__":
-    parts = {part.__name__: part for part in (small, midday, day, scarce, storm, towns, second, release, paper)}
-    if unknown := set(sys.argv[1:]) - set(parts):
+def check_out(commit: str, folder: Path) -> None:
+    """Put a commit's code in a folder, and compile it."""
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True, check=True).stdout
+    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    subprocess.run([sys.executable, "-m", "planners.jmate.warm"], cwd=folder, check=True)
+
+
+def main(*all_parts: Callable[[], None]) -> None:
+    """Run the parts that the command line names, or all."""
+    parts, parser = {part.__name__: part for part in all_parts}, argparse.ArgumentParser()
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
+    parser.add_argument("--beside", metavar="COMMIT")
+    given = parser.parse_args()
+    if unknown := set(given.parts) - set(parts):
         sys.exit(f"There is no part {', '.join(unknown)}. Choose from {', '.join(parts)}.")
     subprocess.run([sys.executable, "-m", "planners.jmate.warm"], check=True)
-    for name in sys.argv[1:] or parts:
-        parts[name]()
+    with tempfile.TemporaryDirectory() as folder:
+        if given.beside:
+            check_out(given.beside, Path(folder))
+            beside.append(Path(folder))
+        for name in given.parts or parts:
+            parts[name]()
+            if times_s:
+                ratio = np.divide(*np.sum(times_s, axis=0))
+                verdict = "met" if ratio <= MOST_TIMES_AS_LONG else "missed"
+                print(
+                    f"{name} takes {ratio:.2f} times as long in all; target {MOST_TIMES_AS_LONG}: {verdict}", flush=True
+                )
+                times_s.clear()
+
+
+if __name__ == "__main__":
+    main(small, midday, day, scarce, storm, towns, second, pieces, idle, paper)

@@ -76,7 +76,7 @@ def _reachable_at_speed(scenario: Scenario, arcs: Arcs, area: str) -> bool:
 
 
 def _listed(areas: Sequence[str]) -> str:
-    return ", ".join(areas[:20]) + (f" and {len(areas) - 20} more" if len(areas) > 20 else "")
+    return ", ".join(areas) if len(areas) <= 20 else f"{', '.join(areas[:5])} and {len(areas) - 5} more"
 
 
 def flight_problems(scenario: Scenario) -> Iterator[str]:

@@ -113,7 +113,7 @@ class JMate:
             _take(team.next_message(min(best.judging_due, last) if best.pending else last), team, best, bounds_hold)
         if team.is_compiling and limits.time_limit_s > _STARTING_S and not best.is_within_gap():
             warn(
-                "Time ran out while J-MATE was still compiling itself, which takes about 20 s once after an install. "
+                "Time ran out while J-MATE was still compiling itself, which takes half a minute once. "
                 "Run python -m planners.jmate.warm, or raise --time-limit."
             )
         team.stop()

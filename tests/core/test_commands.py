@@ -68,8 +68,12 @@ def test_new_writes_a_scenario_that_runs_and_overwrites_nothing(cli):
     assert Path("my town.toml").read_text() == "mine"
 
 
-def test_planners_lists_the_four_with_their_options(cli):
-    assert [entry["name"] for entry in json.loads(cli("planners", "--json").out)][:4] == [*QUICK_PLANNERS, "jmate"]
+def test_planners_lists_the_five_with_their_options(cli):
+    assert [entry["name"] for entry in json.loads(cli("planners", "--json").out)][:5] == [
+        *QUICK_PLANNERS,
+        "triage",
+        "jmate",
+    ]
     assert "cell_order: falling | rising (default falling)" in cli("planners").out
 
 

@@ -38,7 +38,7 @@ def with_service_cuts(master: Master) -> Program | None:
         for least in BOUND.cut_shares:
             stay = (working >= least) & members
             value, gains = allocator.marginals(stay, may_work & members & ~stay)
-            for mast in np.flatnonzero(members[: instance.sites] & (instance.backhaul.hangs_on != NONE)):
+            for mast in np.flatnonzero(members[: instance.sites] & (instance.backhaul.hangs_on != NONE)).tolist():
                 uplink, is_asked = stay.copy(), np.zeros_like(stay)
                 uplink[:, _ancestors(instance.backhaul.hangs_on, mast)] = True
                 is_asked[:, mast] = may_work[:, mast] & ~stay[:, mast]

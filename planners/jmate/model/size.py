@@ -17,7 +17,7 @@ def too_large(problem: Problem, formulation: str) -> str | None:
         sizes = [("binary variables", slots * uavs * problem.graph.number_of_edges(), MOST_PAPER_BINARIES)]
     else:
         links = np.array([len(cell) for cell in problem.network.cell_links])
-        choices = int(((np.minimum(links, uavs) + 1) * links).sum()) // 2
+        choices = int(((np.minimum(links, uavs) + 1) * links).sum()) // 2 * bool(problem.worth_per_mbps.any())
         variables = slots * (choices + 18 * len(problem.bases) + 7 * len(problem.sites) + 3 * len(problem.areas) + uavs)
         sizes = [("variables", variables, MOST_VARIABLES), ("flights", most_flights(problem, 1), MOST_FLIGHTS)]
     for what, size, most in sizes:

@@ -12,10 +12,10 @@ from planners.jmate.model.sites import has_tank
 from planners.jmate.model.throughput import most_cover_value
 from planners.jmate.params import SEARCH
 from planners.jmate.search.candidates import CandidatePool
-from planners.jmate.search.dispatch import dispatcher_of
 from planners.jmate.search.penalties import Multipliers, Penalties, State, update_multipliers
 from planners.jmate.search.pricing import Pricing
 from planners.jmate.search.shortest_path import Paths, Quotes, graph_of
+from planners.jmate.search.supply import dispatcher_of
 from planners.jmate.search.sweep import Draws, Turns, Window, book_fleet, dispatch_sites, route_fleet
 from planners.jmate.search.turns import TurnTaking
 from planners.jmate.search.usage import Usage, empty_usage

@@ -68,7 +68,8 @@ class SharedService:
         """What the mast adds, with those that hang on it and the UAVs that need it."""
         covered, dark = plan.used[:, self._instance.resources.areas] > 0, np.array([plan.dark, plan.dark])
         dark[0, :, site], dark[1, :, site] = False, self._instance.power.switchable[:, site]
-        return self._allocator.gain(*(cells_at_work(self._instance, covered, each) for each in dark), first)
+        with_it, without = (cells_at_work(self._instance, covered, each) for each in dark)
+        return self._allocator.gain(with_it, without, first)
 
     def update(self, plan: Snapshot, rate: float) -> None:
         """It has no multipliers."""

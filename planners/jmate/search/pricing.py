@@ -11,11 +11,11 @@ from planners.jmate.model.objective import objective, user_excess
 from planners.jmate.model.schedule import Schedule
 from planners.jmate.model.sites import spare_wh
 from planners.jmate.model.user_rows import is_named
-from planners.jmate.search.dispatch import Dispatcher, set_prices
 from planners.jmate.search.penalties import Penalties, State
 from planners.jmate.search.priced_rules import PricedRule, SharedService, Snapshot
 from planners.jmate.search.row_prices import UserRowPrices
 from planners.jmate.search.shortest_path import Paths
+from planners.jmate.search.supply import Dispatcher, set_prices
 from planners.jmate.search.sweep import Turns, Window
 from radio.network import Bools, Ints
 

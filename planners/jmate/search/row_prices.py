@@ -63,7 +63,7 @@ class UserRowPrices:
         covered, own = plan.used[:, areas] > 0, np.zeros_like(plan.used) if own is None else own
         cells = cells_at_work(instance, covered, plan.dark)
         reached = in_reach(service, cells, instance.areas)
-        quantities = {
+        quantities: dict[str, Floats | Bools | Ints] = {
             "covered": covered,
             "served": reached >= 1,
             "cell_on": ~plan.dark & ~instance.power.down,

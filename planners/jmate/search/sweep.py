@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 from planners.jmate.jit import compiled
-from planners.jmate.search.dispatch import Dispatcher, dispatch_site, list_supply
+from planners.jmate.search.dispatch import dispatch_site
 from planners.jmate.search.penalties import Penalties, State, quote_cell, quote_charging, quote_flying
 from planners.jmate.search.shortest_path import Candidates, Graph, Paths, Quotes, evaluate, next_landed, pin, trace
+from planners.jmate.search.supply import Dispatcher, list_supply
 from planners.jmate.search.switching import Demand
 from planners.jmate.search.usage import Usage, book, revalue, switch_cell
 from radio.network import Bools, Floats, Ints
