@@ -126,7 +126,7 @@ def _other_planners(team: Team, best: Incumbent, bounds_hold: bool, deadline: fl
     """The planners whose plans are worth judging while the workers start, or all if there are no workers."""
     problem, limits = best.problem, best.limits
     yield partial(Bbsr().plan, problem, limits)
-    if problem.unserved_cost.any() or not team.size:
+    if problem._scenario.uses_restoration_keys or not team.size:
         yield partial(Triage().plan, problem, limits)
     if not team.size:
         yield partial(MaxCoverage().plan, problem, limits)

@@ -42,7 +42,8 @@ FLAGS = {
     "run": f"{RUN_FLAGS} --geojson",
     "compare": f"{RUN_FLAGS} --breakdown",
     "replan": f"{RUN_FLAGS} --geojson --at --without",
-    "validate": "--grants --dispatch --jobs --no-sell --set --json",
+    "validate": "--grants --dispatch --jobs --no-sell --solution --set --json",
+    "model": "--out --option --set",
     "inputs": "--set --plot",
     "new": "--force --template",
     "planners": "--json",
@@ -53,7 +54,7 @@ FLAGS = {
     "--latitude-column --longitude-column --mast-column --cqi-column --time-column --cqi-table "
     "--environment --offset-db --terrain --where",
 }
-ARGUMENTS = dict.fromkeys(("run", "compare", "inputs"), "SCENARIO") | {
+ARGUMENTS = dict.fromkeys(("run", "compare", "model", "inputs"), "SCENARIO") | {
     "sweep": "SCENARIO...",
     "validate": "SCENARIO PLAN",
     "replan": "RUN",

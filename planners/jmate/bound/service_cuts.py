@@ -18,6 +18,9 @@ from planners.jmate.model.program import Program, values_of
 from planners.jmate.params import BOUND
 from radio.network import Ints
 
+_ROUNDING = 1e-7
+"""More than the compiled simplex can be out by, as a share of a cut's largest coefficient."""
+
 
 def with_service_cuts(master: Master) -> Program | None:
     """The master's relaxation, with the cuts that its solution breaks most in each period. None if there are none."""
@@ -48,9 +51,8 @@ def with_service_cuts(master: Master) -> Program | None:
             size = np.maximum(np.maximum(own.max(axis=1), gains.max(axis=1)), 1e-9)
             is_cut = broken > BOUND.least_cut * size
             added += is_cut.sum()
-            rhs = slots[:, 0] * (value * (1 + 1e-8) - own.sum(axis=1)) + np.add.reduceat(
-                (gains[period] * cells.base).sum(axis=1), first
-            )
+            rhs = slots[:, 0] * (value - own.sum(axis=1) + _ROUNDING * size)
+            rhs += np.add.reduceat((gains[period] * cells.base).sum(axis=1), first)
             rows = program.add_rows(f"service cuts {len(program.rows)}", rhs / size, is_cut, at_most=True)
             program.enter(unserved, rows[:, None], -slots * own / size[:, None])
             program.enter(cells.column, rows[period, None], -(gains / size[:, None])[period] * cells.sign)

@@ -9,7 +9,7 @@ from planners.jmate.model.instance import NONE, Instance
 from planners.jmate.model.missions import TakeOffs
 from planners.jmate.model.objective import quantities_of
 from planners.jmate.model.schedule import Schedule
-from planners.jmate.model.user_rows import MET_WITHIN, by_quantity, excess, term_values
+from planners.jmate.model.user_rows import by_quantity, excess, is_met, term_values
 from planners.jmate.params import SEARCH, WINDOWS
 from radio.network import Bools, Floats
 
@@ -33,11 +33,8 @@ def draw_window(instance: Instance, schedule: Schedule, duals: Duals, random: np
     sites = _best(random.random(instance.sites) + by_site + decides, WINDOWS.sites)
 
     flight, site = schedule.flight[:, slots], schedule.site[:, slots]
-    near = (
-        np.bincount(duals.flight, minlength=len(instance.flights.area))
-        * (cover[slots] != 0).max(axis=0)[instance.flights.area]
-    )
-    helps = np.isin(site, instance.flights.origin[near > 0]).any(axis=1)
+    goes_there = (cover[slots] != 0).max(axis=0)[instance.flights.area]
+    helps = np.isin(site, instance.flights.origin[goes_there]).any(axis=1)
     harms = np.append((cover[slots] < 0).max(axis=0)[instance.flights.area], False)[flight].any(axis=1)
     is_busy = (flight != NONE).any(axis=1)
     uavs = _best(random.random(instance.uavs) + np.mean([helps, harms, is_busy], axis=0), WINDOWS.uavs)
@@ -51,10 +48,8 @@ def _wanted(instance: Instance, schedule: Schedule) -> dict[str, Floats]:
     rows, weight = instance.user_rows, np.zeros(len(instance.user_rows.row))
     if len(rows.rhs):
         quantities = quantities_of(instance, schedule)
-        now, is_passed = (
-            term_values(rows, quantities, schedule.own),
-            excess(rows, quantities, schedule.own) > MET_WITHIN,
-        )
+        now = term_values(rows, quantities, schedule.own)
+        is_passed = ~is_met(excess(rows, quantities, schedule.own))
         weight = -np.sign(rows.value) * is_passed[rows.row] * np.where(rows.value > 0, now > 0, now != 1)
     return {name: np.sign(total) for name, total in by_quantity(instance, weight).items()}
 

@@ -4,6 +4,7 @@ With no window, the flights and the dark cells are fixed, and one linear program
 window, some sites also choose when their cells are on, and some UAVs choose among candidate flights.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,11 +17,16 @@ from planners.jmate.model.missions import Missions, TakeOffs
 from planners.jmate.model.objective import quantities_of
 from planners.jmate.model.program import Program
 from planners.jmate.model.rules import ground_rules
-from planners.jmate.model.schedule import Schedule, pad_draw_wh, usage
+from planners.jmate.model.schedule import Schedule, coverage, pad_draw_wh
 from planners.jmate.model.sites import spare_wh
 from planners.jmate.model.user_rows import term_numbers
 from planners.jmate.params import Solver
 from radio.network import Bools, Floats, Ints
+
+_MOST_OVERLOOKED = 0.9
+"""The share of the simulator's tolerance that a solution may take, which leaves room for its rounding."""
+_Decision = tuple[Ints, Floats | Bools | float, Bools | bool]
+"""A block of columns, their values in the schedule, and where they may change."""
 
 
 class Window(NamedTuple):
@@ -54,54 +60,55 @@ def solve_again(
     direction. So the schedule itself is always a solution.
     """
     window = window or no_slots(instance, instance.sites)
-    (uav, slot), flights = np.nonzero(schedule.flight != NONE), instance.flights
-    flown = TakeOffs(uav, schedule.flight[uav, slot], slot)
+    uav, slot = np.nonzero(schedule.flight != NONE)
+    listed = TakeOffs._make(map(np.append, (uav, schedule.flight[uav, slot], slot), window.candidates))
     program = ground_rules(_within(instance, schedule, window.slots), UNIT_WH, whole=True)
-    listed = TakeOffs._make(map(np.append, flown, window.candidates))
     missions = Missions(program, instance, listed, np.maximum(schedule.site[:, 0], 0))
     if penalty is not None and "user" in program.rows:
         _add_excess(program, penalty)
-
+    program.upper[(overlooked := program.columns["overlooked"])[overlooked != NONE]] = _MOST_OVERLOOKED
+    # The last place is for the columns that a block lacks.
     start, is_fixed, is_wanted = np.zeros(program.width + 1), *np.zeros((2, program.width + 1), bool)
-
-    def decide(block: Ints, value: Floats | Bools | float, is_free: Bools | bool) -> None:
-        start[block], is_wanted[block], is_fixed[block] = value, is_free, ~np.asarray(is_free)
-
-    ends_within = window.slots[listed.slot + flights.slots[listed.flight] - 1]
-    decide(
-        missions.flies,
-        np.arange(len(listed.uav)) < len(uav),
-        window.uavs[listed.uav] & window.slots[listed.slot] & ends_within,
-    )
-    first_base = np.maximum(schedule.site[:, 0], np.append(flights.origin, NONE)[schedule.flight[:, 0]])
-    decide(missions.starts_at, first_base[:, None] == np.arange(instance.bases), window.uavs[:, None] & window.slots[0])
-    uav, slot, base = missions.charged
-    charge_wh, may_move = (
-        schedule.charge_wh[uav, slot] * (schedule.site[uav, slot] == base),
-        window.uavs[uav] & window.slots[slot],
-    )
-    decide(missions.charges, charge_wh / program.unit_wh, window.uavs[uav])
-    holds = _pad_holders(instance, schedule)[uav, slot] & ~window.slots[slot] & (schedule.site[uav, slot] == base)
-    decide(missions.on_pad, holds | (charge_wh > 0), may_move)
-
-    columns, may_switch = program.columns, window.slots[:, None] & window.sites
-    spare = spare_wh(instance.power, pad_draw_wh(instance, schedule), *schedule[3:6])
-    decide(columns["dark"], schedule.dark, may_switch)
-    # What the simulator overlooks is for a cell that cannot do without it, and a search would take it by chance.
-    if window.slots.any() or len(instance.user_rows.rhs):
-        decide(columns["overlooked"], 0.0, False)
-    program.upper[columns["overlooked"][columns["overlooked"] != NONE]] = 0.9
-    for name, value in ("buying", spare < 0), ("storing", schedule.battery_wh > 0):
-        decide(columns[name], value, may_switch)
-    energies_wh = np.maximum(schedule.battery_wh, 0), np.maximum(-schedule.battery_wh, 0), schedule.generator_wh
-    for name, energy_wh in zip(("stored", "discharged", "generated"), energies_wh, strict=True):
-        decide(columns[name], energy_wh / program.unit_wh, window.sites)
-    start[columns["covered"]] = usage(instance, schedule)[:, instance.resources.areas]
-    if "own" in columns:
-        decide(columns["own"], schedule.own - instance.user_rows.lower, True)
-        start[columns["served"]] = quantities_of(instance, schedule)["served"]
+    for block, value, is_free in (
+        *_in_the_air(missions, schedule, window),
+        *_on_the_ground(missions, schedule, window),
+    ):
+        start[block], is_wanted[block], is_fixed[block] = value, is_free, np.logical_not(is_free)
+    start[program.columns["covered"]] = coverage(instance, schedule)
+    if "own" in program.columns:
+        start[program.columns["served"]] = quantities_of(instance, schedule)["served"]
     x, _ = solve(program, solver, effort, start[:NONE], is_fixed[:NONE], is_wanted[:NONE])
     return None if x is None else missions.schedule(x)
+
+
+def _in_the_air(missions: Missions, schedule: Schedule, window: Window) -> Iterator[_Decision]:
+    instance, flights, (uav, flight, slot) = missions.instance, missions.instance.flights, missions.listed
+    lies_within = window.slots[slot] & window.slots[slot + flights.slots[flight] - 1]
+    yield missions.flies, schedule.flight[uav, slot] == flight, window.uavs[uav] & lies_within
+    first_base = np.maximum(schedule.site[:, 0], np.append(flights.origin, NONE)[schedule.flight[:, 0]])
+    yield missions.starts_at, first_base[:, None] == np.arange(instance.bases), window.uavs[:, None] & window.slots[0]
+    uav, slot, base = missions.charged
+    is_there = schedule.site[uav, slot] == base
+    charge_wh = schedule.charge_wh[uav, slot] * is_there
+    yield missions.charges, charge_wh / UNIT_WH, window.uavs[uav]
+    holds = _pad_holders(instance, schedule)[uav, slot] & ~window.slots[slot] & is_there
+    yield missions.on_pad, holds | (charge_wh > 0), window.uavs[uav] & window.slots[slot]
+
+
+def _on_the_ground(missions: Missions, schedule: Schedule, window: Window) -> Iterator[_Decision]:
+    instance, columns, may_switch = missions.instance, missions.program.columns, window.slots[:, None] & window.sites
+    spare = spare_wh(instance.power, pad_draw_wh(instance, schedule), *schedule[3:6])
+    yield columns["dark"], schedule.dark, may_switch
+    yield columns["buying"], spare < 0, may_switch
+    yield columns["storing"], schedule.battery_wh > 0, may_switch
+    yield columns["stored"], np.maximum(schedule.battery_wh, 0) / UNIT_WH, window.sites
+    yield columns["discharged"], np.maximum(-schedule.battery_wh, 0) / UNIT_WH, window.sites
+    yield columns["generated"], schedule.generator_wh / UNIT_WH, window.sites
+    if "own" in columns:
+        yield columns["own"], schedule.own - instance.user_rows.lower, True
+    # What the simulator overlooks is for a cell that cannot do without it, and a search would take it by chance.
+    if window.slots.any() or "own" in columns:
+        yield columns["overlooked"], 0.0, False
 
 
 def _within(instance: Instance, schedule: Schedule, slots: Bools) -> Instance:
