@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.jmate.exact.programs import UNIT_WH, solve
+from planners.jmate.exact.programs import solve
 from planners.jmate.exact.solvers import Effort
 from planners.jmate.model.instance import NONE, Instance
 from planners.jmate.model.missions import exact_missions
@@ -27,9 +27,11 @@ class Outcome(NamedTuple):
     """The exact problem's best solution."""
 
 
-def solve_exactly(instance: Instance, allowed: Bools, solver: Solver, effort: Effort) -> Outcome:
+def solve_exactly(
+    instance: Instance, allowed: Bools, solver: Solver, effort: Effort, unit_wh: float = 1000.0
+) -> Outcome:
     """Over the plans that make only the `allowed` [flight, start slot], and ways home."""
-    missions = exact_missions(instance, UNIT_WH, allowed)
+    missions = exact_missions(instance, unit_wh, allowed)
     x, solved = solve(missions.program, solver, effort)
     return Outcome(solved.bound, solved.finished, schedule=None if x is None else missions.schedule(x))
 

@@ -10,8 +10,6 @@ from planners.jmate.model.program import Program
 from planners.jmate.params import Solver
 from radio.network import Bools, Floats
 
-UNIT_WH = 100.0
-"""An energy that counts as 1, and is small enough that a solver's tolerance is well within the simulator's."""
 _FEASIBLE = 1e-7
 _PRESOLVE_ROUNDS = 3
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planners.jmate.exact.programs import UNIT_WH, solve
+from planners.jmate.exact.programs import solve
 from planners.jmate.exact.solvers import Effort
 from planners.jmate.model.instance import NONE, Instance
 from planners.jmate.model.missions import Missions, TakeOffs
@@ -23,6 +23,8 @@ from planners.jmate.model.user_rows import term_numbers
 from planners.jmate.params import Solver
 from radio.network import Bools, Floats, Ints
 
+_UNIT_WH = 100.0
+"""An energy that counts as 1, and is small enough that a solver's tolerance is well within the simulator's."""
 _MOST_OVERLOOKED = 0.9
 """The share of the simulator's tolerance that a solution may take, which leaves room for its rounding."""
 _Decision = tuple[Ints, Floats | Bools | float, Bools | bool]
@@ -62,7 +64,7 @@ def solve_again(
     window = window or no_slots(instance, instance.sites)
     uav, slot = np.nonzero(schedule.flight != NONE)
     listed = TakeOffs._make(map(np.append, (uav, schedule.flight[uav, slot], slot), window.candidates))
-    program = ground_rules(_within(instance, schedule, window.slots), UNIT_WH, whole=True)
+    program = ground_rules(_within(instance, schedule, window.slots), _UNIT_WH, whole=True)
     missions = Missions(program, instance, listed, np.maximum(schedule.site[:, 0], 0))
     if penalty is not None and "user" in program.rows:
         _add_excess(program, penalty)
@@ -90,7 +92,7 @@ def _in_the_air(missions: Missions, schedule: Schedule, window: Window) -> Itera
     uav, slot, base = missions.charged
     is_there = schedule.site[uav, slot] == base
     charge_wh = schedule.charge_wh[uav, slot] * is_there
-    yield missions.charges, charge_wh / UNIT_WH, window.uavs[uav]
+    yield missions.charges, charge_wh / _UNIT_WH, window.uavs[uav]
     holds = _pad_holders(instance, schedule)[uav, slot] & ~window.slots[slot] & is_there
     yield missions.on_pad, holds | (charge_wh > 0), window.uavs[uav] & window.slots[slot]
 
@@ -101,9 +103,9 @@ def _on_the_ground(missions: Missions, schedule: Schedule, window: Window) -> It
     yield columns["dark"], schedule.dark, may_switch
     yield columns["buying"], spare < 0, may_switch
     yield columns["storing"], schedule.battery_wh > 0, may_switch
-    yield columns["stored"], np.maximum(schedule.battery_wh, 0) / UNIT_WH, window.sites
-    yield columns["discharged"], np.maximum(-schedule.battery_wh, 0) / UNIT_WH, window.sites
-    yield columns["generated"], schedule.generator_wh / UNIT_WH, window.sites
+    yield columns["stored"], np.maximum(schedule.battery_wh, 0) / _UNIT_WH, window.sites
+    yield columns["discharged"], np.maximum(-schedule.battery_wh, 0) / _UNIT_WH, window.sites
+    yield columns["generated"], schedule.generator_wh / _UNIT_WH, window.sites
     if "own" in columns:
         yield columns["own"], schedule.own - instance.user_rows.lower, True
     # What the simulator overlooks is for a cell that cannot do without it, and a search would take it by chance.

@@ -22,8 +22,8 @@ class Brancher:
 
     def __init__(self, shared: Shared) -> None:
         self._shared, instance = shared, shared.instance
-        self._models: list[int | None] = [*EXACT.pieces * (instance.uavs > 1), None]
-        """The pooled fleet's numbers of pieces, and None for the exact problem."""
+        self._models: list[int | None] = [*EXACT.pieces * (instance.uavs > 1), *[None] * len(EXACT.units_wh)]
+        """The pooled fleet's numbers of pieces, and None for the exact problem in each unit."""
         self._others = instance.slots * (instance.sites + instance.areas) / 4
         self._switches = int(instance.power.switchable.sum())
         self._failed_nodes = 0
@@ -85,7 +85,7 @@ class Brancher:
         effort = Effort(self._within, seconds=seconds, nodes=int(nodes))
         if pieces is not None:
             return solve_pooled(instance, flights, pieces, solver, effort)
-        outcome = solve_exactly(instance, flights, solver, effort)
+        outcome = solve_exactly(instance, flights, solver, effort, EXACT.units_wh[-self._models.count(None)])
         if outcome.schedule is not None:
             # A solver's integers are whole only to its tolerance, and so its energies are a little out.
             shared.offer(solve_again(instance, outcome.schedule, solver, Effort(EXACT.closed_within)))
