@@ -12,6 +12,7 @@ from hovercell import HovercellWarning, Limits, Problem, load_scenario, run
 from planners.jmate.bound.lagrangian import falling_weights
 from planners.jmate.bound.service_cuts import with_service_cuts
 from planners.jmate.model.allocation import Allocator
+from planners.jmate.model.size import nearest_sites
 from planners.jmate.model.translate import instance_of
 from planners.jmate.params import BOUND
 from planners.triage import Triage
@@ -147,3 +148,11 @@ def test_with_crews_it_proves_no_bound_and_says_so():
     with pytest.warns(HovercellWarning, match="does not plan crews' jobs"):
         result = run(FOLDER / "portable.toml", "jmate")
     assert result.summary["bound"] is None and result.objective >= run(FOLDER / "portable.toml", "triage").objective
+
+
+def test_bases_that_no_battery_reaches_do_not_count_towards_its_size():
+    tables = load_scenario("island").inline_document()
+    far = [{"id": f"far-{n}", "x_m": 1e5 + 1e3 * n, "y_m": 2e5} for n in range(30)]
+    tables["sites"] += far
+    tables["uav"]["bases"] = [*tables["uav"]["bases"], *(site["id"] for site in far)]
+    assert nearest_sites(Problem(tables)) is None

@@ -91,6 +91,7 @@ def _routes(problem: Problem, groups: Sequence[UavState], nearest: int | None) -
             yield _Route(ALOFT, number, NONE, slots, index[uav.place], 0, True, rest_wh, 1.0, level_wh)
     for a, area in enumerate(problem.areas if groups else ()):
         sites, cover_wh = problem.sites_in_range(area)[:nearest], problem.energy_wh("COV", area, area)
+        sites = [site for site in sites if problem.energy_wh("MOV", area, site) <= usable_wh + TOLERANCE_WH]
         stays_aloft = [] if problem.closed else [_Leg(ALOFT, 0, 0.0)]
         backs = [leg(site, area, site) for site in sites] + stays_aloft
         for out, back in product([leg(site, site, area) for site in sites], backs):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from energy.battery import TOLERANCE_WH
 from sim.problem import Problem
 
 MOST_FLIGHTS = 40_000_000
@@ -51,5 +52,10 @@ def most_flights(problem: Problem, nearest: int | None = None) -> int:
     usable_wh, total = problem.battery_wh - problem.reserve_wh, 0
     for area in problem.areas:
         lengths = 1 + int(min(usable_wh / problem.energy_wh("COV", area, area), problem.slots))
-        total += min(len(problem.graph[area]) - 1, nearest or len(problem.sites)) ** 2 * lengths
+        in_reach = sum(
+            problem.energy_wh("MOV", area, site) <= usable_wh + TOLERANCE_WH
+            for site in problem.graph[area]
+            if site != area
+        )
+        total += min(in_reach, nearest or in_reach) ** 2 * lengths
     return total * problem.slots
