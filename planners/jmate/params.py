@@ -127,6 +127,9 @@ class SearchParams:
     """For each whole term, and each of energy: by how many UAV slots a user's row is passed at its full penalty."""
     row_stiffness: float = 1.0
     """Ramps are compared as if a user's row, passed by its width, cost so much more for each UAV slot."""
+    row_hardening: float = 2.5
+    most_row_firmness: float = 40.0
+    """Where annealing cannot meet those rows, their penalties grow so much with each ramp until a plan does."""
     row_inertia: float = 0.1
     """The share of that penalty by which a wide row that is just met holds each of its terms as it is."""
     most_wide_penalty: float = 0.25
@@ -295,6 +298,8 @@ class WindowParams:
     misses: int = 6
     gain: float = 0.003
     """Windows follow each other until so many have neither mended a row nor closed that share of the gap."""
+    mended_share: float = 0.2
+    """A window mends only if it takes away so much of the excess."""
     sweeps: int = 5
     """A window counts as so much work."""
 

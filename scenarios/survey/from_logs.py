@@ -58,7 +58,7 @@ def survey_logs(logs: Sequence[Path], settings: Settings) -> Town:
         sectors, listed_count = NO_SECTORS, 0
         if masts and len(near := np.flatnonzero(to_area_m[site_of_row] <= REACH_M)):
             sectors = read_sectors(masts.select(near), site_of_row[near], settings.timezone)
-            listed_count = site_of_row.max() + 1
+            listed_count = int(site_of_row.max()) + 1
         sectors = sectors.with_unlisted(list(range(listed_count, len(sites))))
         links, estimate = estimate_links(drive.origin, sites, sectors, areas, links, settings)
     elif settings.terrain or settings.offset_db:
@@ -66,7 +66,7 @@ def survey_logs(logs: Sequence[Path], settings: Settings) -> Town:
     kept, equipment = _sites_that_matter(sites, to_area_m, links, range_m, settings.sites), None
     if masts:
         ids = [site.id for site in sites]
-        equipment = read_equipment(masts, site_of_row, ids[: site_of_row.max() + 1])
+        equipment = read_equipment(masts, site_of_row, ids[: int(site_of_row.max()) + 1])
         parents = backhaul_sites(masts, site_of_row, backhaul_rows(masts), ids)
         sites, kept = with_backhaul(sites, parents), with_upstream(kept, parents)
     sites, links = keep_sites(sites, links, kept)

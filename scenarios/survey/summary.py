@@ -112,7 +112,8 @@ def _model_lines(town: Town, estimate: Estimate) -> Iterator[str]:
         yield f"Each place is a disc of radius {AREA_RADIUS_M:g} m. A column radius_m changes that."
     far = link_lengths_m(town)[[link.measurement is None for link in town.links]] > FITTED_TO_M
     if far.any() and not settings.terrain:
-        yield f"The model is fitted up to {FITTED_TO_M / 1000:g} km, and extrapolated for {counted(far.sum(), 'link')}."
+        links = counted(int(far.sum()), "link")
+        yield f"The model is fitted up to {FITTED_TO_M / 1000:g} km, and extrapolated for {links}."
 
 
 def _service_lines(town: Town, estimate: Estimate) -> Iterator[str]:

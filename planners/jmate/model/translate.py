@@ -111,7 +111,9 @@ def _service(problem: Problem, cell_number: Ints, is_too_slow: Bools, is_by_link
         cell=cell[order],
         area=np.append(table.area, slow)[order],
         share=np.append(table.share, np.ones(len(slow)))[order],
-        load=np.append(mhz / np.maximum(table.bandwidth_mhz[table.cell], 1e-12 * mhz + 1e-300), 0 * slow)[order],
+        load=np.append(mhz / np.maximum(table.bandwidth_mhz[table.cell], 1e-12 * mhz + 1e-300), np.zeros(len(slow)))[
+            order
+        ],
         demand=table.mbps_per_person / (table.mbps_per_person.max() or 1.0),
         is_too_slow=is_too_slow,
         is_by_links=is_by_links,

@@ -48,12 +48,12 @@ class Brancher:
         ):
             enough, pieces = shared.best + self._within, self._models[0]
             allowed = relaxation.flights_that_may_earn(enough)
-            nodes = self._nodes(allowed.sum(), sweeps, pieces is None)
+            nodes = self._nodes(int(allowed.sum()), sweeps, pieces is None)
             if nodes <= EXACT.retry_growth * self._failed_nodes:
                 return
             outcome = self._solve(allowed, pieces, nodes)
             shared.prove(max(outcome.bound, enough))
-            if outcome.flown is not None and (few := self._nodes(outcome.flown.sum(), sweeps, True)):
+            if outcome.flown is not None and (few := self._nodes(int(outcome.flown.sum()), sweeps, True)):
                 self._solve(outcome.flown, None, few)
             self._failed_nodes = 0 if outcome.finished else nodes
             if not outcome.finished:

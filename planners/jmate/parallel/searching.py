@@ -38,6 +38,7 @@ class Searcher:
         self._sweep_proposals = LOCAL.sweep_proposals * instance.uavs * instance.slots
         # The prover joins when the first, rough ramps have long been made.
         self._ramps, self._annealed_sweeps = (len(SEARCH.first_sweeps) - 1) * (shared.job.role == "prover"), 0
+        self._row_firmness = 1.0
         self._sweep_s, self._annealing_work = 0.0, LOCAL.first_work
         self._best_settings, self._best_settings_earned = PenaltySchedule(), -np.inf
 
@@ -82,6 +83,7 @@ class Searcher:
         duals, sweeps = shared.await_duals(), int(self.next_ramp_sweeps)
         settings = self._best_settings._replace(growth=SEARCH.settling_growth[sweeps >= SEARCH.long_ramp])
         search.start(duals)
+        search.pricing.set_firmness(self._row_firmness)
         if not self.is_rough:
             turn = self._ramps + 1 - len(SEARCH.first_sweeps) + shared.job.seed[1]
             name, choices = SEARCH.variations[turn % len(SEARCH.variations)]
@@ -107,6 +109,8 @@ class Searcher:
                 )
                 shared.offer_paths(BestPaths(search.paths.copy(), schedule, earned))
             shared.offer(self._pruned(schedule))
+            if not shared.schedule and not self.may_anneal:
+                self._row_firmness = min(self._row_firmness * SEARCH.row_hardening, SEARCH.most_row_firmness)
         return schedule
 
     def ramp_windows(self) -> tuple[Schedule | None, bool]:
@@ -158,7 +162,7 @@ class Searcher:
         """Simulated annealing, for so much work or the time that is left. The wider the gap, the hotter it starts."""
         shared, search, duals = self._shared, self._search, self._shared.await_duals()
         duals = duals._replace(scale=search.scale_of(duals))
-        gap = max(shared.gap, 0) / max((schedule.flight >= 0).sum(), 1) / duals.scale
+        gap = max(shared.gap, 0) / max(int((schedule.flight >= 0).sum()), 1) / duals.scale
         heat, proposals = warmth * np.clip(gap, *LOCAL.heat_range), sweeps * self._sweep_proposals
         deadline = time.time() + LOCAL.time_share * shared.seconds_left() - LOCAL.sending_s
         cooled = self._cooling.cool(schedule, duals, heat, proposals, deadline) if shared.instance.uavs else None

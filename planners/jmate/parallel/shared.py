@@ -19,9 +19,8 @@ class Shared:
         self.job, self.instance, self._link = job, job.instance, link
         self.best, self.bound = -np.inf, np.inf
         self.schedule: Schedule | None = None
-        self.nearest: Schedule | None = None
-        """While no schedule meets a user's rows, the one that passes them by least."""
-        self._nearest_excess = np.inf
+        self._least_excess = np.inf
+        """While no schedule meets a user's rows, the least by which one has passed them."""
         self.paths: BestPaths | None = None
         self.duals: Duals | None = None
 
@@ -59,8 +58,8 @@ class Shared:
         if is_met(excess := np.maximum(user_excess(self.instance, schedule), 0)).all():
             self.schedule, self.best = schedule, earned
             self._link.send(Found(schedule, earned))
-        elif not self.schedule and excess.sum() <= self._nearest_excess:
-            self.nearest, self._nearest_excess = schedule, excess.sum()
+        elif not self.schedule and excess.sum() < self._least_excess:
+            self._least_excess = excess.sum()
             self._link.send(Unmet(excess))
 
     def offer_paths(self, paths: BestPaths) -> None:

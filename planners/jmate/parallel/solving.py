@@ -52,14 +52,16 @@ class WindowSolver:
             if is_met(passed).all() or objective(shared.instance, schedule) < shared.best:
                 return
             schedule = self._window(schedule)
-            misses += np.maximum(user_excess(shared.instance, schedule), 0).sum() >= passed.sum()
+            misses += (
+                np.maximum(user_excess(shared.instance, schedule), 0).sum() > (1 - WINDOWS.mended_share) * passed.sum()
+            )
         if misses and not shared.schedule:
             self._penalty_factor = min(WINDOWS.penalty * self._penalty_factor, WINDOWS.penalty**6)
 
     def improve(self) -> None:
         """Solve windows for as long as they pay. Each batch that does not makes the next one shorter."""
         shared, misses, solved = self._shared, 0, self.solved
-        schedule = shared.schedule or shared.nearest
+        schedule = shared.schedule
         while schedule and misses < self._patience:
             before, schedule = self._merit(schedule), self._window(schedule)
             misses += not self._merit(schedule) - before > WINDOWS.gain * (shared.bound - before)

@@ -78,7 +78,7 @@ def _search(shared: Shared, searcher: Searcher) -> None:
         if shared.schedule:
             _polish(shared, searcher, shared.schedule, sweeps, searcher.pick(LOCAL.warmth_with_dispatch))
     # Only a solver sees these rules exactly.
-    if (searcher.has_user_rows or searcher.has_shared_service) and duals.is_guided:
+    if (searcher.has_user_rows or searcher.has_shared_service) and duals.is_guided and shared.schedule:
         searcher.solve_windows()
 
 

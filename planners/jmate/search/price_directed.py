@@ -201,6 +201,12 @@ class PriceDirected:
         candidates = self._pool.draw(self.paths, offered, bonus, window)
         usage.stale_quote[slots] = True
         for batch in self.pricing.uav_turns(penalties, window, turns, self.paths):
+            if self.pricing.meters_each_turn:
+                self.pricing.update(penalties, window, 0.0)
+                self._dispatch(
+                    penalties, window, self._drawn_wh(window), is_fixed=penalties.conflict.min() >= _HARD * self.scale
+                )
+                usage.stale_quote[slots] = True
             route_fleet(self.graph, self.paths, self._state, penalties, self.quotes, candidates, batch, window)
             self._pause()
         self.pricing.update(penalties, window, rates[0])

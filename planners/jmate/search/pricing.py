@@ -31,6 +31,8 @@ class Pricing:
             self.rules.append(SharedService(instance))
         self.is_metered = (is_named(instance, "bought_kwh") | is_named(instance, "generated_kwh")).max(axis=0)
         """[site]: whether a rule prices its energy."""
+        self.meters_each_turn = bool(self._rows and self._rows.limits_peaks)
+        """Whether all UAVs would flock to the slots with room, unless each saw the others' charging in its prices."""
         earns = np.isin(range(instance.sites), instance.radio.site[instance.radio.value_per_mhz.any(axis=0)])
         self._lives_on_bonus = ~(earns | self.is_metered | instance.service.is_by_links)
         """The sites whose dispatch changes only with what the rules pay their cell."""
@@ -81,6 +83,11 @@ class Pricing:
                 paid[first:, site] = bonus
                 self._is_settled[site] |= self._lives_on_bonus[site] and not first
             yield np.array([site])
+
+    def set_firmness(self, firmness: float) -> None:
+        """Multiply the penalties of a user's rows by this from now on."""
+        if self._rows:
+            self._rows.firmness = firmness
 
     def merit(self, schedule: Schedule) -> float:
         """A schedule's objective, less the price of any of a user's rows that it passes."""

@@ -31,6 +31,9 @@ class UserRowPrices:
         self._unit[self._unit < 1e-9] = 1.0
         per_term = np.where(self._is_energy, SEARCH.energy_row_width, SEARCH.row_width)
         self._width = np.maximum(np.bincount(rows.row, per_term, count), 1)
+        self.firmness = 1.0
+        energy_terms = np.bincount(rows.row, self._is_energy, count)
+        self.limits_peaks = bool(((energy_terms > 0) & (energy_terms < instance.slots)).any())
         self.is_local = bool((self._width == 1).any())
 
     def start(self, duals: Duals) -> None:
@@ -97,4 +100,4 @@ class UserRowPrices:
 
     def _penalty(self, plan: Snapshot) -> Floats:
         most = np.where(self._width > 1, SEARCH.most_wide_penalty, SEARCH.most_row_penalty) * self._duals.scale
-        return np.minimum(plan.penalty, most) / self._unit
+        return self.firmness * np.minimum(plan.penalty, most) / self._unit

@@ -109,7 +109,7 @@ def graph_of(instance: Instance) -> Graph:
     at_end = np.where(instance.ends_full & (lacking > 0), NEVER, -instance.refill_per_wh * level_wh * lacking)
     nodes[:, -1, :, 1] = at_end
     nodes[-1, -1, :, 1, : full - steps] = NEVER
-    most = max(np.bincount(flights.origin[~enters]).max(initial=0), 1)
+    most = int(np.bincount(flights.origin[~enters]).max(initial=1))
     return Graph(
         flights=np.column_stack([*columns, levels]),
         cost=flights.cost,
