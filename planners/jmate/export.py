@@ -43,8 +43,8 @@ def write_model(problem: Problem, path: Path, extend: Callable[[Any], Any] | Non
         _Names(problem, missions.instance, extension),
         matrix_of(missions.program),
     )
-    # A solver's own rounding must fit into what the simulator overlooks.
-    program.upper[(overlooked := program.columns["overlooked"])[overlooked != NONE]] *= 0.99
+    # In kWh, a solver's own tolerance is about what the simulator overlooks.
+    program.upper[(overlooked := program.columns["overlooked"])[overlooked != NONE]] = 0.0
     # Readers differ on the sign of an objective's constant, so it is a column.
     lp = highspy.HighsLp()
     lp.num_row_, lp.num_col_, lp.sense_ = len(program.rhs), program.width + 1, highspy.ObjSense.kMaximize

@@ -317,7 +317,7 @@ class ExactParams:
     sending_s: float = 0.5
     pieces: tuple[int, ...] = 2, 8, 32
     """About how many lie between the battery's breakpoints, in each pooled model."""
-    units_wh: tuple[float, ...] = 1000.0, 100.0
+    units_wh: tuple[float, ...] = 1000.0, 50.0
     """The exact problem's unit of energy. A solver's rounding may leave a trace of a gap in one, and not the next."""
     first_integers: int = 300
     integers_growth: float = 20.0

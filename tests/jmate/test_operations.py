@@ -111,3 +111,10 @@ def test_the_bound_is_tight_where_the_whole_fleet_must_use_one_site():
     instance = instance_of(Problem(scenario := load_scenario(tables)))
     best = run(scenario, "jmate", gap=0.005, time_limit_s=300).objective
     assert best <= converged(instance, 8).bound < 1.005 * best
+
+
+def test_the_bound_converges_where_every_uav_that_will_land_at_a_site_starts_aloft():
+    start = [{"id": "up", "place": "a1", "battery_wh": 600}]
+    scenario = load_scenario(CASES / "small" / "plain.toml", {"fleet": {"boundary": "refill", "start": start}})
+    best = run(scenario, "jmate", gap=0, time_limit_s=300).objective
+    assert best <= converged(instance_of(Problem(scenario)), 4).bound < 1.1 * best

@@ -88,3 +88,18 @@ def test_a_charger_that_just_falls_short_is_within_the_bound():
     energy_wh = flights.energy_wh[flights.cover_slots == 2].min()
     scenario = load_scenario(scenario, {"uav.charge_w": 6 * (float(energy_wh) - 0.0005)})
     assert run(scenario, "jmate", gap=0, time_limit_s=300).areas.covered.sum() == 2
+
+
+def test_what_the_simulator_overlooks_does_not_make_highs_find_no_solution():
+    site = {"id": "s", "x_m": 0, "y_m": 50, "pv_kwp": 0, "pads": 1, "import_kw": 0.19}
+    tables = {
+        "time": {"start": "2025-03-30T22:00", "timezone": "UTC", "slots": 1, "slot_minutes": 7.5},
+        "location": {"latitude": 42, "longitude": 13},
+        "fleet": {"size": 2, "boundary": "open"},
+        "uav": {"battery_wh": 650, "reserve_wh": 0, "charge_w": 600, "altitude_m": 0, "cruise_m_s": 1.5},
+        "prices": {"buy": 0.051, "sell": 0.192, "throughput": 0, "wear": 0.05},
+        "sites": [site | {"battery": {"kwh": 3, "efficiency": 1, "start_kwh": 0}}],
+        "areas": [{"id": "a", "x_m": -33, "y_m": -700}],
+    }
+    instance = instance_of(Problem(tables))
+    assert solve_exactly(instance, instance.may_take_off(), "highs", Effort(1e-7)).bound == approx(0, abs=1e-6)

@@ -38,7 +38,10 @@ class Aggregates:
         tail = np.where(origin == ALOFT, np.append(self._of_group, 0)[moves.group[move]], self._of_node[slot, origin])
         head = np.where(destination == ALOFT, count, self._of_node[slot + moves.slots[move], destination])
         arcs = np.bincount(tail * (count + 1) + head, x_step, (count + 1) ** 2).reshape(count + 1, count + 1)
-        laplacian = (np.diag((arcs + arcs.T).sum(axis=1) + 1e-9 * x_step.mean()) - arcs - arcs.T)[:count, :count]
+        # UAVs that start aloft have no arc until their flights are priced in, and must take no step before.
+        degree = (arcs + arcs.T).sum(axis=1)
+        diagonal = degree + x_step.mean() * np.where(degree > 0, 1e-9, 1e9)
+        laplacian = (np.diag(diagonal) - arcs - arcs.T)[:count, :count]
         return Coarse(
             self._first_row, self._of_row, BOUND.coarse_share * np.linalg.inv(laplacian), np.empty((2, count))
         )

@@ -23,7 +23,7 @@ from planners.jmate.model.user_rows import term_numbers
 from planners.jmate.params import Solver
 from radio.network import Bools, Floats, Ints
 
-_UNIT_WH = 100.0
+_UNIT_WH = 50.0
 """An energy that counts as 1, and is small enough that a solver's tolerance is well within the simulator's."""
 _MOST_OVERLOOKED = 0.9
 """The share of the simulator's tolerance that a solution may take, which leaves room for its rounding."""

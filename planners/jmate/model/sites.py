@@ -14,6 +14,9 @@ from planners.jmate.model.instance import NONE, Instance, Sites
 from planners.jmate.model.program import Program, values_of
 from radio.network import Bools, Floats, Ints
 
+_LEAST_RANGE = 2e-5
+"""HiGHS may call a programme infeasible if a column adds to a row only about as much as its own tolerance."""
+
 
 class Meter(NamedTuple):
     """The meter's cost curve, over the demand that a site can have. Arrays are [slot, site, segment]."""
@@ -131,12 +134,13 @@ def _add_tolerance(program: Program, instance: Instance) -> tuple[Ints, float]:
     prices = np.abs(
         [*power.buy_per_wh, *power.sell_per_wh, *power.fuel_per_wh, *power.refill_per_wh, instance.refill_per_wh]
     )
-    cost = 1.1 * prices.max() / power.efficiency.min() ** 2 * TOLERANCE_WH
+    per_wh = 1.1 * prices.max() / power.efficiency.min() ** 2
     may_lack = power.switchable.any(axis=0) | (np.arange(instance.sites) < instance.bases)
     may_lack = may_lack & (
         power.import_wh < power.load_wh + instance.uavs * instance.usable_wh / instance.charge_efficiency
     )
-    return program.add_columns("overlooked", -cost, 1.0, may_lack), TOLERANCE_WH / program.unit_wh
+    most_wh = max(TOLERANCE_WH, _LEAST_RANGE * program.unit_wh * program.whole)
+    return program.add_columns("overlooked", -per_wh * most_wh, 1.0, may_lack), most_wh / program.unit_wh
 
 
 def _add_generator(program: Program, instance: Instance) -> tuple[Ints, float]:

@@ -52,7 +52,9 @@ class Brancher:
             if nodes <= EXACT.retry_growth * self._failed_nodes:
                 return
             outcome = self._solve(allowed, pieces, nodes)
-            shared.prove(max(outcome.bound, enough))
+            # Parking meets every rule but a user's, so without those a solver that finds no solution has erred.
+            if outcome.bound > -np.inf or len(shared.instance.user_rows.rhs):
+                shared.prove(max(outcome.bound, enough))
             if outcome.flown is not None and (few := self._nodes(int(outcome.flown.sum()), sweeps, True)):
                 self._solve(outcome.flown, None, few)
             self._failed_nodes = 0 if outcome.finished else nodes
