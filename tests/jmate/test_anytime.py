@@ -108,7 +108,7 @@ def test_a_users_file_named_like_a_library_is_not_imported_by_workers(tmp_path, 
 def test_past_its_size_it_says_so_and_falls_back():
     scenario = load_scenario("rotorua-frozen", {"time.slots": 1500, "prices.throughput": 0.01})
     with pytest.warns(HovercellWarning, match="past its limit of 2,000,000. Lower time.slots"):
-        result = run(scenario, "jmate", options={"formulation": "paper"})
+        result = run(scenario, "jmate", time_limit_s=5, options={"formulation": "paper"})
     assert result.summary["bound"] is None and result.objective >= run(scenario, "bbsr").objective
 
 
