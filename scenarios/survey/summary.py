@@ -119,7 +119,7 @@ def _model_lines(town: Town, estimate: Estimate) -> Iterator[str]:
 def _service_lines(town: Town, estimate: Estimate) -> Iterator[str]:
     better, served, worse = _headcounts(town) @ estimate.served
     yield (
-        f"Served: {served:,.0f} of {_people(town, _headcounts(town).sum())}. The model is good to about "
+        f"Served: {served:,.0f} of {_people(town, _headcounts(town).sum())}. Signals may be out by over "
         f"{ERROR_DB:g} dB: {better:,.0f} at {ERROR_DB:g} dB better, {worse:,.0f} at {ERROR_DB:g} dB worse."
     )
     if unserved := _by_people(town, ~estimate.served[:, 1]):
